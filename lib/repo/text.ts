@@ -1,0 +1,63 @@
+import iconv from 'iconv-lite';
+
+const utf8 = new TextDecoder('utf-8', { fatal: true });
+const SNIFFED_BYTES = 8000;
+
+function wideEncodingOf(bytes: Buffer): string | undefined {
+  const start = bytes.subarray(0, 4).toString('hex');
+  if (start === 'fffe0000') return 'utf-32le';
+  if (start === '0000feff') return 'utf-32be';
+  if (start.startsWith('fffe')) return 'utf-16le';
+  if (start.startsWith('feff')) return 'utf-16be';
+
+  // With no byte-order mark, UTF-16 source is mostly printable ASCII with a zero beside each character.
+  const sample = bytes.subarray(0, 512);
+  if (bytes.length % 2 !== 0 || !sample.includes(0)) return undefined;
+  const isAscii = (code: number) => (code >= 32 && code < 127) || code === 9 || code === 10 || code === 13;
+  const offsets = Array.from({ length: sample.length / 2 }, (_, index) => index * 2);
+  const mostly = (read: (at: number) => number) =>
+    offsets.filter((at) => isAscii(read(at))).length > offsets.length * 0.8;
+  if (mostly((at) => sample.readUInt16LE(at))) return 'utf-16le';
+  return mostly((at) => sample.readUInt16BE(at)) ? 'utf-16be' : undefined;
+}
+
+/** Reads UTF-8 or, failing that, Windows-1252, in which every byte means something. */
+export function decodeNarrow(bytes: Buffer): string {
+  try {
+    return utf8.decode(bytes);
+  } catch {
+    return iconv.decode(bytes, 'windows-1252');
+  }
+}
+
+export interface Decoded {
+  text: string;
+  /** UTF-16 or UTF-32, which git and GitHub take for binary. */
+  wide: boolean;
+}
+
+/** A file's text without its byte-order mark, or undefined for a binary file. */
+export function decodeText(bytes: Buffer): Decoded | undefined {
+  const encoding = wideEncodingOf(bytes);
+  if (encoding) {
+    const text = iconv.decode(bytes, encoding);
+    return text.includes('\0') ? undefined : { text, wide: true };
+  }
+  return bytes.subarray(0, SNIFFED_BYTES).includes(0) ? undefined : { text: decodeNarrow(bytes), wide: false };
+}
+
+/** Lines as git numbers them: only LF ends one. A CR before it is dropped. */
+export function splitLines(text: string): string[] {
+  const lines = text.split(/\r?\n/);
+  if (lines.at(-1) === '') lines.pop();
+  return lines;
+}
+
+/** The fields of git's `-z` output. */
+export function splitFields(output: Buffer): string[] {
+  const fields: string[] = [];
+  for (let start = 0, end = output.indexOf(0); end >= 0; start = end + 1, end = output.indexOf(0, start)) {
+    fields.push(decodeNarrow(output.subarray(start, end)));
+  }
+  return fields;
+}

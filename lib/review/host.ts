@@ -1,0 +1,43 @@
+import type { Wallet } from '../budget/wallet.ts';
+import type { Config } from '../config/schema.ts';
+import type { Model } from '../model/model.ts';
+import type { Change } from '../repo/change.ts';
+import type { ReviewContext } from './context.ts';
+import type { PassRecord, Report } from './report.ts';
+
+/** What to review. */
+export interface ReviewRequest {
+  change: Change;
+  config: Config;
+  context: ReviewContext;
+  /** The last report on this change. Its findings keep their identity, and what it paid for is not paid for again. */
+  previous?: Report;
+  /** Any new value here makes every pass run afresh, while findings still keep their identity. */
+  salt?: string;
+}
+
+/** Keeps the answer of each finished pass under a digest of all that went into it. */
+export interface AnswerStore {
+  get(key: string): Promise<unknown>;
+  put(key: string, answer: unknown): Promise<void>;
+}
+
+export type Progress =
+  /** Code has done its part. `report` holds the plan, the map and the findings of the checks. */
+  | { type: 'planned'; units: number; report: Report }
+  | { type: 'pass-started'; pass: string; label: string }
+  | { type: 'pass-ended'; record: PassRecord; transcript: unknown[] }
+  /** What to publish if the review goes no further. Costs a little to build, so it is built on request. */
+  | { type: 'checkpoint'; report: () => Report };
+
+/** What the command, the Fargate task and the Action each supply to the one engine. */
+export interface ReviewHost {
+  /** Without one, the review does what code alone can do. */
+  model?: Model;
+  /** What this process may spend. */
+  wallet: Wallet;
+  /** Ends the review early, with a report of what was done. Use `AbortSignal.timeout` for the deadline. */
+  signal: AbortSignal;
+  store?: AnswerStore;
+  onProgress?(progress: Progress): void;
+}
