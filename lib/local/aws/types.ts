@@ -1,0 +1,110 @@
+export interface AwsOptions {
+  /** The folder that `cdk synth` wrote. It is only read, so several stand-ins can share it. */
+  assemblyDir: string;
+  /** Needed only when the assembly holds several stacks. */
+  stackName?: string;
+  /** Values for the template's parameters. */
+  parameters?: Record<string, string>;
+  /**
+   * Text to replace throughout the template, such as `{ 'https://api.github.com': github.url }`.
+   * It lets one assembly reach stand-ins whose ports are known only at run time.
+   */
+  substitutions?: Record<string, string>;
+  /** Multiplies Wait states and retry intervals. Default 1. */
+  timeScale?: number;
+  /** Multiplies the time-outs of functions, states and executions, and a stopped task's grace. Default 1. */
+  timeoutScale?: number;
+  /** The Fargate quota. Default 6, as in a new account. */
+  vcpus?: number;
+  onEvent?: (event: AwsEvent) => void;
+  /** Asked before each permitted call, and again for each of a client's retries. */
+  fault?: (call: Call) => Fault | undefined;
+}
+
+/** The last two apply to `ecs` `RunTask` alone. A call that hangs has no effect. */
+export type Fault = 'fail-before' | 'fail-after' | 'hang' | 'throttle' | 'no-capacity' | 'fail-to-start';
+
+/** An AWS call. An invocation is `lambda` `Invoke`, and the start of a task is `ecs` `RunTask`. */
+export interface Call {
+  /** The prefix that IAM uses: s3, dynamodb, secretsmanager, states, ecs, lambda or cloudformation. */
+  service: string;
+  operation: string;
+  /** The logical id of a role, `admin`, `anonymous`, or a service such as `events.amazonaws.com`. */
+  caller: string;
+  /** The ARN acted on. */
+  resource: string;
+  fault?: Fault;
+  /** The code of the error that the caller got. */
+  error?: string;
+}
+
+export interface Denial {
+  caller: string;
+  action: string;
+  resource: string;
+}
+
+export interface Execution {
+  arn: string;
+  name: string;
+  /** The logical id of the state machine. */
+  machine: string;
+  status: 'RUNNING' | 'SUCCEEDED' | 'FAILED' | 'TIMED_OUT' | 'ABORTED';
+  input: unknown;
+  output?: unknown;
+  error?: string;
+  cause?: string;
+  /** The names of the states entered, in order. */
+  states: string[];
+  historyEvents: number;
+  startedAt: Date;
+  stoppedAt?: Date;
+}
+
+export interface Task {
+  arn: string;
+  /** The logical id of the task definition. */
+  definition: string;
+  container: string;
+  status: 'RUNNING' | 'STOPPED';
+  startedBy?: string;
+  pid?: number;
+  exitCode?: number;
+  /** Ends the task at once, as a lost host or the memory limit would. */
+  kill(): void;
+}
+
+export type AwsEvent =
+  | { type: 'execution-started' | 'execution-stopped'; execution: Execution }
+  | { type: 'state-entered' | 'state-left'; execution: Execution; state: string; stateType: string }
+  | { type: 'state-failed'; execution: Execution; state: string; stateType: string; error: string; cause: string }
+  | { type: 'task-started' | 'task-stopped'; task: Task }
+  | { type: 'log'; source: string; line: string };
+
+/** Wherever a name is asked for, a logical id or a part that only one logical id of that type has will do. */
+export interface Aws {
+  endpoint: string;
+  stackName: string;
+  /** For any SDK client. The admin may do everything. */
+  clientConfig: { endpoint: string; region: string; credentials: { accessKeyId: string; secretAccessKey: string } };
+  /** The same, as variables for a command. */
+  environment: Record<string, string>;
+  outputs: Record<string, string>;
+  /** What `Ref` gives for a resource, such as `ref('AWS::S3::Bucket', 'Artifacts')`. */
+  ref(type: string, name?: string): string;
+  /** Takes a secret's name or ARN too. */
+  putSecret(name: string, value: string): void;
+  invoke(functionName: string, payload: unknown): Promise<unknown>;
+  /** Fires a Scheduler schedule or a scheduled rule once. Follow it with `idle()`. */
+  fireSchedule(name?: string): Promise<void>;
+  executions: Execution[];
+  /** Running and stopped. */
+  tasks: Task[];
+  calls: Call[];
+  denials: Denial[];
+  /** Lines of output, by the logical id of a function or task definition. */
+  logs: Record<string, string[]>;
+  /** Resolves when no execution, invocation, rule target or task is running. */
+  idle(): Promise<void>;
+  stop(): Promise<void>;
+}
