@@ -1,0 +1,82 @@
+import type { Evidence, Finding } from '../review/finding.ts';
+import { evidenceUrl, findingUrl, type Links, link } from './links.ts';
+import { codeBlock, codeSpan, fold, paragraphs, phrase, prose } from './safe-markdown.ts';
+import {
+  capitalised,
+  evidenceLines,
+  findingLines,
+  place,
+  proofLabels,
+  proofRuns,
+  SOURCE_NOTES,
+  STATE_NOTES,
+  suggestionRows,
+} from './wording.ts';
+
+const MAX_EVIDENCE = 10;
+
+/** GitHub takes an extension for a language. One that it would draw, such as `stl`, must not get through. */
+const HIGHLIGHTED =
+  /\.([cm]?[jt]sx?|py|go|rs|java|kt|swift|scala|c|h|cc|cpp|hpp|cs|rb|php|sh|sql|json|ya?ml|toml|tf|css|html|xml)$/;
+
+export function evidenceFold(evidence: Evidence[], links: Links | undefined): string {
+  const quotes = evidence.slice(0, MAX_EVIDENCE).map((item) => {
+    const where = link(codeSpan(place(item.path, evidenceLines(item))), evidenceUrl(item, links));
+    const quote = codeBlock(item.quote.trimEnd(), HIGHLIGHTED.exec(item.path)?.[1], 2000);
+    return paragraphs(item.source ? `${where} (${SOURCE_NOTES[item.source]})` : where, quote);
+  });
+  const more = evidence.length - quotes.length;
+  return fold('Evidence', paragraphs(...quotes, more > 0 && `… and ${more} more.`));
+}
+
+export function proofFold(finding: Finding): string {
+  const labels = proofLabels(finding);
+  if (!finding.proof || labels.length === 0) return '';
+  const runs = proofRuns(finding).map(({ caption, output }) =>
+    paragraphs(caption, output && codeBlock(output, '', 1500)),
+  );
+  return fold(`<b>${labels.join(' · ')}</b>`, paragraphs(codeBlock(finding.proof.script.trimEnd(), 'sh'), ...runs));
+}
+
+/** The suggestion where GitHub cannot apply it. */
+export function suggestionDiff(finding: Finding): string {
+  const rows = suggestionRows(finding);
+  return rows.length > 0 ? paragraphs('Suggested change:', codeBlock(rows.join('\n'), 'diff', 6000)) : '';
+}
+
+export const titleLine = (finding: Finding, title = phrase(finding.title, 300)): string =>
+  `**${capitalised(finding.severity)}${title && `: ${title}`}**`;
+
+function whereIs(finding: Finding, links: Links | undefined): string {
+  const where = link(codeSpan(place(finding.path, findingLines(finding))), findingUrl(finding, links));
+  return finding.side === 'LEFT' ? `${where} (${SOURCE_NOTES.base})` : where;
+}
+
+/** A finding as an item of a list: with links, then as short as it can be said. */
+export function lineForms(finding: Finding, links: Links | undefined, threadUrl?: string): string[] {
+  const severity = capitalised(finding.severity);
+  const title = phrase(finding.title, 300);
+  const notes = [whereIs(finding, links), STATE_NOTES[finding.state]].filter(Boolean).join(' · ');
+  return [
+    `- **${severity}:** ${link(title, threadUrl)} · ${notes}`,
+    `- ${severity}: ${phrase(finding.title, 80)} · ${codeSpan(place(finding.path, findingLines(finding)), 120)}`,
+  ];
+}
+
+/** A finding that has no thread: in full, then without what is folded, then as `lineForms`. */
+export function fullForms(finding: Finding, links: Links | undefined): string[] {
+  const notes = [whereIs(finding, links), STATE_NOTES[finding.state]].filter(Boolean).join(' · ');
+  const isQuestion = finding.route === 'human';
+  const question = isQuestion && phrase(finding.question ?? '', 1500);
+  const settledBy = isQuestion && phrase(finding.settledBy ?? '', 1500);
+  const text = paragraphs(
+    `${titleLine(finding)} · ${notes}`,
+    prose(finding.body),
+    finding.state === 'partly-fixed' && prose(finding.update ?? '', 2000),
+    question && `**Question:** ${question}`,
+    isQuestion && !question && finding.reason && `**Why it is open:** ${phrase(finding.reason)}`,
+    settledBy && `**What would settle it:** ${settledBy}`,
+  );
+  const full = paragraphs(text, suggestionDiff(finding), evidenceFold(finding.evidence, links), proofFold(finding));
+  return [full, text, ...lineForms(finding, links)];
+}

@@ -1,0 +1,44 @@
+import type { Finding } from '../review/finding.ts';
+import { assemble, kept } from './assemble.ts';
+import { evidenceFold, proofFold, suggestionDiff, titleLine } from './finding-markdown.ts';
+import type { Links } from './links.ts';
+import { marker } from './markers.ts';
+import { tally } from './outcome.ts';
+import { byteLength } from './plain-text.ts';
+import { codeBlock, paragraphs, phrase, prose, survivesFencing } from './safe-markdown.ts';
+import { REDACTED, redactAll } from './secrets.ts';
+
+const MAX_SUGGESTION_BYTES = 16_000;
+
+/** One click commits a suggestion, so one that had to be cut or altered is only shown. */
+function suggestionBlock(finding: Finding): string {
+  const { suggestion, side } = finding;
+  if (suggestion === undefined) return '';
+  const intact = byteLength(suggestion) <= MAX_SUGGESTION_BYTES && survivesFencing(suggestion);
+  if (side === 'LEFT' || !intact || suggestion.includes(REDACTED)) return suggestionDiff(finding);
+  return codeBlock(suggestion.replace(/\r?\n$/, ''), 'suggestion', MAX_SUGGESTION_BYTES);
+}
+
+/** The first comment of a finding's thread. Its marker is `finding`, with the id as the key. */
+export function inlineComment(unredacted: Finding, links?: Links, secrets?: readonly string[]): string {
+  const finding = redactAll(unredacted, secrets);
+  const optional = (block: string, when: number) => ({ ...kept(block), steps: [when] });
+  return assemble([
+    kept(marker('finding', unredacted.id), titleLine(finding), prose(finding.body)),
+    optional(suggestionBlock(finding), 3),
+    optional(evidenceFold(finding.evidence, links), 2),
+    optional(proofFold(finding), 1),
+  ]);
+}
+
+interface ReviewBodyOptions {
+  /** The key of its `review` marker, by which a retry finds that the review was already posted. */
+  key: string;
+  label?: string;
+}
+
+/** The body of the review that carries these findings as inline comments. */
+export function reviewBody(inline: Finding[], { key, label }: ReviewBodyOptions): string {
+  const note = label ? ` (${phrase(label)})` : '';
+  return paragraphs(marker('review', key), `${tally(inline)} below${note}. The summary comment has the whole review.`);
+}

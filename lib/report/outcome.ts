@@ -1,0 +1,58 @@
+import { type Finding, SEVERITIES } from '../review/finding.ts';
+import type { Report } from '../review/report.ts';
+import { capitalised, count, shortCommit } from './wording.ts';
+
+/** Neither dropped, fixed nor dismissed. */
+export const stands = ({ route, state }: Finding): boolean =>
+  route !== 'drop' && state !== 'fixed' && state !== 'dismissed';
+
+export const standing = (report: Report, route: 'post' | 'human'): Finding[] =>
+  report.findings.filter((finding) => stands(finding) && finding.route === route);
+
+/** How far a review got. Only `reviewed` may ever read as clean. */
+export function extentOf(report: Report): 'failed' | 'incomplete' | 'no-model' | 'no-files' | 'reviewed' {
+  const any = (status: string) => report.files.some((file) => file.status === status);
+  if (report.status === 'failed') return 'failed';
+  if (report.status === 'partial' || report.problems.length > 0 || any('failed')) return 'incomplete';
+  if (!any('reviewed')) return 'no-files';
+  return report.modelRan ? 'reviewed' : 'no-model';
+}
+
+/** "1 major finding", or "3 findings (1 critical, 2 major)" */
+export function tally(findings: Finding[]): string {
+  const bySeverity = SEVERITIES.map((severity) => ({
+    severity,
+    n: findings.filter((finding) => finding.severity === severity).length,
+  })).filter(({ n }) => n > 0);
+  if (bySeverity.length < 2) return count(findings.length, `${bySeverity[0]?.severity ?? ''} finding`.trim());
+  return `${count(findings.length, 'finding')} (${bySeverity.map(({ severity, n }) => `${n} ${severity}`).join(', ')})`;
+}
+
+/** The whole review in a line. It holds no untrusted text. */
+export function headline(report: Report): string {
+  const [confirmed, questions] = [standing(report, 'post'), standing(report, 'human')];
+  const found = [
+    confirmed.length > 0 && tally(confirmed),
+    questions.length > 0 && `${count(questions.length, 'question')} for a human`,
+  ]
+    .filter(Boolean)
+    .join(' and ');
+  const subject = report.head ? shortCommit(report.head) : 'the working tree';
+
+  switch (extentOf(report)) {
+    case 'failed':
+      return `The review of ${subject} failed${found && `, with ${found} outstanding`}`;
+    case 'incomplete':
+      return `The review of ${subject} is incomplete${found && `: ${found} so far`}`;
+    case 'no-files': {
+      const why = report.files.length === 0 ? 'the change is empty' : 'every changed file was skipped';
+      return `${report.modelRan ? 'No' : 'No model ran and no'} file was reviewed: ${why}${found && `; ${found}`}`;
+    }
+    case 'no-model':
+      return `No model ran, so this is not a full review${found && `: ${found}`}`;
+    case 'reviewed': {
+      const fixed = report.findings.some((finding) => finding.state === 'fixed');
+      return capitalised(found || `reviewed ${subject} and found nothing${fixed ? ' more' : ''}`);
+    }
+  }
+}

@@ -1,0 +1,79 @@
+import type { Report } from '../review/report.ts';
+import { assemble, kept, type Section } from './assemble.ts';
+import { fullForms } from './finding-markdown.ts';
+import { linksFor } from './links.ts';
+import { marker } from './markers.ts';
+import { headline, standing } from './outcome.ts';
+import { codeSpan, phrase } from './safe-markdown.ts';
+import { redactAll } from './secrets.ts';
+import { findingSections, labelLine, STEPS } from './sections.ts';
+import type { SummaryOptions } from './summary-comment.ts';
+import { shortCommit } from './wording.ts';
+
+export interface ReviewProgress {
+  /** `waiting` is for a maintainer's go-ahead. */
+  state: 'in-progress' | 'queued' | 'waiting' | 'paused';
+  head: string;
+  /** A sentence more, such as why it is queued. */
+  reason?: string;
+  /** The command that asks for a review, if it is not `/review`. */
+  command?: string;
+  /** The report of the checks that need no model, once they have run. */
+  checks?: Report;
+  /** The last review, whose findings stay in view. The options' `inline` speaks of these. */
+  previous?: Report;
+}
+
+function status({ state, head, command = '/review' }: ReviewProgress): [title: string, text: string] {
+  const commit = shortCommit(head);
+  switch (state) {
+    case 'in-progress':
+      return [`Reviewing ${commit}…`, 'The result will replace this comment.'];
+    case 'queued':
+      return [`The review of ${commit} is queued`, 'It will start by itself.'];
+    case 'waiting':
+      return [
+        'Waiting for a maintainer',
+        `${commit} has not been reviewed. Someone with write access can start the review by commenting ${codeSpan(command)}.`,
+      ];
+    case 'paused':
+      return [
+        'Reviews are paused',
+        `New commits are not reviewed until someone with write access comments ${codeSpan(`${command} resume`)}.`,
+      ];
+  }
+}
+
+function checksSection(checks: Report, previous: Report | undefined, { repoUrl }: SummaryOptions): Section {
+  const known = new Set(previous?.findings.map(({ id }) => id));
+  const links = repoUrl ? linksFor(repoUrl, checks) : undefined;
+  const fresh = standing(checks, 'post').filter(({ id, state }) => state === 'new' && !known.has(id));
+  return {
+    start: '#### Found so far, by checks that need no model',
+    items: fresh.map((finding) => fullForms(finding, links)),
+    steps: STEPS.confirmed,
+  };
+}
+
+function previousSections(previous: Report, options: SummaryOptions): Section[] {
+  const sections = findingSections(previous, options);
+  if (sections.every(({ items }) => items.length === 0)) return [];
+  const commit = previous.head ? `, of ${shortCommit(previous.head)}` : '';
+  return [kept('---', `**The last review${commit}:** ${headline(previous)}.`), ...sections];
+}
+
+/** Stands in the summary's place, under the same marker, until there is a result. */
+export function progressComment(unredacted: ReviewProgress, options: SummaryOptions = {}): string {
+  const progress = redactAll(unredacted, options.secrets);
+  const { reason, checks, previous } = progress;
+  const [title, text] = status(progress);
+  return assemble(
+    [
+      kept(marker('summary', options.key), `### ${title}`, labelLine(options.label)),
+      kept(reason ? `${phrase(reason)} ${text}` : text),
+      ...(checks ? [checksSection(checks, previous, options)] : []),
+      ...(previous ? previousSections(previous, options) : []),
+    ],
+    options.maxBytes,
+  );
+}

@@ -1,0 +1,35 @@
+import type { Report } from '../review/report.ts';
+import { assemble, kept, type Section } from './assemble.ts';
+import { marker } from './markers.ts';
+import { redactAll } from './secrets.ts';
+import {
+  closingSections,
+  contextSections,
+  findingSections,
+  type MarkdownOptions,
+  openingSections,
+  type Threads,
+} from './sections.ts';
+
+export interface SummaryOptions extends MarkdownOptions, Threads {
+  /** The key of the `summary` marker, such as the run that wrote it. */
+  key?: string;
+  /** To leave room for something that the caller adds. */
+  maxBytes?: number;
+}
+
+const MAX_PATHS = 50;
+
+export function summarySections(unredacted: Report, options: SummaryOptions): Section[] {
+  const report = redactAll(unredacted, options.secrets);
+  return [
+    ...openingSections(report, options),
+    ...findingSections(report, options),
+    ...contextSections(report),
+    ...closingSections(report, options, MAX_PATHS),
+  ];
+}
+
+/** The one comment that is edited in place. */
+export const summaryComment = (report: Report, options: SummaryOptions = {}): string =>
+  assemble([kept(marker('summary', options.key)), ...summarySections(report, options)], options.maxBytes);

@@ -1,0 +1,164 @@
+import type { Evidence, Finding } from '../review/finding.ts';
+import type { Report } from '../review/report.ts';
+import { extentOf, headline, standing, stands } from './outcome.ts';
+import { clip, oneLine, visible, visibleName } from './plain-text.ts';
+import { redactAll } from './secrets.ts';
+import { indented, type Paint, painter, type Style, wrap } from './terminal.ts';
+import {
+  count,
+  coverage,
+  dollars,
+  duration,
+  findingLines,
+  notReviewed,
+  place,
+  proofLabels,
+  REQUIREMENT_STATUSES,
+  SOURCE_NOTES,
+  STATE_NOTES,
+  suggestionRows,
+} from './wording.ts';
+
+interface TextOptions {
+  color?: boolean;
+  width?: number;
+  /** Shown under the headline, such as "model answers are replayed". */
+  label?: string;
+  secrets?: readonly string[];
+}
+
+interface Screen {
+  paint: Paint;
+  width: number;
+}
+
+const SEVERITY_STYLES: Record<Finding['severity'], Style> = { critical: 'red', major: 'yellow', minor: 'cyan' };
+const MAX_CODE_ROWS = 20;
+const MAX_PATHS = 10;
+
+/** Code is never wrapped: it would no longer be the code. */
+function codeRows(rows: string[], draw: (row: string) => string): string[] {
+  const shown = rows.slice(0, MAX_CODE_ROWS).map((row) => draw(clip(visible(row).replaceAll('\t', '  '), 400)));
+  return rows.length > shown.length ? [...shown, `… ${count(rows.length - shown.length, 'more line')}`] : shown;
+}
+
+/** Editors and terminals open `path:line`, but not a range. */
+const at = (path: string, line: number): string => place(visibleName(path), { first: line, last: line });
+
+function evidenceRows({ path, line, quote, source }: Evidence, { paint }: Screen): string[] {
+  return [
+    paint('dim', at(path, line) + (source ? ` (${SOURCE_NOTES[source]})` : '')),
+    ...codeRows(quote.trimEnd().split(/\r?\n/), (row) => `${paint('dim', '│')} ${row}`),
+  ];
+}
+
+function findingRows(finding: Finding, screen: Screen): string[] {
+  const { paint } = screen;
+  const text = (words = '', lead = '') => (words.trim() ? wrap(lead + words, screen.width - 2) : []);
+  const notes = [
+    finding.category,
+    finding.side === 'LEFT' && SOURCE_NOTES.base,
+    STATE_NOTES[finding.state],
+    finding.raisedIn && 'already raised by others',
+    ...proofLabels(finding).map((label) => label.toLowerCase()),
+  ].filter(Boolean);
+  const where = paint('bold', at(finding.path, findingLines(finding).first));
+  const change = codeRows(suggestionRows(finding), (row) =>
+    paint(row.startsWith('-') ? 'red' : 'green', `${row.charAt(0)} ${row.slice(1)}`),
+  );
+  const open =
+    finding.route === 'human'
+      ? [
+          ...(finding.question ? text(finding.question, 'Question: ') : text(finding.reason, 'Why it is open: ')),
+          ...text(finding.settledBy, 'What would settle it: '),
+        ]
+      : [];
+  const parts = [
+    finding.state === 'partly-fixed' ? text(finding.update) : [],
+    open,
+    finding.evidence.flatMap((item) => evidenceRows(item, screen)),
+    change.length > 0 ? [paint('dim', 'Suggested change'), ...change] : [],
+  ];
+  return [
+    `${where}  ${paint(SEVERITY_STYLES[finding.severity], finding.severity)}  ${paint('dim', notes.join(' · '))}`,
+    ...indented([
+      ...text(oneLine(finding.title)).map((row) => paint('bold', row)),
+      ...text(finding.body),
+      ...parts.flatMap((rows) => (rows.length > 0 ? ['', ...rows] : [])),
+    ]),
+  ];
+}
+
+function listBlocks(report: Report, { paint, width }: Screen): string[][] {
+  const list = (title: string, items: string[]) =>
+    items.length > 0 ? [paint('bold', title), ...items.flatMap((item) => wrap(`- ${oneLine(item)}`, width))] : [];
+  const fixed = report.findings.filter(({ state }) => state === 'fixed');
+  return [
+    list(
+      'Fixed',
+      fixed.map(({ path, title }) => `${visibleName(path)}: ${title}`),
+    ),
+    list(
+      'Requirements',
+      report.requirements.map(
+        ({ status, requirement, ticket, note }) =>
+          `${REQUIREMENT_STATUSES[status]}: ${requirement} (${ticket})${note && `. ${note}`}`,
+      ),
+    ),
+    list(
+      'Follow-ups',
+      report.followUps.map(({ title, body, path }) => `${title}${path ? ` (${visibleName(path)})` : ''}: ${body}`),
+    ),
+    list(
+      'Unchanged files that this may affect',
+      report.modelRan ? [] : report.related.map(({ path, reason }) => `${visibleName(path)}: ${reason}`),
+    ),
+    list(
+      'Not reviewed',
+      notReviewed(report).map(({ failed, reason, paths }) => {
+        const more = paths.length > MAX_PATHS ? ` and ${count(paths.length - MAX_PATHS, 'other')}` : '';
+        return `${failed ? 'Failed' : 'Skipped'} (${reason}): ${paths.slice(0, MAX_PATHS).map(visibleName).join(', ')}${more}`;
+      }),
+    ),
+    list('Notes', report.notices),
+  ];
+}
+
+/** The review for a terminal. It ends with a line feed. */
+export function textReport(
+  unredacted: Report,
+  { color = false, width = 100, label, secrets }: TextOptions = {},
+): string {
+  const report = redactAll(unredacted, secrets);
+  const screen = { paint: painter(color), width: Math.min(Math.max(width || 100, 30), 120) };
+  const styled = (style: Style, text: string) => wrap(text, screen.width).map((row) => screen.paint(style, row));
+  const [confirmed, questions] = [standing(report, 'post'), standing(report, 'human')];
+  const extent = extentOf(report);
+  const clean = extent === 'reviewed' && !report.findings.some(stands);
+  const tone = clean ? 'green' : extent === 'failed' || extent === 'incomplete' ? 'red' : 'yellow';
+  const dropped = report.findings.filter(({ route, state }) => route === 'drop' && state !== 'fixed').length;
+  const closing = [
+    coverage(report),
+    dropped > 0 && `${count(dropped, 'finding')} dropped`,
+    dollars(report.usage.costUsd),
+    duration(report.durationMs),
+  ];
+
+  const blocks = [
+    [
+      ...styled(tone, headline(report)).map((row) => screen.paint('bold', row)),
+      ...(label ? styled('dim', `Note: ${oneLine(label)}`) : []),
+      ...report.problems.flatMap((problem) => styled('red', `- ${oneLine(problem)}`)),
+    ],
+    wrap(report.summary, screen.width),
+    ...confirmed.map((finding) => findingRows(finding, screen)),
+    questions.length > 0 ? styled('bold', 'Needs a human') : [],
+    ...questions.map((finding) => findingRows(finding, screen)),
+    ...listBlocks(report, screen),
+    styled('dim', closing.filter(Boolean).join(' · ')),
+  ];
+  return `${blocks
+    .filter((rows) => rows.length > 0)
+    .map((rows) => rows.join('\n'))
+    .join('\n\n')}\n`;
+}
