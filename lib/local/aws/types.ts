@@ -21,7 +21,10 @@ export interface AwsOptions {
   fault?: (call: Call) => Fault | undefined;
 }
 
-/** The last two apply to `ecs` `RunTask` alone. A call that hangs has no effect. */
+/**
+ * A call that hangs has no effect and lasts until its caller gives up or, if it is an invocation, until the function's
+ * time-out. The last two apply to `ecs` `RunTask` alone.
+ */
 export type Fault = 'fail-before' | 'fail-after' | 'hang' | 'throttle' | 'no-capacity' | 'fail-to-start';
 
 /** An AWS call. An invocation is `lambda` `Invoke`, and the start of a task is `ecs` `RunTask`. */

@@ -1,0 +1,80 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { createServer } from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { Account, ADMIN } from './account.ts';
+import { cloudFormation } from './cloudformation.ts';
+import { startDynamoDb } from './dynamodb.ts';
+import { createEcs } from './ecs.ts';
+import { createEventBridge } from './event-bridge.ts';
+import { frontDoor, jsonService } from './front-door.ts';
+import { close, listen, serve } from './http.ts';
+import { httpApi } from './http-api.ts';
+import { createIntegrations } from './integrations.ts';
+import { createLambdas } from './lambdas.ts';
+import { REGION } from './names.ts';
+import { startS3 } from './s3.ts';
+import { createSecrets } from './secrets.ts';
+import { pick, readStack } from './stack.ts';
+import { createStepFunctions, type StepFunctions } from './step-functions.ts';
+import type { Aws, AwsOptions } from './types.ts';
+
+/** Runs a synthesized stack on this machine, behind endpoints on loopback that the real SDK clients talk to. */
+export async function startAws(options: AwsOptions): Promise<Aws> {
+  await using cleanup = new AsyncDisposableStack();
+  const scratch = await mkdtemp(join(tmpdir(), 'assay-aws-'));
+  cleanup.defer(() => rm(scratch, { recursive: true, force: true }));
+  const door = cleanup.adopt(createServer(), close);
+  const gateway = cleanup.adopt(createServer(), close);
+  const endpoint = await listen(door);
+  const stack = readStack(options, await listen(gateway));
+
+  const account = new Account(stack, options, endpoint, scratch);
+  const secrets = createSecrets(account);
+  const lambdas = createLambdas(account, cleanup);
+  const ecs = createEcs(account, secrets);
+  const events = createEventBridge(account, lambdas, (request, caller) => machines.start(request, caller));
+  const machines: StepFunctions = createStepFunctions(
+    account,
+    createIntegrations(account, lambdas, ecs),
+    events.publish,
+  );
+  serve(gateway, httpApi(account, lambdas));
+  serve(
+    door,
+    frontDoor(account, {
+      s3: await startS3(account, cleanup),
+      dynamodb: await startDynamoDb(account, cleanup),
+      secretsmanager: jsonService(secrets.operations),
+      states: jsonService(machines.operations),
+      ecs: jsonService(ecs.operations),
+      cloudformation: cloudFormation(account),
+    }),
+  );
+  cleanup.defer(() => {
+    account.shutdown.abort();
+    return account.idle();
+  });
+
+  // Up to here a failure undoes what was started; from here on, that is for stop() to do.
+  const started = cleanup.move();
+  return {
+    endpoint,
+    stackName: stack.name,
+    clientConfig: { endpoint, region: REGION, credentials: account.credentials(ADMIN) },
+    environment: account.environment(ADMIN),
+    outputs: stack.outputs,
+    ref: (type, name) => pick(stack.resources(type, z.unknown()), type, name).ref,
+    putSecret: secrets.put,
+    invoke: async (name, payload) => lambdas.invoke(lambdas.arnOf(name), payload, account.caller(ADMIN)),
+    fireSchedule: events.fire,
+    executions: machines.executions,
+    tasks: ecs.tasks,
+    calls: account.calls,
+    denials: account.denials,
+    logs: account.logs,
+    idle: () => account.idle(),
+    stop: () => started.disposeAsync(),
+  };
+}

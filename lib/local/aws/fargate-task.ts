@@ -1,0 +1,181 @@
+import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { constants } from 'node:os';
+import { join } from 'node:path';
+import type { Account } from './account.ts';
+import type { Container, RunTask, TaskDefinition } from './ecs-schemas.ts';
+import { asError } from './errors.ts';
+import { epochSeconds } from './front-door.ts';
+import { arn } from './names.ts';
+import type { Secrets } from './secrets.ts';
+import type { Resource } from './stack.ts';
+import type { Task } from './types.ts';
+
+export interface Launch {
+  request: RunTask;
+  cluster: Resource;
+  definition: Resource<TaskDefinition>;
+  container: Container;
+  cpu: number;
+  taskRoleArn: string | undefined;
+  executionRoleArn: string | undefined;
+  failToStart: boolean;
+}
+
+/** A task as a child process. It leads its own process group, so that all it starts ends with it, as in a container. */
+export class FargateTask {
+  readonly launch: Launch;
+  readonly summary: Task;
+  readonly stopped: Promise<void>;
+  readonly #account: Account;
+  readonly #createdAt = new Date();
+  #stoppedAt: Date | undefined;
+  #stop: { stopCode: string; stoppedReason: string } | undefined;
+  #grace: NodeJS.Timeout | undefined;
+
+  constructor(account: Account, secrets: Secrets, launch: Launch) {
+    this.#account = account;
+    this.launch = launch;
+    this.summary = {
+      arn: arn('ecs', `task/${launch.cluster.name}/${randomUUID().replaceAll('-', '')}`),
+      definition: launch.definition.id,
+      container: launch.container.Name,
+      status: 'RUNNING',
+      startedBy: launch.request.startedBy,
+      kill: () => this.#kill(),
+    };
+    this.stopped = account.track(this.#live(secrets));
+  }
+
+  get desiredStatus(): string {
+    return this.#stop ? 'STOPPED' : 'RUNNING';
+  }
+
+  stop(reason = 'Task stopped by user'): void {
+    if (this.#stop) return;
+    this.#stop = { stopCode: 'UserInitiated', stoppedReason: reason };
+    this.#signal('SIGTERM', 'process');
+    this.#grace = this.#account.timeout(this.launch.container.StopTimeout, () => this.#kill());
+  }
+
+  describe() {
+    const { request, cluster, definition, container, cpu } = this.launch;
+    const { arn: taskArn, status, pid, exitCode, startedBy } = this.summary;
+    const lastStatus = status === 'RUNNING' && pid === undefined ? 'PROVISIONING' : status;
+    const addresses = pid === undefined ? [] : ['127.0.0.1'];
+    return {
+      taskArn,
+      clusterArn: cluster.arn,
+      taskDefinitionArn: definition.arn,
+      lastStatus,
+      desiredStatus: this.desiredStatus,
+      launchType: 'FARGATE',
+      cpu: String(cpu),
+      memory: request.overrides.memory ?? definition.properties.Memory,
+      overrides: request.overrides,
+      startedBy,
+      createdAt: epochSeconds(this.#createdAt),
+      stoppedAt: epochSeconds(this.#stoppedAt),
+      ...this.#stop,
+      attachments: [
+        { type: 'ElasticNetworkInterface', details: addresses.map((value) => ({ name: 'privateIPv4Address', value })) },
+      ],
+      containers: [
+        {
+          name: container.Name,
+          taskArn,
+          lastStatus,
+          exitCode,
+          networkInterfaces: addresses.map((privateIpv4Address) => ({ privateIpv4Address })),
+        },
+      ],
+    };
+  }
+
+  async #live(secrets: Secrets): Promise<void> {
+    const account = this.#account;
+    const home = mkdtempSync(join(account.scratch, 'task-'));
+    const { kill, definition } = this.summary;
+    account.shutdown.signal.addEventListener('abort', kill);
+    try {
+      const environment = await this.#environment(secrets, home);
+      if (this.launch.failToStart) throw new Error('CannotPullContainerError: an injected fault');
+      if (!this.#stop) await this.#run(environment, home);
+    } catch (error) {
+      const stoppedReason = `ResourceInitializationError: ${asError(error).message}`;
+      this.#stop ??= { stopCode: 'TaskFailedToStart', stoppedReason };
+      account.log(definition, stoppedReason);
+    }
+    account.shutdown.signal.removeEventListener('abort', kill);
+    clearTimeout(this.#grace);
+    // What cannot be removed now is tried again, and reported, when the stand-in stops.
+    await rm(home, { recursive: true, force: true }).catch(() => {});
+    this.summary.status = 'STOPPED';
+    this.#stoppedAt = new Date();
+    account.emit({ type: 'task-stopped', task: this.summary });
+  }
+
+  get #override() {
+    return this.launch.request.overrides.containerOverrides?.find(({ name }) => name === this.launch.container.Name);
+  }
+
+  async #environment(secrets: Secrets, home: string): Promise<Record<string, string>> {
+    const account = this.#account;
+    const { container, taskRoleArn, executionRoleArn } = this.launch;
+    const environment: Record<string, string> = { PATH: process.env.PATH ?? '', HOME: home, TMPDIR: home };
+    for (const { Name, Value } of container.Environment) environment[Name] = Value;
+    for (const { Name, ValueFrom } of container.Secrets) {
+      const parts = ValueFrom.split(':');
+      const secret = await secrets.get(parts.slice(0, 7).join(':'), account.caller(account.roleId(executionRoleArn)));
+      const value: unknown = parts[7] ? JSON.parse(secret.SecretString)[parts[7]] : secret.SecretString;
+      if (value === undefined) throw new Error(`the secret ${secret.Name} did not contain json key ${parts[7]}`);
+      environment[Name] = String(value);
+    }
+    for (const { name, value } of this.#override?.environment ?? []) environment[name] = value;
+    return { ...environment, ...account.environment(taskRoleArn && account.roleId(taskRoleArn)) };
+  }
+
+  async #run(env: Record<string, string>, cwd: string): Promise<void> {
+    const { container } = this.launch;
+    const image = this.#account.stack.assetFolder(container.Image);
+    const [program, ...args] = [...container.EntryPoint, ...(this.#override?.command ?? container.Command)].map(
+      (word) => (/^\/app(\/|$)/.test(word) ? join(image, word) : word),
+    );
+    if (!program) throw new Error(`${container.Name} has no command in its task definition`);
+    const child = spawn(program === 'node' ? process.execPath : program, args, {
+      env,
+      cwd,
+      detached: true,
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
+    this.summary.pid = child.pid;
+    process.on('exit', this.summary.kill);
+    for (const output of [child.stdout, child.stderr]) this.#account.capture(this.summary.definition, output);
+    child.on('spawn', () => this.#account.emit({ type: 'task-started', task: this.summary }));
+    child.on('exit', (code, signal) => {
+      this.#kill();
+      this.summary.exitCode = code ?? 128 + constants.signals[signal ?? 'SIGKILL'];
+      // A descendant that left the group would hold the pipes open for ever.
+      setTimeout(() => [child.stdout, child.stderr].map((output) => output.destroy()), 1000).unref();
+    });
+    await once(child, 'close').finally(() => process.off('exit', this.summary.kill));
+  }
+
+  #kill(): void {
+    this.#stop ??= { stopCode: 'EssentialContainerExited', stoppedReason: 'Essential container in task exited' };
+    this.#signal('SIGKILL', 'group');
+  }
+
+  #signal(signal: NodeJS.Signals, whom: 'process' | 'group'): void {
+    const { pid, exitCode } = this.summary;
+    if (pid === undefined || exitCode !== undefined) return;
+    try {
+      process.kill(whom === 'group' ? -pid : pid, signal);
+    } catch {
+      // It has ended already.
+    }
+  }
+}

@@ -1,0 +1,75 @@
+import { randomBytes, randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import type { Account, Caller } from './account.ts';
+import { AwsError } from './errors.ts';
+import { type Operations, parseInput } from './front-door.ts';
+import { arn } from './names.ts';
+import { pick } from './stack.ts';
+
+const secretSchema = z.object({
+  SecretString: z.string().optional(),
+  GenerateSecretString: z
+    .object({
+      SecretStringTemplate: z.string().default('{}'),
+      GenerateStringKey: z.string().optional(),
+      PasswordLength: z.number().default(32),
+    })
+    .optional(),
+});
+const idSchema = z.object({ SecretId: z.string() });
+const putSchema = idSchema.extend({ SecretString: z.string().min(1).max(65_536) });
+
+function initialValue({ SecretString, GenerateSecretString: recipe }: z.infer<typeof secretSchema>) {
+  if (!recipe) return SecretString;
+  const password = randomBytes(recipe.PasswordLength).toString('hex').slice(0, recipe.PasswordLength);
+  if (!recipe.GenerateStringKey) return password;
+  return JSON.stringify({ ...JSON.parse(recipe.SecretStringTemplate), [recipe.GenerateStringKey]: password });
+}
+
+export type Secrets = ReturnType<typeof createSecrets>;
+
+export function createSecrets(account: Account) {
+  const secrets = account.stack
+    .resources('AWS::SecretsManager::Secret', secretSchema)
+    .map((secret) => ({ ...secret, value: initialValue(secret.properties), version: randomUUID() }));
+  type Secret = (typeof secrets)[number];
+
+  function act<Result extends object>(operation: string, id: string, caller: Caller, effect: (of: Secret) => Result) {
+    const secret = secrets.find((item) => [item.arn, item.name, item.arn.slice(0, -7)].includes(id));
+    const resource = secret?.arn ?? (id.startsWith('arn:') ? id : arn('secretsmanager', `secret:${id}`));
+    return account.perform(caller, { service: 'secretsmanager', operation, resource }, () => {
+      if (!secret) throw new AwsError('ResourceNotFoundException', "Secrets Manager can't find the specified secret.");
+      return { ARN: secret.arn, Name: secret.name, ...effect(secret) };
+    });
+  }
+
+  function store(secret: Secret, value: string) {
+    secret.value = value;
+    secret.version = randomUUID();
+    return { VersionId: secret.version, VersionStages: ['AWSCURRENT'] };
+  }
+
+  const get = (id: string, caller: Caller) =>
+    act('GetSecretValue', id, caller, ({ value, version }) => {
+      if (value !== undefined) return { SecretString: value, VersionId: version, VersionStages: ['AWSCURRENT'] };
+      throw new AwsError(
+        'ResourceNotFoundException',
+        "Secrets Manager can't find the specified secret value for staging label: AWSCURRENT",
+      );
+    });
+
+  const idOf = (input: unknown) => parseInput(idSchema, input, 'ValidationException').SecretId;
+  const operations: Operations = {
+    GetSecretValue: (input, caller) => get(idOf(input), caller),
+    DescribeSecret: (input, caller) =>
+      act('DescribeSecret', idOf(input), caller, ({ value, version }) => ({
+        VersionIdsToStages: value === undefined ? {} : { [version]: ['AWSCURRENT'] },
+      })),
+    PutSecretValue(input, caller) {
+      const { SecretId, SecretString } = parseInput(putSchema, input, 'ValidationException');
+      return act('PutSecretValue', SecretId, caller, (secret) => store(secret, SecretString));
+    },
+  };
+
+  return { operations, get, put: (name: string, value: string) => store(pick(secrets, 'secret', name), value) };
+}
