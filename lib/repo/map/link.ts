@@ -1,0 +1,17 @@
+import type { Signal } from './score.ts';
+
+/** One tie between the change and an unchanged file. One without a reason can raise a file, but not put it on the map. */
+export interface Link {
+  path: string;
+  signal: Signal;
+  /** About 1 for a tie that this file alone has, and less the more files share it. */
+  strength: number;
+  reason?: string;
+  causes?: string[];
+  /** Where it shows in the file, the most telling first. */
+  lines?: number[];
+  /** How many lines to show from each of those, where it is more than one. */
+  span?: number;
+  /** The name or literal behind it. */
+  term?: string;
+}

@@ -1,0 +1,46 @@
+import type { Edit } from './edits.ts';
+import type { Link } from './link.ts';
+import type { Mentions } from './mentions.ts';
+import { stemOf } from './names.ts';
+import type { Role, Term } from './terms.ts';
+
+/** A term in more files than this tells nothing by itself. */
+const COMMON = 150;
+
+const PHRASES: Record<Role, string> = {
+  broken: 'whose definition was changed or removed',
+  edited: 'whose body changed',
+  dropped: 'which the change takes out',
+  stem: 'the name of a changed file',
+  introduced: 'which the new lines use',
+  kept: 'which the changed lines use',
+  holder: 'whose members changed',
+  nearby: 'which stands next to the changed lines',
+};
+
+/** The fewer files share a tie, the more it says about each. */
+export const rarity = (files: number): number => 1 / Math.max(1, files);
+
+/** Ties that a text search can see. Comments and namesakes count too, until the file is parsed. */
+export function mentionLinks(terms: Term[], mentions: Mentions, edits: Edit[]): Link[] {
+  const stems = new Map(edits.map(({ file }) => [file.path, stemOf(file.oldPath)]));
+  const links: Link[] = [];
+  for (const { text, role, causes, compound, inSource } of terms) {
+    const files = [...(mentions.get(text) ?? [])];
+    const reason = `mentions ${/^[\p{L}\p{N}_]+$/u.test(text) ? text : `"${text}"`}, ${PHRASES[role]}`;
+    const trust = (compound ? 1 : 0.5) * (inSource ? 1 : 0.5);
+    const link = { reason, causes, term: text };
+    if (files.length <= COMMON) {
+      for (const [path, lines] of files) {
+        links.push({ ...link, path, lines, signal: role, strength: trust * rarity(files.length) });
+      }
+    }
+    if (role !== 'broken' && role !== 'edited') continue;
+    // However common the name, a file that also names the symbol's file probably means this one.
+    const users = files.filter(([path]) => causes.some((cause) => mentions.get(stems.get(cause) ?? '')?.has(path)));
+    for (const [path, lines] of users.slice(0, COMMON)) {
+      links.push({ ...link, path, lines, signal: 'qualified', strength: rarity(users.length) });
+    }
+  }
+  return links;
+}
