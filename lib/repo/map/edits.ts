@@ -1,8 +1,9 @@
 import type { ChangedFile } from '../changed-files.ts';
-import { isProse } from '../file-kinds.ts';
+import { isProse, isTest } from '../file-kinds.ts';
 import { changedLines, rowsOf } from '../hunks.ts';
 import { type Definition, isCallable } from '../syntax/definitions.ts';
 import { type Outline, outline } from '../syntax/outline.ts';
+import { focusOn } from './focus.ts';
 import { isSource, pushTo } from './names.ts';
 
 const MAX_FILES = 150;
@@ -19,6 +20,8 @@ export interface Edit {
   file: ChangedFile;
   /** Of the new side, or of a deleted file's old side. */
   outline: Outline | undefined;
+  /** The identifiers of its code, as opposed to the words of its comments. */
+  names: Set<string> | undefined;
   symbols: ChangedSymbol[];
   added: string[];
   removed: string[];
@@ -84,13 +87,20 @@ export async function readEdits(files: ChangedFile[]): Promise<Edit[]> {
   const edits: Edit[] = [];
   let budget = PARSED_CHARACTERS;
   for (const { file } of followed) {
-    const [oldText, newText] = [file.before.join('\n'), file.after.join('\n')];
+    const rows = file.hunks.flatMap(rowsOf);
+    const oldText = focusOn(
+      file.before,
+      rows.map(({ oldLine }) => oldLine),
+    );
+    const newText = focusOn(
+      file.after,
+      rows.map(({ newLine }) => newLine),
+    );
     const fits = oldText.length + newText.length <= budget;
     // Nothing uses a test's symbols, unless it is a shared fixture, and then the edit's words lead there.
-    const before = fits && isSource(file.path) ? await outline(file.oldPath, oldText) : undefined;
+    const before = fits && !isTest(file.path) ? await outline(file.oldPath, oldText) : undefined;
     const after = fits ? await outline(file.path, newText) : undefined;
     if (after) budget -= oldText.length + newText.length;
-    const rows = file.hunks.flatMap(rowsOf);
     const marked = (mark: string) =>
       rows
         .filter((row) => row.mark === mark)
@@ -99,6 +109,11 @@ export async function readEdits(files: ChangedFile[]): Promise<Edit[]> {
     edits.push({
       file,
       outline: file.status === 'deleted' ? before : after,
+      names:
+        after &&
+        new Set(
+          [before, after].flatMap((side) => (side ? [...side.uses, ...side.definitions].map(({ name }) => name) : [])),
+        ),
       symbols: before && after ? changedSymbols(file, before.definitions, after.definitions) : [],
       added: marked('+'),
       removed: marked('-'),

@@ -5,10 +5,11 @@ import { languageOf } from '../syntax/languages.ts';
 import { outline } from '../syntax/outline.ts';
 import { type Candidate, codeLinks } from './code-links.ts';
 import { breaksUsers, type Edit, readEdits } from './edits.ts';
+import { focusOn } from './focus.ts';
 import { historyLinks, readHistory } from './history.ts';
 import { likenessLinks } from './likeness-links.ts';
 import type { Link } from './link.ts';
-import { mentionLinks } from './mention-links.ts';
+import { mentionLinks, unknownNames } from './mention-links.ts';
 import { findMentions } from './mentions.ts';
 import { isSource, pushTo } from './names.ts';
 import { pathLinks, placeLinks } from './path-links.ts';
@@ -16,7 +17,7 @@ import { scoreOf } from './score.ts';
 import { termsOf } from './terms.ts';
 
 const SHORTLIST = { suspects: 12, source: 30, other: 10 };
-const PARSED_CHARACTERS = 1_200_000;
+const PARSED_CHARACTERS = 700_000;
 const ATTRIBUTES_CHECKED = 1000;
 
 type Links = Map<string, Link[]>;
@@ -59,15 +60,22 @@ async function shortlist(change: Change, links: Links, edits: Edit[]): Promise<s
   return [...new Set(checked.flatMap(({ paths, size }) => paths.filter(wanted).slice(0, size)))];
 }
 
-async function readCandidates({ head }: Change, paths: string[]): Promise<Candidate[]> {
+/** Every place that names a changed symbol, and the first few for the rarer of the other terms. */
+const linesToParse = (links: Link[]): number[] =>
+  links.flatMap(({ signal, strength, lines = [] }) =>
+    /^(broken|edited|qualified)$/.test(signal) ? lines.slice(0, 20) : lines.slice(0, strength > 0.05 ? 2 : 0),
+  );
+
+async function readCandidates({ head }: Change, paths: string[], links: Links): Promise<Candidate[]> {
   const contents = await head.readMany(paths);
   const candidates: Candidate[] = [];
   let budget = PARSED_CHARACTERS;
   for (const path of paths) {
     const content = contents.get(path);
     if (content?.kind !== 'text' || skipByContent(path, content.lines)) continue;
-    const parsed = content.text.length <= budget ? await outline(path, content.text) : undefined;
-    if (parsed) budget -= content.text.length;
+    const text = budget > 0 && languageOf(path) ? focusOn(content.lines, linesToParse(links.get(path) ?? [])) : '';
+    const parsed = text ? await outline(path, text) : undefined;
+    budget -= text.length;
     candidates.push({ path, lines: content.lines, outline: parsed });
   }
   return candidates;
@@ -98,12 +106,12 @@ export async function gatherLinks(change: Change): Promise<{ candidates: Candida
     for (const link of found) if (unchanged.has(link.path)) pushTo(links, link.path, link);
   };
   add(mentionLinks(terms, mentions, edits));
-  add(pathLinks(edits, unchanged));
+  add(pathLinks(edits, unchanged, unknownNames(terms, mentions, edits)));
   add(historyLinks(history, edits));
   for (const [path, own] of links) if (!own.some(({ reason }) => reason)) links.delete(path);
   add(placeLinks(edits, links.keys()));
 
-  const candidates = await readCandidates(change, await shortlist(change, links, edits));
+  const candidates = await readCandidates(change, await shortlist(change, links, edits), links);
   const termsByText = new Map(terms.map((term) => [term.text, term]));
   for (const candidate of candidates) add(codeLinks(candidate, edits, termsByText, mentions));
   add(likenessLinks(candidates, edits));

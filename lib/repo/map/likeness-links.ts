@@ -2,7 +2,7 @@ import type { Candidate } from './code-links.ts';
 import type { Edit } from './edits.ts';
 import type { Link } from './link.ts';
 import { rarity } from './mention-links.ts';
-import { identifiersIn, isSource, pushTo, wordsOf } from './names.ts';
+import { isSource, pushTo, wordsOf } from './names.ts';
 
 const MIN_LINE = 16;
 const BOILERPLATE = /^(import|from|use|using|#include|package)\b|^(\/?\*|\/\/|# )/;
@@ -41,15 +41,18 @@ function copyLinks(candidates: Candidate[], edits: Edit[]): Link[] {
 
 /** Neighbouring words of each name, so that `maxRetryDelay` meets `getRetryDelay`. */
 function phrasesIn(lines: string[]): Set<string> {
-  const names = new Set(lines.flatMap(identifiersIn));
-  const phrases = [...names].map(wordsOf).flatMap((words) => words.slice(1).map((word, at) => `${words[at]} ${word}`));
+  const names = new Set(lines.join('\n').match(/\b\w{6,80}\b/g));
+  const phrases = [...names]
+    .filter((name) => /.[A-Z_]/.test(name))
+    .map(wordsOf)
+    .flatMap((words) => words.slice(1).map((word, at) => `${words[at]} ${word}`));
   return new Set(phrases);
 }
 
 function vocabularyLinks(candidates: Candidate[], edits: Edit[]): Link[] {
   const wanted = phrasesIn(edits.flatMap(({ added, removed }) => [...added, ...removed]));
   const speakers = new Map<string, string[]>();
-  for (const { path, lines } of candidates) {
+  for (const { path, lines } of candidates.filter(({ path }) => isSource(path))) {
     for (const phrase of phrasesIn(lines)) if (wanted.has(phrase)) pushTo(speakers, phrase, path);
   }
   return [...speakers.values()].flatMap((paths) =>

@@ -21,6 +21,15 @@ const PHRASES: Record<Role, string> = {
 /** The fewer files share a tie, the more it says about each. */
 export const rarity = (files: number): number => 1 / Math.max(1, files);
 
+/** Names that the new lines use and that nothing in the repository defines or even mentions. */
+export function unknownNames(terms: Term[], mentions: Mentions, edits: Edit[]): Set<string> {
+  const defined = new Set(edits.flatMap(({ outline }) => outline?.definitions.map(({ name }) => name) ?? []));
+  const unknown = terms.filter(
+    ({ text, role }) => role === 'introduced' && !mentions.get(text)?.size && !defined.has(text),
+  );
+  return new Set(unknown.map(({ text }) => text));
+}
+
 /** Ties that a text search can see. Comments and namesakes count too, until the file is parsed. */
 export function mentionLinks(terms: Term[], mentions: Mentions, edits: Edit[]): Link[] {
   const stems = new Map(edits.map(({ file }) => [file.path, stemOf(file.oldPath)]));

@@ -44,13 +44,20 @@ function twinLinks({ file }: Edit, { bySpelling }: Listing): Link[] {
   const closest = closeness.reduce((best, each) => Math.max(best, each), 0);
   return twins.map((path, index) => {
     const [tests, tested] = [isTest(path) && isSource(file.path), isTest(file.path) && isSource(path)];
-    const reason = tests ? `tests ${file.path}` : tested ? `is tested by ${file.path}` : `is named like ${file.path}`;
     const strength = ((closeness[index] ?? 0) / closest) * Math.sqrt(rarity(twins.length / 2));
+    const sure = closeness[index] === closest && languageOf(path) === languageOf(file.path);
+    const relation = sure && tests ? 'tests' : sure && tested ? 'is tested by' : 'is named like';
+    const reason = `${relation} ${file.path}`;
     return { path, signal: tested ? 'tested' : 'twin', strength, reason, causes: [file.path] };
   });
 }
 
-function importLinks({ file, outline }: Edit, { bySpelling, byFolder }: Listing, used: Set<string>): Link[] {
+function importLinks(
+  { file, outline }: Edit,
+  { bySpelling, byFolder }: Listing,
+  used: Set<string>,
+  unknown: Set<string>,
+): Link[] {
   const imports = outline?.imports.slice(0, MAX_IMPORTS) ?? [];
   return imports.flatMap((entry) => {
     const parts = entry.source.split(/[/.:\\]+/);
@@ -60,9 +67,17 @@ function importLinks({ file, outline }: Edit, { bySpelling, byFolder }: Listing,
         : [...parts.slice(-3), ...entry.names].flatMap((part) => bySpelling.get(spellingOf(part)) ?? []);
     const targets = [...new Set(candidates)].filter((path) => refersTo(file.path, entry, path));
     const name = entry.names.find((each) => used.has(each));
+    const missing = entry.names.find((each) => unknown.has(each));
     return targets.map((path): Link => {
       const link = { path, causes: [file.path] };
       const strength = rarity(targets.length) * (isSource(file.path) ? 1 : 0.5);
+      if (missing)
+        return {
+          ...link,
+          signal: 'lacks',
+          strength,
+          reason: `does not mention ${missing}, which ${file.path} imports from it`,
+        };
       return name
         ? { ...link, signal: 'supplies', strength, term: name, reason: `supplies ${name}, which the changed lines use` }
         : {
@@ -75,6 +90,19 @@ function importLinks({ file, outline }: Edit, { bySpelling, byFolder }: Listing,
   });
 }
 
+/** Files whose own name stands in these lines, as `config.ts` does in `config.load()`. */
+function namedLinks(names: Iterable<string>, { file }: Edit, { bySpelling }: Listing, signal: Link['signal']): Link[] {
+  const share = isSource(file.path) ? 1 : 0.5;
+  const link = { signal, reason: `is named in the changed code of ${file.path}`, causes: [file.path] };
+  return [...new Set([...names].map(spellingOf))].flatMap((spelling) => {
+    const paths = bySpelling.get(spelling) ?? [];
+    const sources = paths.filter(isSource);
+    return paths.length > MAX_NAMESAKES
+      ? []
+      : sources.map((path) => ({ ...link, path, strength: share * rarity(sources.length) }));
+  });
+}
+
 function wordLinks(words: Iterable<string>, { byWord }: Listing, signal: Link['signal'], share: number): Link[] {
   return [...new Set(words)].flatMap((word) => {
     const paths = byWord.get(word) ?? [];
@@ -84,24 +112,25 @@ function wordLinks(words: Iterable<string>, { byWord }: Listing, signal: Link['s
 }
 
 /** Ties that show in paths: tests, imports of the changed files, files named in the changed lines, neighbours. */
-export function pathLinks(edits: Edit[], unchanged: Iterable<string>): Link[] {
+export function pathLinks(edits: Edit[], unchanged: Iterable<string>, unknown: Set<string>): Link[] {
   const listing = listingOf(unchanged);
   return edits.flatMap((edit) => {
     const { path: cause } = edit.file;
     if (isProse(cause)) return [];
     const share = isSource(cause) ? 1 : 0.5;
     const used = new Set([...edit.added, ...edit.removed].flatMap(identifiersIn));
-    const named = [...new Set([...used].map(spellingOf))].flatMap((spelling) => {
-      const paths = listing.bySpelling.get(spelling) ?? [];
-      const link = { reason: `is named in the changed lines of ${cause}`, causes: [cause] };
-      if (paths.length > MAX_NAMESAKES) return [];
-      return paths.map((path): Link => ({ ...link, path, signal: 'named', strength: share * rarity(paths.length) }));
-    });
+    const novel = edit.added
+      .map(identifiersIn)
+      .filter((names) => names.some((name) => unknown.has(name)))
+      .flat();
     const neighbours = listing.byFolder.get(posix.dirname(cause)) ?? [];
     return [
       ...twinLinks(edit, listing),
-      ...importLinks(edit, listing, used),
-      ...named,
+      ...importLinks(edit, listing, used, unknown),
+      ...namedLinks(used, edit, listing, 'named'),
+      ...namedLinks(novel, edit, listing, 'namedWithUnknown'),
+      ...namedLinks(edit.nearby.flatMap(identifiersIn), edit, listing, 'namedNearby'),
+      ...wordLinks(novel.filter((name) => unknown.has(name)).flatMap(wordsOf), listing, 'unknownTopic', share),
       ...wordLinks(wordsOf(stemOf(cause)), listing, 'similarName', share),
       ...wordLinks([...used].flatMap(wordsOf), listing, 'topic', share),
       ...neighbours

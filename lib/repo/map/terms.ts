@@ -18,9 +18,16 @@ export interface Term {
   inSource: boolean;
 }
 
-const termsIn = (lines: string[]) => new Set(lines.flatMap((line) => [...identifiersIn(line), ...literalsIn(line)]));
-
-function rolesIn({ file, symbols, added, removed, nearby }: Edit): [string, Role][] {
+function rolesIn({ file, names, symbols, added, removed, nearby }: Edit): [string, Role][] {
+  // A plain word in a sentence ties nothing together.
+  const telling = (word: string, line: string) =>
+    (names?.has(word) ?? !isProse(file.path)) ||
+    wordsOf(word).length > 1 ||
+    [...`'"\``].some((quote) => line.includes(quote + word + quote));
+  const termsIn = (lines: string[]) =>
+    new Set(
+      lines.flatMap((line) => [...identifiersIn(line).filter((word) => telling(word, line)), ...literalsIn(line)]),
+    );
   const [now, before] = [termsIn(added), termsIn(removed)];
   const roles: [string, Role][] = [];
   for (const symbol of symbols) {

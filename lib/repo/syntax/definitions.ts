@@ -1,7 +1,7 @@
 import type { Node } from '@vscode/tree-sitter-wasm';
 import type { Language } from './languages.ts';
 import { ANONYMOUS_FUNCTIONS, type DefinitionKind, definingTypes, HERITAGE } from './node-types.ts';
-import { descendants, type LineRange, present, rangeOf } from './parse.ts';
+import { type LineRange, present, rangeOf } from './parse.ts';
 
 export interface Definition extends LineRange {
   name: string;
@@ -123,21 +123,30 @@ function supertypesOf(node: Node): string[] {
   return present(lists).flatMap(({ text }) => typeNames(text));
 }
 
-function signatureOf(node: Node, text: string): string {
+function signatureOf(node: Node, kind: DefinitionKind, text: string): string {
   const value = assignedValue(node);
   const body = node.childForFieldName('body') ?? value?.childForFieldName('body') ?? value;
   const end = Math.min(body?.startIndex ?? node.endIndex, node.startIndex + MAX_SIGNATURE);
-  return text.slice(node.startIndex, end).replace(/\s+/g, ' ').trim();
+  const signature = text.slice(node.startIndex, end).replace(/\s+/g, ' ');
+  // Go and C give a type's members no field of their own.
+  return (isCallable(kind) ? signature : signature.replace(/\{.*/, '')).trim();
 }
 
-export function readDefinitions(root: Node, text: string, language: Language) {
+export const scopeTypes = (language: Language): string[] => [
+  ...definingTypes(language).keys(),
+  ...ANONYMOUS_FUNCTIONS,
+  'impl_item',
+];
+
+/** Reads a file's nodes of `scopeTypes`, in their order. */
+export function readDefinitions(nodes: Node[], text: string, language: Language) {
   const kinds = definingTypes(language);
   const definitions: Definition[] = [];
   const supertypes: Supertype[] = [];
   const closures: LineRange[] = [];
   const scopes: Scope[] = [];
 
-  for (const node of descendants(root, [...kinds.keys(), ...ANONYMOUS_FUNCTIONS, 'impl_item'])) {
+  for (const node of nodes) {
     // Keywords such as Ruby's `class` have the type of the node that they begin.
     if (!node.isNamed) continue;
     while ((scopes.at(-1)?.endIndex ?? Number.POSITIVE_INFINITY) <= node.startIndex) scopes.pop();
@@ -176,7 +185,7 @@ export function readDefinitions(root: Node, text: string, language: Language) {
       line,
       exported: !local && isExported(language, node, name, prefix, member),
       ...(parent ? { parent } : {}),
-      signature: signatureOf(node, text),
+      signature: signatureOf(node, kind, text),
     });
     if (kind === 'class' || kind === 'interface' || kind === 'type') {
       for (const supertype of supertypesOf(node)) supertypes.push({ name, supertype, line });

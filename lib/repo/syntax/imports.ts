@@ -68,7 +68,7 @@ const READERS: Record<Language, Record<string, Read>> = {
     import_statement: script,
     export_statement: script,
     call_expression: (node) =>
-      /^(require|import)$/.test(field(node, 'function') ?? '')
+      /^(require|import)\s*\(/.test(node.text) && /^\w+$/.test(field(node, 'function') ?? '')
         ? [{ source: firstString(node), names: requiredNames(node) }]
         : [],
   },
@@ -92,9 +92,11 @@ const READERS: Record<Language, Record<string, Read>> = {
   },
 };
 
-export function readImports(root: Node, language: Language): Import[] {
+export const importTypes = (language: Language): string[] => Object.keys(READERS[language]);
+
+export function readImports(nodes: Node[], language: Language): Import[] {
   const readers = READERS[language];
-  return descendants(root, Object.keys(readers)).flatMap((node) =>
+  return nodes.flatMap((node) =>
     (readers[node.type]?.(node) ?? []).flatMap(({ source, names = ['*'], reexport = false }) =>
       source ? [{ source, names, reexport, ...rangeOf(node) }] : [],
     ),

@@ -1,6 +1,6 @@
 import type { Node } from '@vscode/tree-sitter-wasm';
-import { type Definition, readDefinitions, type Supertype } from './definitions.ts';
-import { exportedLater, type Import, readImports } from './imports.ts';
+import { type Definition, readDefinitions, type Supertype, scopeTypes } from './definitions.ts';
+import { exportedLater, type Import, importTypes, readImports } from './imports.ts';
 import { grammarOf, type Language, languageOf } from './languages.ts';
 import { IDENTIFIERS } from './node-types.ts';
 import { descendants, type LineRange, present, rangeOf, withTree } from './parse.ts';
@@ -32,10 +32,10 @@ const CACHED_CHARACTERS = 4_000_000;
 const cache = new Map<string, Outline | undefined>();
 let cachedCharacters = 0;
 
-function readUses(root: Node, text: string, definitions: Definition[]): Use[] {
+function readUses(nodes: Node[], text: string, definitions: Definition[]): Use[] {
   const defined = new Set(definitions.map(({ name, line }) => `${line} ${name}`));
   const uses: Use[] = [];
-  for (const { startIndex, endIndex, startPosition } of descendants(root, IDENTIFIERS)) {
+  for (const { startIndex, endIndex, startPosition } of nodes) {
     const name = text.slice(startIndex, endIndex);
     const line = startPosition.row + 1;
     if (!name || defined.delete(`${line} ${name}`)) continue;
@@ -47,16 +47,20 @@ function readUses(root: Node, text: string, definitions: Definition[]): Use[] {
 }
 
 function read(root: Node, text: string, language: Language): Outline {
-  const { definitions, supertypes, closures } = readDefinitions(root, text, language);
+  // One walk serves all three readers, because walking costs a third as much as parsing.
+  const [scopes, imports] = [scopeTypes(language), importTypes(language)];
+  const nodes = descendants(root, [...scopes, ...imports, ...IDENTIFIERS]).map((node) => ({ node, type: node.type }));
+  const only = (types: string[]) => nodes.filter(({ type }) => types.includes(type)).map(({ node }) => node);
+  const { definitions, supertypes, closures } = readDefinitions(only(scopes), text, language);
   if (language === 'javascript') {
     const names = exportedLater(root);
     for (const definition of definitions) definition.exported ||= !definition.parent && names.has(definition.name);
   }
   return {
     definitions,
-    imports: readImports(root, language),
+    imports: readImports(only(imports), language),
     supertypes,
-    uses: readUses(root, text, definitions),
+    uses: readUses(only(IDENTIFIERS), text, definitions),
     closures,
     statements: present(root.namedChildren).map(rangeOf),
   };
