@@ -1,0 +1,67 @@
+import { z } from 'zod';
+import { guidanceFor, showComments } from './briefing.ts';
+import { QuoteAnswer } from './claim.ts';
+import type { Thread } from './context.ts';
+import { showDiff } from './diff-view.ts';
+import type { Evidence, Finding } from './finding.ts';
+import type { ReviewHost, ReviewRequest } from './host.ts';
+import { fitting, quoted, sections, showEvidence, tag } from './layout.ts';
+import { keyOf, recallOrConverse } from './passes/pass.ts';
+import { showSurroundings } from './passes/surroundings.ts';
+import { type Run, startRun } from './run.ts';
+import { distinctEvidence } from './sources.ts';
+import { isPlaceholder } from './wording.ts';
+
+const MAX_TOKENS = 10_000;
+const DIFF_ROOM = 40_000;
+
+const ModelAnswer = z.object({ evidence: z.array(QuoteAnswer), concedes: z.boolean(), body: z.string() });
+
+export interface Question {
+  question: string;
+  thread?: Pick<Thread, 'path' | 'line' | 'comments'>;
+  finding?: Finding;
+}
+
+export type Answer =
+  { ok: true; body: string; evidence: Evidence[]; concedes: boolean } | { ok: false; problem: string };
+
+async function promptFor(run: Run, { question, thread, finding }: Question): Promise<string> {
+  const code = thread
+    ? await showSurroundings(run, {
+        path: thread.path,
+        line: thread.line ?? finding?.line ?? 1,
+        side: finding?.side ?? 'RIGHT',
+      })
+    : tag('diff', fitting(run.change.files.filter(({ skip }) => !skip).map(showDiff), DIFF_ROOM));
+  return sections(
+    thread && guidanceFor(run.config, run.rules, [thread.path]),
+    code,
+    finding && tag('finding', [quoted(`${finding.title}\n\n${finding.body}`), ...finding.evidence.map(showEvidence)]),
+    thread && tag('thread', showComments(thread.comments.slice(-12)), { path: thread.path, line: thread.line }),
+    tag('question', quoted(question)),
+  );
+}
+
+/** Answers a question about a change, or a reply to a finding. An answer that misquotes the code is not given. */
+export async function answerQuestion(request: ReviewRequest, host: ReviewHost, asked: Question): Promise<Answer> {
+  const run = await startRun(request, host);
+  const choice = run.config.models.verify;
+  const prompt = await promptFor(run, asked);
+  const { answer, failure } = await recallOrConverse(run, keyOf(run, 'answer', choice, run.change.head.id, prompt), {
+    name: 'answer',
+    label: asked.thread?.path ?? 'a question',
+    choice,
+    prompt,
+    output: ModelAnswer,
+    quotes: ({ evidence }) => evidence,
+    maxTokens: MAX_TOKENS,
+  });
+  if (!answer) return { ok: false, problem: failure.message };
+
+  const { evidence, missing } = await run.sources.check(answer.evidence);
+  if (missing.length > 0) return { ok: false, problem: "The model's answer quoted code that is not in the commit." };
+  if (isPlaceholder(answer.body)) return { ok: false, problem: 'The model gave no real answer.' };
+  const concedes = answer.concedes && asked.finding !== undefined;
+  return { ok: true, body: answer.body.trim(), evidence: distinctEvidence(evidence), concedes };
+}

@@ -1,0 +1,52 @@
+import type { Candidate, Place } from './candidate.ts';
+import { type Finding, isAtLeast } from './finding.ts';
+import { distinctEvidence } from './sources.ts';
+import { likeness } from './wording.ts';
+
+type Point = Place & Pick<Finding, 'category' | 'title' | 'body'>;
+
+const NEARBY_LINES = 5;
+
+const gapBetween = (a: Place, b: Place) =>
+  Math.max((a.startLine ?? a.line) - b.line, (b.startLine ?? b.line) - a.line, 0);
+
+/**
+ * Whether two statements are about one defect. Separate conversations word one defect differently, so on the same lines
+ * the category is enough. One conversation that says two things about a line usually means two defects.
+ */
+export function samePoint(a: Point, b: Point, separately: boolean): boolean {
+  if (a.path !== b.path) return false;
+  const gap = a.side === b.side ? gapBetween(a, b) : Math.max(1, gapBetween(a, b));
+  if (gap > NEARBY_LINES) return false;
+  const alike = likeness(`${a.title} ${a.body}`, `${b.title} ${b.body}`);
+  if (gap > 0) return separately && likeness(a.title, b.title) >= 0.7 && alike >= 0.5;
+  return separately ? a.category === b.category || alike >= 0.4 : alike >= 0.6;
+}
+
+function joined(first: Candidate, second: Candidate): Candidate {
+  const worth = (candidate: Candidate) =>
+    (candidate.misquoted ? 0 : 4) + (candidate.inDiff ? 2 : 0) + (candidate.suggestion === undefined ? 0 : 1);
+  const [kept, other] = worth(second) > worth(first) ? [second, first] : [first, second];
+  return {
+    ...kept,
+    severity: isAtLeast(kept.severity, other.severity) ? kept.severity : other.severity,
+    evidence: distinctEvidence([...kept.evidence, ...other.evidence]),
+    agreed: first.agreed || second.agreed || first.origin !== second.origin,
+  };
+}
+
+/** One candidate for each defect, so that it is verified once and posted once. */
+export function mergeDuplicates(candidates: Candidate[]): Candidate[] {
+  const merged: Candidate[] = [];
+  for (const candidate of candidates) {
+    const index = merged.findIndex((other) =>
+      other.rejected || candidate.rejected
+        ? other.ref === candidate.ref && other.rejected === candidate.rejected
+        : other.ref === candidate.ref || samePoint(other, candidate, other.origin !== candidate.origin),
+    );
+    const twin = merged[index];
+    if (twin) merged[index] = joined(twin, candidate);
+    else merged.push(candidate);
+  }
+  return merged;
+}

@@ -1,0 +1,33 @@
+import { rowsOf } from '../../repo/hunks.ts';
+import { showDiff, showRows } from '../diff-view.ts';
+import type { Finding } from '../finding.ts';
+import { fitting, numbered, sections, tag } from '../layout.ts';
+import { withContext } from '../pieces.ts';
+import type { Run } from '../run.ts';
+
+const NEAR_LINES = 40;
+const HUNK_REACH = 120;
+const OTHER_DIFFS_ROOM = 12_000;
+
+type Spot = Pick<Finding, 'path' | 'line' | 'side'>;
+
+/** The code around a spot: with the diff if the change touches the file there, and otherwise as it stands. */
+export async function showSurroundings({ change }: Run, { path, line, side }: Spot): Promise<string> {
+  const file = change.files.find((changed) => changed.path === path);
+  const near = (at: number) => Math.abs(at - line) <= HUNK_REACH;
+  const rows = file?.hunks.flatMap(rowsOf).filter((row) => near(side === 'LEFT' ? row.oldLine : row.newLine)) ?? [];
+  if (file && rows.some((row) => row.mark !== ' ')) {
+    return showRows(file, withContext(file, rows, [{ start: line - NEAR_LINES, end: line + NEAR_LINES }]));
+  }
+  const content = await change.head.read(path);
+  if (content.kind !== 'text') return '';
+  const start = Math.max(1, Math.min(line, content.lines.length) - NEAR_LINES);
+  return tag('unchanged_lines', numbered(content.lines.slice(start - 1, line + NEAR_LINES), start), { path });
+}
+
+/** The surroundings of a finding, and the diffs of the other files that it rests on. */
+export async function showScene(run: Run, finding: Spot & Pick<Finding, 'evidence'>): Promise<string> {
+  const cited = new Set(finding.evidence.map(({ path }) => path));
+  const others = run.change.files.filter(({ path, skip }) => !skip && path !== finding.path && cited.has(path));
+  return sections(await showSurroundings(run, finding), ...fitting(others.map(showDiff), OTHER_DIFFS_ROOM));
+}

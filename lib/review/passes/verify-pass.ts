@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import type { Failure } from '../../model/usage.ts';
+import { basisOf } from '../basis.ts';
+import { guidanceFor, showThread } from '../briefing.ts';
+import type { Candidate } from '../candidate.ts';
+import { QuoteAnswer } from '../claim.ts';
+import { type Evidence, type Finding, Severity } from '../finding.ts';
+import { fitting, numbered, quoted, sections, tag } from '../layout.ts';
+import type { Run } from '../run.ts';
+import { showPoint } from './cross-file-prompt.ts';
+import { keyOf, recallOrConverse } from './pass.ts';
+import { showScene } from './surroundings.ts';
+
+const MAX_TOKENS = 10_000;
+const RAISED_ROOM = 12_000;
+
+// Evidence comes before the verdict, so that the verdict is written with it in view.
+const VerifyAnswer = z.object({
+  evidence: z.array(QuoteAnswer),
+  verdict: z.enum(['confirmed', 'plausible', 'refuted']),
+  explanation: z.string(),
+  title: z.string().nullable(),
+  severity: Severity,
+  suggestionWorks: z.boolean(),
+  question: z.string().nullable(),
+  settledBy: z.string().nullable(),
+  repeats: z.string().nullable(),
+});
+
+export interface Verification extends Omit<z.infer<typeof VerifyAnswer>, 'evidence'> {
+  evidence: Evidence[];
+  /** It gave quotes, and all of them are in the commit. */
+  quotesHold: boolean;
+}
+
+export type Verified = { verification?: Verification; failure?: Failure };
+
+/** The claim alone: the verifier gets neither the finder's conversation nor its evidence. */
+function showClaim({ path, line, startLine, side, code, category, title, body, suggestion }: Candidate): string {
+  const lines = tag('lines', numbered(code.split('\n'), startLine ?? line), {
+    path,
+    revision: side === 'LEFT' ? 'base' : 'head',
+  });
+  const fix =
+    suggestion !== undefined &&
+    tag('suggestion', suggestion ? numbered(suggestion.split('\n'), startLine ?? line) : '[delete the lines]');
+  return tag('claim', [quoted(`${title}\n\n${body}`), lines, fix], { category });
+}
+
+function showAlreadyRaised({ context }: Run, candidate: Candidate, earlier: Finding[]): string {
+  const paths = new Set([candidate.path, ...candidate.evidence.map(({ path }) => path)]);
+  const points = [
+    ...earlier
+      .filter(({ path, state }) => paths.has(path) && state !== 'fixed')
+      .map((finding) => showPoint(finding.id, finding)),
+    ...context.threads.filter(({ path }) => paths.has(path)).map(showThread),
+  ];
+  return tag('already_raised', fitting(points, RAISED_ROOM));
+}
+
+export async function verify(run: Run, candidate: Candidate, earlier: Finding[]): Promise<Verified> {
+  const { path, code, title, body, suggestion } = candidate;
+  const choice = run.config.models.verify;
+  const guidance = guidanceFor(run.config, run.rules, [path]);
+  const key = keyOf(run, 'verify', choice, guidance, code, title, body, suggestion, basisOf(run.change, candidate));
+  const { answer, failure } = await recallOrConverse(run, key, {
+    name: 'verify',
+    label: title,
+    choice,
+    prompt: sections(
+      guidance,
+      await showScene(run, candidate),
+      showAlreadyRaised(run, candidate, earlier),
+      showClaim(candidate),
+    ),
+    output: VerifyAnswer,
+    quotes: ({ evidence }) => evidence,
+    maxTokens: MAX_TOKENS,
+  });
+  if (!answer) return { failure };
+  const { evidence, missing } = await run.sources.check(answer.evidence);
+  return { verification: { ...answer, evidence, quotesHold: evidence.length > 0 && missing.length === 0 } };
+}

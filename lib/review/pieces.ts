@@ -1,0 +1,101 @@
+import type { ChangedFile } from '../repo/changed-files.ts';
+import { changedLines, type Row, rowsOf } from '../repo/hunks.ts';
+import { digestRows, showRows, textOf } from './diff-view.ts';
+import { MAX_LINE_CHARACTERS } from './layout.ts';
+
+const MAX_ROWS = 600;
+const MAX_CHARACTERS = 40_000;
+export const WHOLE_FILE_LINES = 200;
+const NEAR_LINES = 12;
+const ENCLOSING_LINES = 60;
+
+export interface LineRange {
+  start: number;
+  end: number;
+}
+
+/** A changed file, or a part of a huge one: the least that is reviewed, stored and reused. */
+export interface Piece {
+  file: ChangedFile;
+  /** Such as "2 of 5", for a file that was split. */
+  part: string | undefined;
+  /** Its rows of the diff. */
+  rows: Row[];
+  changedLines: number;
+  /** The diff within its enclosing code, for the model. */
+  view: string;
+  /** Names the view, leaving line numbers out. */
+  content: string;
+}
+
+const weightOf = (file: ChangedFile, row: Row) => Math.min(textOf(file, row).length, MAX_LINE_CHARACTERS);
+
+/** Whole hunks while they fit. Only a hunk that is too long alone is divided. */
+export function splitRows(file: ChangedFile): Row[][] {
+  const parts: Row[][] = [];
+  let current: Row[] = [];
+  let characters = 0;
+  const makeRoom = (rows: number, weight: number) => {
+    if (current.length + rows <= MAX_ROWS && characters + weight <= MAX_CHARACTERS) return;
+    parts.push(current);
+    [current, characters] = [[], 0];
+  };
+  for (const rows of file.hunks.map(rowsOf)) {
+    makeRoom(
+      rows.length,
+      rows.reduce((sum, row) => sum + weightOf(file, row), 0),
+    );
+    for (const row of rows) {
+      makeRoom(1, weightOf(file, row));
+      current.push(row);
+      characters += weightOf(file, row);
+    }
+  }
+  return [...parts, current].filter((rows) => rows.some((row) => row.mark !== ' '));
+}
+
+/** The head's lines that help to read these rows: all of a short file, or else the enclosing functions. */
+function linesAround(file: ChangedFile, rows: Row[], enclosing: LineRange[]): Set<number> {
+  const lines = new Set<number>();
+  const add = (start: number, end: number) => {
+    for (let line = Math.max(1, start); line <= Math.min(end, file.after.length); line++) lines.add(line);
+  };
+  if (file.after.length <= WHOLE_FILE_LINES) add(1, WHOLE_FILE_LINES);
+  for (const { mark, newLine } of rows) {
+    if (mark === ' ') continue;
+    add(newLine - NEAR_LINES, newLine + NEAR_LINES);
+    const range = enclosing.find(({ start, end }) => start <= newLine && newLine <= end);
+    if (!range) continue;
+    add(range.start, range.start);
+    add(Math.max(range.start, newLine - ENCLOSING_LINES), Math.min(range.end, newLine + ENCLOSING_LINES));
+  }
+  return lines;
+}
+
+/** Rows of a diff among the unchanged lines around them. */
+export function withContext(file: ChangedFile, rows: Row[], enclosing: LineRange[]): Row[] {
+  const around = linesAround(file, rows, enclosing);
+  for (const row of rows) if (row.mark === ' ') around.delete(row.newLine);
+  // A line that another part adds must not pass for an old one here.
+  for (const line of changedLines(file.hunks).added) around.delete(line);
+  const context = [...around].map((newLine): Row => ({ mark: ' ', oldLine: 0, newLine }));
+  // Scattered edits in a long file could bring most of it along.
+  const affordable = context.reduce((sum, row) => sum + weightOf(file, row), 0) <= MAX_CHARACTERS;
+  return [...rows, ...(affordable ? context : [])].sort((a, b) => a.newLine - b.newLine);
+}
+
+export function piecesOf(file: ChangedFile, enclosing: LineRange[]): Piece[] {
+  const parts = splitRows(file);
+  return parts.map((rows, index) => {
+    const part = parts.length > 1 ? `${index + 1} of ${parts.length}` : undefined;
+    const shown = withContext(file, rows, enclosing);
+    return {
+      file,
+      part,
+      rows,
+      changedLines: rows.filter((row) => row.mark !== ' ').length,
+      view: showRows(file, shown, part),
+      content: digestRows(file, shown),
+    };
+  });
+}

@@ -1,0 +1,23 @@
+import { readFileSync } from 'node:fs';
+
+const PARTS = {
+  file: ['common', 'findings', 'file'],
+  'cross-file': ['common', 'findings', 'cross-file'],
+  verify: ['common', 'verify'],
+  recheck: ['common', 'recheck'],
+  answer: ['common', 'answer'],
+};
+export type PassName = keyof typeof PARTS;
+
+const loaded = new Map<string, string>();
+
+/** The build copies the Markdown files beside each bundle. */
+export function readPrompt(name: string): string {
+  const text = loaded.get(name) ?? readFileSync(new URL(`./prompts/${name}.md`, import.meta.url), 'utf8').trim();
+  loaded.set(name, text);
+  return text;
+}
+
+export function systemPrompt(pass: PassName, profiles: readonly string[]): string {
+  return [...PARTS[pass], ...profiles.map((profile) => `profile-${profile}`)].map(readPrompt).join('\n\n');
+}

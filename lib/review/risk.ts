@@ -1,0 +1,36 @@
+import { isRuleFile } from '../config/rules.ts';
+import { isMigration, isProse, isTest } from '../repo/file-kinds.ts';
+import { textOf } from './diff-view.ts';
+import type { Piece } from './pieces.ts';
+
+const SENSITIVE_WORDS =
+  /(^|[^a-z])(o?auth([nz]|enticat\w+|ori[sz]\w+)?|login|sessions?|passwords?|secrets?|tokens?|credentials?|crypto?|security|permissions?|acl|iam|payments?|billing)([^a-z]|$)/;
+const SENSITIVE_FILES = /^\.github\/workflows\/|(^|\/)(Dockerfile|CODEOWNERS)|\.(sql|tf)$/;
+const RISKY_CODE = /\b(exec|eval|spawn|query|lock|mutex|transaction|delete|unsafe|await|catch|except|free|memcpy)\b/i;
+const SLASH_COMMENTS = /\.([cm]?[jt]sx?|java|kt|cs|go|rs|c|cc|cpp|h|hpp|php|swift|scala)$/;
+const HASH_COMMENTS = /\.(py|rb)$/;
+
+export function isSensitive(path: string): boolean {
+  const words = path.replace(/([a-z])([A-Z])/g, '$1-$2').toLowerCase();
+  if (isRuleFile(path)) return true;
+  return !isProse(path) && (SENSITIVE_FILES.test(path) || isMigration(path) || SENSITIVE_WORDS.test(words));
+}
+
+const changedText = ({ file, rows }: Piece) => rows.filter((row) => row.mark !== ' ').map((row) => textOf(file, row));
+
+/** Prose, or nothing but blank lines and comments. A comment that instructs a tool, such as `//go:build`, is code. */
+export function isTrivial(piece: Piece): boolean {
+  const { path } = piece.file;
+  if (isProse(path)) return true;
+  if (SLASH_COMMENTS.test(path)) return changedText(piece).every((text) => /^\s*(\/\/ (?!@).*)?$/.test(text));
+  return HASH_COMMENTS.test(path) && changedText(piece).every((text) => /^\s*(# (?!\S+:).*)?$/.test(text));
+}
+
+/** Orders the work, so that a review cut short by money or time has covered what matters most. */
+export function riskOf(piece: Piece, sensitive: boolean): number {
+  const { path, status } = piece.file;
+  const size = Math.log2(1 + piece.changedLines);
+  if (!sensitive && isTrivial(piece)) return size / 100;
+  const risk = size + (sensitive ? 10 : 0) + (changedText(piece).some((text) => RISKY_CODE.test(text)) ? 2 : 0);
+  return isTest(path) || status === 'deleted' ? risk / 4 : risk + (status === 'added' ? 1 : 2);
+}

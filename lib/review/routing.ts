@@ -1,0 +1,65 @@
+import type { Config } from '../config/schema.ts';
+import { type Finding, isAtLeast, type Severity } from './finding.ts';
+
+/** What code knows about a finding once its verification has ended. */
+export interface Grounds {
+  verdict: Finding['verdict'];
+  severity: Severity;
+  /** The verdict has quotes, and every quote that it or the claim gave is in the commit. */
+  quotesHold: boolean;
+  /** How many separate places the evidence shows. */
+  places: number;
+  agreed: boolean;
+  reproduced: boolean;
+}
+
+/** In hundredths, so that sums are exact. */
+function points({ verdict, severity, quotesHold, places, agreed, reproduced }: Grounds): number {
+  const agreement = agreed ? 5 : 0;
+  if (verdict === 'withdrawn') return 10;
+  if (verdict === 'unverified') return 40 + agreement;
+  // A disproof that rests on lines which do not exist disproves nothing.
+  if (verdict === 'refuted') return quotesHold ? 5 : 40;
+  if (verdict === 'plausible') return 50 + agreement;
+  if (!quotesHold) return 60 + agreement;
+  return Math.min(99, 82 + (severity === 'minor' ? 0 : 5) + (places > 1 ? 3 : 0) + agreement + (reproduced ? 12 : 0));
+}
+
+export const confidenceOf = (grounds: Grounds): number => points(grounds) / 100;
+
+const DOUBTS = {
+  confirmed: 'A verifier confirmed it, but not every quote was found in the commit.',
+  plausible: 'A verifier could not settle it from the repository.',
+  refuted: 'A verifier doubted it, but could not quote a disproof.',
+  unverified: 'Its verification did not finish.',
+  withdrawn: 'The cross-file pass withdrew it.',
+};
+
+export type Routed = Pick<Finding, 'confidence' | 'route' | 'reason'>;
+
+/** No threshold can put a finding inline without a confirmation and its quotes, or drop one that nobody verified. */
+export function routeOf(
+  grounds: Grounds,
+  { thresholds, minSeverity }: Pick<Config, 'thresholds' | 'minSeverity'>,
+): Routed {
+  const { verdict, quotesHold, severity } = grounds;
+  const confidence = confidenceOf(grounds);
+  const to = (route: Finding['route'], reason: string) => ({ confidence, route, reason });
+
+  if (verdict === 'withdrawn') return to('drop', DOUBTS.withdrawn);
+  if (verdict === 'refuted' && quotesHold) return to('drop', 'A verifier refuted it.');
+  if (!isAtLeast(severity, minSeverity)) return to('drop', `It is less severe than minSeverity (${minSeverity}).`);
+  if (verdict === 'unverified') return to('human', DOUBTS.unverified);
+
+  const proven = verdict === 'confirmed' && quotesHold;
+  if (proven && confidence >= thresholds.autoPost)
+    return to('post', 'A verifier confirmed it, and every quote is in the commit.');
+  if (confidence < thresholds.needsHuman)
+    return to('drop', `Its confidence is below needsHuman (${thresholds.needsHuman}).`);
+  return to(
+    'human',
+    proven
+      ? `A verifier confirmed it, but its confidence is below autoPost (${thresholds.autoPost}).`
+      : DOUBTS[verdict],
+  );
+}

@@ -1,0 +1,66 @@
+import { loadRules, type Rule } from '../config/rules.ts';
+import type { Tool } from '../model/conversation.ts';
+import type { ChangedFile } from '../repo/changed-files.ts';
+import { rowsOf } from '../repo/hunks.ts';
+import { enclosingRanges } from '../repo/syntax/enclosing.ts';
+import { briefing } from './briefing.ts';
+import type { ReviewHost, ReviewRequest } from './host.ts';
+import { Memory } from './memory.ts';
+import { type Piece, piecesOf, WHOLE_FILE_LINES } from './pieces.ts';
+import { planUnits, type Unit } from './plan.ts';
+import type { PassRecord } from './report.ts';
+import { Sources } from './sources.ts';
+import { historyTool } from './tools/history.ts';
+import { readingTools } from './tools/reading.ts';
+import { searchingTools } from './tools/searching.ts';
+
+/** What the passes of one review share. */
+export interface Run extends ReviewRequest {
+  host: ReviewHost;
+  startedAt: number;
+  rules: Rule[];
+  profiles: string[];
+  briefing: string;
+  tools: Tool[];
+  sources: Sources;
+  memory: Memory;
+  /** These two grow as the review goes on. */
+  records: PassRecord[];
+  notices: Set<string>;
+}
+
+export async function startRun(request: ReviewRequest, host: ReviewHost): Promise<Run> {
+  const startedAt = Date.now();
+  const { change, config, context } = request;
+  const paths = change.files.filter((file) => !file.skip).flatMap((file) => [file.path, file.oldPath]);
+  const { rules, notices: ruleNotices } = await loadRules(change.trusted, [...new Set(paths)]);
+  const notices = new Set([...context.notices, ...ruleNotices]);
+  return {
+    ...request,
+    host,
+    startedAt,
+    rules,
+    profiles: config.profiles.filter(
+      (profile) => profile !== 'first-time' || context.firstContribution || context.requested,
+    ),
+    briefing: briefing(request, rules),
+    tools: [...readingTools(change), ...searchingTools(change), historyTool(change)],
+    sources: new Sources(change, rules),
+    memory: new Memory(request, host.store, (notice) => notices.add(notice)),
+    records: [],
+    notices,
+  };
+}
+
+async function piecesFor(file: ChangedFile): Promise<Piece[]> {
+  const needsOutline = file.status !== 'added' && file.after.length > WHOLE_FILE_LINES;
+  const edited = file.hunks.flatMap(rowsOf).filter((row) => row.mark !== ' ');
+  const lines = edited.map((row) => row.newLine);
+  return piecesOf(file, needsOutline ? await enclosingRanges(file.path, file.after.join('\n'), lines) : []);
+}
+
+export async function planRun({ change, config }: Run): Promise<Unit[]> {
+  const pieces: Piece[] = [];
+  for (const file of change.files) if (!file.skip) pieces.push(...(await piecesFor(file)));
+  return planUnits(pieces, config);
+}

@@ -1,0 +1,105 @@
+import { z } from 'zod';
+import { defineTool, type Tool } from '../../model/conversation.ts';
+import type { Change } from '../../repo/change.ts';
+import { type Content, inSubmodule, SYMLINK_MODE } from '../../repo/snapshot.ts';
+import { showDiff } from '../diff-view.ts';
+import { atMost, clip, fitting, inline, numberedLine } from '../layout.ts';
+import { cleanPath } from '../sources.ts';
+
+const LINES_AT_ONCE = 400;
+const CHARACTERS_AT_ONCE = 30_000;
+const LISTED_FILES = 200;
+
+export const revisionInput = z
+  .enum(['head', 'base'])
+  .optional()
+  .describe('After the change (the default), or before it.');
+
+export const IN_SUBMODULE =
+  'Not available: this path is in a submodule, whose files were not fetched. They may well exist.';
+
+const UNREADABLE: Record<Exclude<Content['kind'], 'text'>, string> = {
+  missing:
+    'There is no such file at this revision. Use list_files or search to find it; installed packages are not in the repository.',
+  submodule: IN_SUBMODULE,
+  binary: 'Not available: this is a binary file.',
+  'too-large': 'Not available: this file is too large to read. Use search on it.',
+  unavailable: 'Not available: the file exists, but its content is missing from this clone.',
+};
+
+/** A window on a file, which says where to read on. */
+export function showWindow(lines: string[], from = 1, to = Number.POSITIVE_INFINITY): string {
+  const start = Math.max(1, Math.floor(from));
+  if (start > lines.length) return `The file has ${lines.length} lines.`;
+  const shown: string[] = [];
+  let characters = 0;
+  for (const text of lines.slice(start - 1, Math.min(Math.max(to, start), start - 1 + LINES_AT_ONCE))) {
+    const row = numberedLine(start + shown.length, text);
+    characters += row.length;
+    if (characters > CHARACTERS_AT_ONCE) break;
+    shown.push(row);
+  }
+  const end = start + shown.length - 1;
+  return [...shown, ...(end < lines.length ? [`[lines ${start} to ${end} of ${lines.length}]`] : [])].join('\n');
+}
+
+export function readingTools(change: Change): Tool[] {
+  const readFile = defineTool({
+    name: 'read_file',
+    description: `Read a file of the repository, with line numbers, up to ${LINES_AT_ONCE} lines at a time.`,
+    input: z.object({
+      path: z.string(),
+      start_line: z.number().optional(),
+      end_line: z.number().optional(),
+      revision: revisionInput,
+    }),
+    async run({ path: given, start_line, end_line, revision = 'head' }) {
+      const named = cleanPath(given);
+      const path = (revision === 'base' && change.files.find((file) => file.path === named)?.oldPath) || named;
+      const content = await change[revision].read(path);
+      if (content.kind !== 'text') return UNREADABLE[content.kind];
+      const isLink = (await change[revision].entries()).get(path)?.mode === SYMLINK_MODE;
+      return isLink
+        ? `A symbolic link to ${inline(clip(content.text))}`
+        : showWindow(content.lines, start_line, end_line);
+    },
+  });
+
+  const listFiles = defineTool({
+    name: 'list_files',
+    description: 'List the files in a folder at the head, or those anywhere whose path contains some text.',
+    input: z.object({
+      folder: z.string().optional().describe('The root if left out.'),
+      containing: z.string().optional(),
+    }),
+    async run({ folder = '', containing }) {
+      const entries = await change.head.entries();
+      const name = cleanPath(folder).replace(/^\.$|\/+$/, '');
+      if (inSubmodule(entries, name)) return IN_SUBMODULE;
+      const prefix = name && `${name}/`;
+      const below = [...entries.keys()].filter((path) => path.startsWith(prefix));
+      const rows = containing
+        ? below.filter((path) => path.toLowerCase().includes(containing.toLowerCase()))
+        : [...new Set(below.map((path) => path.slice(0, path.indexOf('/', prefix.length) + 1) || path))];
+      return atMost(rows.map(inline), LISTED_FILES).join('\n') || 'No such files.';
+    },
+  });
+
+  const diff = defineTool({
+    name: 'show_diff',
+    description: 'Show what the change does to one file.',
+    input: z.object({ path: z.string() }),
+    async run({ path }) {
+      const file = change.files.find((changed) => [changed.path, changed.oldPath].includes(cleanPath(path)));
+      if (!file) return 'The change does not touch this file.';
+      if (file.skip) return `Not available: this file was ${file.status}, but its diff is left out (${file.skip}).`;
+      const rows = showDiff(file).split('\n');
+      const shown = fitting(rows, CHARACTERS_AT_ONCE * 2);
+      return (
+        shown.join('\n') + (shown.length < rows.length ? '\n[The diff is longer. Use read_file for the rest.]' : '')
+      );
+    },
+  });
+
+  return [readFile, listFiles, diff];
+}

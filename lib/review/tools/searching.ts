@@ -1,0 +1,97 @@
+import { z } from 'zod';
+import { defineTool, type Tool } from '../../model/conversation.ts';
+import type { Change } from '../../repo/change.ts';
+import { maskSecrets } from '../../repo/checks/secrets.ts';
+import { isProse, isTest, skipByName } from '../../repo/file-kinds.ts';
+import { findSymbol } from '../../repo/map/find-symbol.ts';
+import { inSubmodule, type Match, type Snapshot, SUBMODULE_MODE } from '../../repo/snapshot.ts';
+import { clip, inline, numberedLine, sections } from '../layout.ts';
+import { cleanPath } from '../sources.ts';
+import { IN_SUBMODULE, revisionInput, showWindow } from './reading.ts';
+
+const MATCHES_SHOWN = 80;
+const MATCHES_IN_A_FILE = 12;
+const DEFINITIONS_SHOWN = 3;
+const DEFINITION_LINES = 60;
+
+const interestOf = (path: string) => (skipByName(path) ? 3 : isProse(path) ? 2 : isTest(path) ? 1 : 0);
+
+/** By file, source before tests and prose, so that a common name still shows its real callers. */
+export async function showMatches(matches: Match[], cut: boolean): Promise<string> {
+  const byPath = new Map<string, Match[]>();
+  for (const match of matches) {
+    const found = byPath.get(match.path) ?? [];
+    found.push(match);
+    byPath.set(match.path, found);
+  }
+  const rows: string[] = [];
+  let shown = 0;
+  for (const [path, found] of [...byPath].sort(([a], [b]) => interestOf(a) - interestOf(b))) {
+    if (shown >= MATCHES_SHOWN) break;
+    const some = found.slice(0, byPath.size === 1 ? MATCHES_SHOWN : MATCHES_IN_A_FILE);
+    rows.push(inline(path));
+    // Masking comes first: half of a secret would no longer look like one.
+    for (const { line, text } of some) rows.push(numberedLine(line, clip(await maskSecrets(text), 240)));
+    shown += some.length;
+  }
+  if (shown < matches.length || cut) {
+    rows.push(
+      `[${shown} of ${cut ? 'more than ' : ''}${matches.length} matches shown. Narrow the search to see others.]`,
+    );
+  }
+  return rows.join('\n');
+}
+
+async function nothingFound(snapshot: Snapshot): Promise<string> {
+  const submodules = [...(await snapshot.entries()).values()].some(({ mode }) => mode === SUBMODULE_MODE);
+  return `No match in the repository's own files. Installed packages${submodules ? ' and submodules' : ''} were not searched.`;
+}
+
+export function searchingTools(change: Change): Tool[] {
+  const search = defineTool({
+    name: 'search',
+    description: 'Find the lines of the repository that hold some text.',
+    input: z.object({
+      pattern: z.string().describe('Literal text on one line, unless `regex` is set.'),
+      regex: z.boolean().optional().describe('Read the pattern as a Perl-style regular expression.'),
+      path: z.string().optional().describe('Only this file or folder, or a pattern such as "*.py".'),
+      revision: revisionInput,
+    }),
+    async run({ pattern, regex, path = '', revision = 'head' }, signal) {
+      if (!pattern.trim() || pattern.includes('\n')) return 'Give a pattern of one line.';
+      const snapshot = change[revision];
+      const within = cleanPath(path).replace(/^\.$/, '').replaceAll('**/', '*');
+      if (inSubmodule(await snapshot.entries(), within)) return IN_SUBMODULE;
+      const { matches, cut } = await snapshot.search([pattern], {
+        regex,
+        paths: within ? [`:(top)${within}`] : [],
+        signal,
+      });
+      return matches.length > 0 || cut ? showMatches(matches, cut) : nothingFound(snapshot);
+    },
+  });
+
+  const symbol = defineTool({
+    name: 'find_symbol',
+    description:
+      'Show the definition of a function, method, class, type or constant at the head, and the lines that use it.',
+    input: z.object({ name: z.string().describe('The bare name, without its class or module.') }),
+    async run({ name }, signal) {
+      const { definitions, uses, cut } = await findSymbol(change.head, name, signal);
+      if (definitions.length + uses.length === 0) return nothingFound(change.head);
+      const bodies = definitions.slice(0, DEFINITIONS_SHOWN).map(async ({ path, line, endLine }) => {
+        const content = await change.head.read(path);
+        const lines = content.kind === 'text' ? content.lines : [];
+        return `Defined in ${inline(path)}\n${showWindow(lines, line, Math.min(endLine, line + DEFINITION_LINES))}`;
+      });
+      const others = definitions.slice(DEFINITIONS_SHOWN);
+      return sections(
+        ...(await Promise.all(bodies)),
+        others.length > 0 && `Also defined in\n${await showMatches(others, false)}`,
+        uses.length > 0 ? `Used in\n${await showMatches(uses, cut)}` : 'No use by this name was found.',
+      );
+    },
+  });
+
+  return [search, symbol];
+}
