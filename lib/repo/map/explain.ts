@@ -11,7 +11,7 @@ const MAX_LINE_LENGTH = 240;
 const MAX_CAUSES = 10;
 
 /** What tells a reviewer most is not what predicts best, so these are named ahead of the rest. */
-const TELLING: Signal[][] = [['breaks'], ['calls', 'implements', 'tested'], ['copy', 'defines', 'twin']];
+const TELLING: Signal[][] = [['breaks'], ['calls', 'implements', 'tested'], ['lacks', 'copy', 'defines', 'twin']];
 
 export interface Excerpt {
   startLine: number;
@@ -19,7 +19,8 @@ export interface Excerpt {
 }
 
 function mostTellingFirst(links: Link[]): Link[] {
-  const tier = ({ signal, strength }: Link) => {
+  const tier = ({ signal, strength, slight }: Link) => {
+    if (slight) return TELLING.length + 1;
     const index = TELLING.findIndex((signals) => signals.includes(signal));
     return index < 0 || (index === 2 && strength < 0.2) ? TELLING.length : index;
   };
@@ -29,8 +30,9 @@ function mostTellingFirst(links: Link[]): Link[] {
 }
 
 function excerptsOf({ lines, outline }: Candidate, links: Link[]): Excerpt[] {
+  const solid = links.filter(({ slight, lines: at }) => !slight && at?.length);
   // Every call that may be broken is worth a place; of other ties, a sample.
-  const places = links.flatMap(({ signal, lines: at = [], span = 1 }) =>
+  const places = (solid.length > 0 ? solid : links).flatMap(({ signal, lines: at = [], span = 1 }) =>
     at.slice(0, signal === 'breaks' ? MAX_PLACES : signal === 'calls' ? 4 : 2).map((line) => ({ line, span })),
   );
   const shown: LineRange[] = [];
@@ -64,7 +66,10 @@ export function explain(candidate: Candidate, links: Link[]) {
   const telling = mostTellingFirst(links);
   const [first] = telling;
   const second = telling.find(
-    ({ term, signal, reason }) => reason !== first?.reason && (term ? term !== first?.term : signal !== first?.signal),
+    ({ term, signal, reason, slight }) =>
+      (!slight || first?.slight) &&
+      reason !== first?.reason &&
+      (term ? term !== first?.term : signal !== first?.signal),
   );
   return {
     reason: [first?.reason, second?.reason].filter(Boolean).join('; '),

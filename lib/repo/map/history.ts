@@ -56,6 +56,7 @@ export function historyLinks(history: string[][], edits: Edit[]): Link[] {
         strength: (share * partner.weight) / (total + 0.3),
         reason: `changed together with ${file.path} in ${partner.count} of its ${count} recent commits`,
         causes: [file.path],
+        slight: partner.count === 1,
       });
     }
   }

@@ -14,4 +14,6 @@ export interface Link {
   span?: number;
   /** The name or literal behind it. */
   term?: string;
+  /** It may be chance, so it is given as a reason only where there is no better one. */
+  slight?: boolean;
 }

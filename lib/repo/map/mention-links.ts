@@ -38,7 +38,7 @@ export function mentionLinks(terms: Term[], mentions: Mentions, edits: Edit[]): 
     const files = [...(mentions.get(text) ?? [])];
     const reason = `mentions ${/^[\p{L}\p{N}_]+$/u.test(text) ? text : `"${text}"`}, ${PHRASES[role]}`;
     const trust = (compound ? 1 : 0.5) * (inSource ? 1 : 0.5);
-    const link = { reason, causes, term: text };
+    const link = { reason, causes, term: text, slight: !compound || role === 'stem' || role === 'nearby' };
     if (files.length <= COMMON) {
       for (const [path, lines] of files) {
         links.push({ ...link, path, lines, signal: role, strength: trust * rarity(files.length) });

@@ -48,7 +48,7 @@ function twinLinks({ file }: Edit, { bySpelling }: Listing): Link[] {
     const sure = closeness[index] === closest && languageOf(path) === languageOf(file.path);
     const relation = sure && tests ? 'tests' : sure && tested ? 'is tested by' : 'is named like';
     const reason = `${relation} ${file.path}`;
-    return { path, signal: tested ? 'tested' : 'twin', strength, reason, causes: [file.path] };
+    return { path, slight: strength < 0.5, signal: tested ? 'tested' : 'twin', strength, reason, causes: [file.path] };
   });
 }
 

@@ -100,7 +100,7 @@ function isExported(language: Language, node: Node, name: string, prefix: string
     case 'cpp':
       return member || !/\bstatic\b/.test(prefix);
     default:
-      return !/\bprivate\b/.test(prefix);
+      return !/\bprivate\b/.test(node.type.endsWith('_element') ? (node.parent?.firstChild?.text ?? '') : prefix);
   }
 }
 
