@@ -1,0 +1,159 @@
+import { posix } from 'node:path';
+import type { Change } from '../change.ts';
+import { skipByName } from '../file-kinds.ts';
+import { changedLines } from '../hunks.ts';
+import type { Match } from '../snapshot.ts';
+import { languageOf } from '../syntax/languages.ts';
+import { outline } from '../syntax/outline.ts';
+import { findMentions } from './mentions.ts';
+import { type Removed, removedDefinitions } from './removed-definitions.ts';
+import { type CheckResult, evidenceAt, isFixture } from './result.ts';
+import { type Reader, staleUses } from './stale-uses.ts';
+
+const MAX_NAMES = 500;
+const MAX_FILES_FOR_A_NAME = 60;
+const MAX_PARSED_FILES = 300;
+const USES_SHOWN = 5;
+
+/** A module that passes on another's names, or makes them up when asked. */
+const OPEN_MODULE =
+  /^export \*(?! as)|^from \S+ import \*|^def __getattr__|\bglobals\(\)|^module\.exports = (?!\{)|^\s*\.\.\.(require\(|\w+,?$)|Object\.assign\((module\.)?exports/m;
+const OPEN_CLASS = /\b(__getattr__|method_missing|define_method|__call(Static)?|__get|setattr|Deref)\b|@Delegate\b/;
+
+const usesModules = ({ language, member }: Removed) => !member && (language === 'javascript' || language === 'python');
+const wordPattern = (name: string, before = '') =>
+  new RegExp(`${before}(?<![\\w$])${name.replace(/\W/g, '\\$&')}(?![\\w$])`);
+
+/** Lombok and records make `getName()`, `setName()` and `name()` from a field. */
+function isAccessor({ language, definition, file }: Removed): boolean {
+  const field = /^(?:get|set|is|with)([A-Z]\w*)$|^(builder|toBuilder|log)$/.exec(definition.name);
+  const text = file.after.join('\n');
+  return (
+    language === 'java' &&
+    field !== null &&
+    text.includes('lombok') &&
+    new RegExp(`\\b${field[1] ?? ''}\\b`, 'i').test(text)
+  );
+}
+
+/** Whether something at the head may still provide the name. In doubt it does, and the check stays quiet. */
+function isProvided(removed: Removed, readers: Reader[], matches: Match[]): boolean {
+  const { file, language, definition, member } = removed;
+  const text = file.after.join('\n');
+  if (usesModules(removed)) {
+    const own = readers.find(({ path }) => path === file.path);
+    const bound = own?.mentions.some(({ role }) => role === 'import' || role === 'binding');
+    const lazy = new RegExp(`['"]${definition.name.replace(/\W/g, '\\$&')}['"]\\s*:`).test(text);
+    const twin = matches.some(
+      ({ path }) =>
+        path !== file.path &&
+        path.replace(/(\.d)?\.\w+$|\/(index|__init__)\.\w+$/, '') === file.oldPath.replace(/(\.d)?\.\w+$/, ''),
+    );
+    return Boolean(bound) || lazy || twin || OPEN_MODULE.test(text);
+  }
+  if (member && (OPEN_CLASS.test(text) || isAccessor(removed))) return true;
+  const isNear = (path: string) => language !== 'go' || member || posix.dirname(path) === posix.dirname(file.oldPath);
+  const defines = ({ path, outline, mentions }: Reader) =>
+    isNear(path) &&
+    (outline.definitions.some(
+      ({ name, line }) =>
+        name === definition.name && !mentions.some((each) => each.line === line && each.role === 'declaration'),
+    ) ||
+      (member &&
+        mentions.some(({ role }) => role === 'binding') &&
+        (path === file.path || /^(javascript|python|ruby)$/.test(language))) ||
+      outline.imports.some(
+        ({ reexport, names, source }) =>
+          reexport && names.includes(definition.name) && !/^(crate|self|super)\b/.test(source),
+      ));
+  // `attr_reader :name`, a macro's argument, assembly and grammar files define names where no outline shows them.
+  const symbol = wordPattern(definition.name, ':(?<!::)');
+  const hidden = ({ path, text: line }: Match) =>
+    (language === 'ruby' && languageOf(path) === 'ruby' && symbol.test(line)) ||
+    (language === 'cpp' &&
+      (/\.(s|asm|inc|def|in|y|l|m|mm|ac|cmake)$|Makefile|CMakeLists/i.test(path) ||
+        (/^\s*(#\s*define\s+|[A-Z_]+\()/.test(line) &&
+          wordPattern(definition.name, '(define\\s+|^[A-Z_]+\\()').test(line))));
+  return readers.some(defines) || matches.some(hidden);
+}
+
+/** A line that the change added to the file, such as a new `#include`, may bring the name in from a library. */
+function gainedLibrary(change: Change, { language }: Removed, path: string): boolean {
+  const file = change.files.find((each) => each.path === path);
+  const opens = { cpp: /^\s*#\s*include\s*</, 'c-sharp': /^\s*using [\w.]+;/, ruby: /^\s*(require|include|extend) / };
+  const pattern = opens[language as keyof typeof opens] ?? /^\s*(import|use) .*\*;/;
+  return Boolean(file && changedLines(file.hunks).added.some((line) => pattern.test(file.after[line - 1] ?? '')));
+}
+
+function resultOf({ file, definition, successor }: Removed, uses: { reader: Reader; line: number }[]): CheckResult {
+  const { name, line } = definition;
+  const places = uses.slice(0, USES_SHOWN).map((use) => `\`${use.reader.path}:${use.line}\``);
+  const more = uses.length > USES_SHOWN ? ` and ${uses.length - USES_SHOWN} more` : '';
+  const what = successor ? `renames \`${name}\` to \`${successor.name}\`` : `removes \`${name}\` from this file`;
+  return {
+    check: 'removed-symbol',
+    path: file.path,
+    line: successor?.line ?? line,
+    side: successor ? 'RIGHT' : 'LEFT',
+    severity: 'major',
+    category: 'correctness',
+    title: `\`${name}\` was ${successor ? 'renamed' : 'removed'} but is still used`,
+    body: `This change ${what}, but \`${name}\` is still used at ${places.join(', ')}${more}. That code will fail to build, or fail when it runs.`,
+    evidence: [
+      ...uses.slice(0, USES_SHOWN).map((use) => evidenceAt(use.reader.path, use.reader.lines, use.line)),
+      { ...evidenceAt(file.oldPath, file.before, line), source: 'base' },
+    ],
+  };
+}
+
+/** Definitions that the change removed or renamed while code at the head still needs them. */
+export async function removedSymbols(change: Change, files: Change['files']): Promise<CheckResult[]> {
+  const candidates: Removed[] = [];
+  for (const file of files) if (candidates.length < MAX_NAMES) candidates.push(...(await removedDefinitions(file)));
+  candidates.splice(MAX_NAMES);
+  if (candidates.length === 0) return [];
+  const names = new Set(candidates.map(({ definition }) => definition.name));
+  const { matches, cut } = await change.head.search([...names], { wholeWord: true, maxBytes: 16 * 1024 * 1024 });
+  const byName = new Map([...names].map((name) => [name, [] as Match[]]));
+  for (const match of matches) {
+    const words = match.text.slice(0, 2000).match(/[\p{L}\p{N}_$]+/gu) ?? [];
+    for (const word of new Set(
+      words.flatMap((each) => [each, `${each}?`, `${each}!`, `#${each}`, each.replace(/^\$/, '')]),
+    ))
+      byName.get(word)?.push(match);
+  }
+
+  const parsed = new Map<string, Reader | undefined>();
+  async function parse(paths: string[]): Promise<void> {
+    for (const [path, content] of await change.head.readMany(paths.filter((each) => !parsed.has(each)))) {
+      if (content.kind !== 'text' || parsed.size >= MAX_PARSED_FILES) continue;
+      const [shape, mentions] = [await outline(path, content.text), await findMentions(path, content.text, names)];
+      parsed.set(path, shape && mentions && { path, lines: content.lines, outline: shape, mentions });
+    }
+  }
+
+  const results: CheckResult[] = [];
+  for (const removed of candidates) {
+    const { file, language, definition } = removed;
+    const found = byName.get(definition.name) ?? [];
+    const sources = [...new Set(found.map(({ path }) => path))].filter((path) => languageOf(path) === language);
+    const paths = sources
+      .toSorted((a, b) => Number(b === file.path) - Number(a === file.path))
+      .slice(0, MAX_FILES_FOR_A_NAME);
+    // Imports say where a name comes from. Elsewhere, only a look at every file shows that nothing defines it.
+    if (!usesModules(removed) && (cut || sources.length > paths.length)) continue;
+    await parse(paths);
+    const readers = paths.flatMap((path) => {
+      const reader = parsed.get(path);
+      return reader ? { ...reader, mentions: reader.mentions.filter(({ name }) => name === definition.name) } : [];
+    });
+    if (readers.length < paths.length || isProvided(removed, readers, found)) continue;
+    const uses = readers
+      .filter(({ path }) => !isFixture(path) && !skipByName(path) && !gainedLibrary(change, removed, path))
+      .flatMap((reader) =>
+        [...new Set(staleUses(removed, reader).map(({ line }) => line))].map((line) => ({ reader, line })),
+      );
+    if (uses.length > 0) results.push(resultOf(removed, uses));
+  }
+  return results;
+}

@@ -1,0 +1,19 @@
+import type { Evidence, Finding } from '../../review/finding.ts';
+
+/** A finding that code made alone. `line` is a line that the change added (RIGHT) or removed (LEFT). */
+export interface CheckResult
+  extends Pick<Finding, 'path' | 'line' | 'side' | 'severity' | 'category' | 'title' | 'body' | 'evidence'> {
+  check: 'conflict-marker' | 'secret' | 'syntax-error' | 'removed-symbol';
+}
+
+export const evidenceAt = (path: string, lines: string[], line: number): Evidence => ({
+  path,
+  line,
+  quote: lines[line - 1] ?? '',
+});
+
+/** Input for tests and tools, which is often broken on purpose. */
+export const isFixture = (path: string): boolean =>
+  /(^|\/)(_*fixtures?_*|test[-_]?(data|files|cases)|__snapshots__|baselines|tests?\/(ui|cases|compile-fail|(.*\/)?(resources|data|assets)))\/|(^|[/._-])(invalid|malformed|broken|bad)[._/-]/i.test(
+    path,
+  );

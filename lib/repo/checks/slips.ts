@@ -1,0 +1,106 @@
+import type { Node } from '@vscode/tree-sitter-wasm';
+import { languageOf } from '../syntax/languages.ts';
+import { present, withTree } from '../syntax/parse.ts';
+
+/** A syntax error of a kind that a slip of the hand makes, and that a macro or a new language feature does not. */
+export interface Slip {
+  line: number;
+  /** The grammar notices a lost bracket long after the place where it was lost. */
+  vague?: boolean;
+  /** The end of a sentence. */
+  fault: string;
+}
+
+const PAIRS = [
+  ['(', ')'],
+  ['[', ']'],
+  ['{', '}'],
+] as const;
+const CLOSER = /^[;,)\]}]$/;
+const NEEDS_OPERAND = /^(=|:=|[-+*/]=|[=!]==?|&&|\|\||[-+/%])$/;
+const PYTHON_BLOCK =
+  /^\s*(async )?(def|class|if|elif|else|for|while|try|except|finally|with)\b[^:#]*(\(.*\)[^:#]*)?(#.*)?$/;
+const LITERAL = /string|char|comment|regex|heredoc|jsx_text|^text$|^preproc_arg$|escape_sequence/;
+
+interface Token {
+  text: string;
+  line: number;
+  /** Part of a string or comment. */
+  literal: boolean;
+  /** The grammar could not place it. */
+  stray: boolean;
+  /** The grammar made it up to go on. */
+  missing: boolean;
+}
+
+function tokensOf(root: Node): Token[] {
+  const tokens: Token[] = [];
+  const pending = [{ node: root, stray: false }];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const { node, stray } = next;
+    const { type, isMissing: missing } = node;
+    const literal = node.isNamed && LITERAL.test(type) && !node.hasError;
+    if (!literal && node.childCount > 0) {
+      for (const child of present(node.children).reverse()) pending.push({ node: child, stray: type === 'ERROR' });
+    } else if (!type.includes('comment')) {
+      const line = (literal ? node.endPosition : node.startPosition).row + 1;
+      tokens.push({ text: missing ? type : node.text, line, literal, stray: stray || type === 'ERROR', missing });
+    }
+  }
+  return tokens;
+}
+
+/** The grammar loses its way in long macros, so C is stripped of comments, literals and directives by pattern. */
+const C_NOT_CODE =
+  /\/\*[\s\S]*?\*\/|\/\/.*|R"(\w*)\([\s\S]*?\)\1"|"(\\[\s\S]|[^"\\\n])*"|'(\\.|[^'\\\n]){1,4}'|^[ \t]*#(\\\n|\/\*[\s\S]*?\*\/|.)*/gm;
+
+const codeOf = (tokens: Token[]) =>
+  tokens.map(({ text, literal, missing }) => (literal || missing || text.length > 3 ? '' : text)).join('');
+
+function unbalanced(code: string, line: number): Slip[] {
+  return PAIRS.flatMap(([open, close]) => {
+    const excess = code.split(open).length - code.split(close).length;
+    if (excess === 0) return [];
+    return { line, vague: true, fault: excess > 0 ? `a \`${open}\` is never closed` : `a \`${close}\` closes nothing` };
+  });
+}
+
+function slipAt(tokens: Token[], index: number, lines: string[], language: string | undefined): Slip | undefined {
+  const [previous, token, next] = [tokens[index - 1], tokens[index], tokens[index + 1]];
+  if (!token || token.literal) return undefined;
+  const { text, line, stray, missing } = token;
+  const source = lines[line - 1] ?? '';
+  const endsLine = !next || next.line > line;
+  const troubled = stray || next?.stray || next?.missing;
+  if (missing && text === ';' && endsLine) {
+    // A C macro can stand for a whole statement, a loop's head or an attribute.
+    const statement = language !== 'cpp' || /^\s+(return\b|[^(]*[^=!<>]=[^=])/.test(source);
+    return statement && !/^\s*(\{|=)/.test(lines[line] ?? '') ? { line, fault: 'a `;` is missing' } : undefined;
+  }
+  if (NEEDS_OPERAND.test(text) && troubled && previous && !/^([,(]|operator)$/.test(previous.text)) {
+    const following = next?.missing ? tokens[index + 2] : next;
+    const ended = !following || (language === 'python' && following.line > line) || CLOSER.test(following.text);
+    if (ended) return { line, fault: `nothing follows \`${text}\`` };
+  }
+  if ((stray || missing) && /^["']$/.test(text) && language !== 'rust') {
+    const quotes = source.replace(/\\./g, '').split(text).length - 1;
+    if (quotes % 2 === 1 && !source.endsWith('\\')) return { line, fault: 'a string is never closed' };
+  }
+  if (text === 'end' && language === 'ruby' && missing) return { line, vague: true, fault: 'an `end` is missing' };
+  if (language === 'python' && previous?.line !== line && stray && PYTHON_BLOCK.test(source)) {
+    if (!/[,([{\\]\s*$/.test(source)) return { line, fault: 'a `:` is missing' };
+  }
+  if (text === ',' && next?.text === ',' && troubled) return { line, fault: 'there are two commas in a row' };
+  return undefined;
+}
+
+/** Empty for plain text and for a file that parses. */
+export async function findSlips(path: string, lines: string[]): Promise<Slip[]> {
+  const tokens = (await withTree(path, lines.join('\n'), (root) => (root.hasError ? tokensOf(root) : []))) ?? [];
+  const language = languageOf(path);
+  const slips = tokens.flatMap((_, index) => slipAt(tokens, index, lines, language) ?? []);
+  const first = tokens.find(({ stray, missing }) => stray || missing);
+  if (!first) return slips;
+  const code = language === 'cpp' ? lines.join('\n').replace(C_NOT_CODE, '') : codeOf(tokens);
+  return [...slips, ...unbalanced(code, first.line)];
+}
