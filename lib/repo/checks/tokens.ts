@@ -37,7 +37,7 @@ async function startLinter() {
   const config = { rules: scanners.map((rule) => ({ id: rule.meta.id, rule })) };
   // With no file name, the rules for `.npmrc` and `package.json` apply to every text.
   return (content: string) =>
-    lintSource({ source: { content, filePath: '', contentType: 'text' }, options: { config } });
+    lintSource({ source: { content, filePath: '', ext: '.txt', contentType: 'text' }, options: { config } });
 }
 
 let linter: ReturnType<typeof startLinter> | undefined;
