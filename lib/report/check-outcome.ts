@@ -1,7 +1,7 @@
 import { isAtLeast, type Severity } from '../review/finding.ts';
 import type { Report } from '../review/report.ts';
 import { assemble, kept } from './assemble.ts';
-import { extentOf, headline, standing, stands } from './outcome.ts';
+import { extentOf, headline, isIncomplete, standing, stands } from './outcome.ts';
 import { type SummaryOptions, summarySections } from './summary-comment.ts';
 
 export interface CheckOutcome {
@@ -17,8 +17,7 @@ export const tripsGate = (report: Report, gate: Severity): boolean =>
 /** Neutral satisfies a required check, so behind a gate an unfinished review has to fail. */
 function whyItFails(report: Report, gate: Severity): string | undefined {
   if (tripsGate(report, gate)) return `This repository’s gate fails on a confirmed finding that is ${gate} or worse.`;
-  const extent = extentOf(report);
-  if (extent === 'failed' || extent === 'incomplete') return 'This repository’s gate fails until a review is complete.';
+  if (isIncomplete(report)) return 'This repository’s gate fails until a review is complete.';
   return undefined;
 }
 

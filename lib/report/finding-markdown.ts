@@ -1,6 +1,8 @@
 import type { Evidence, Finding } from '../review/finding.ts';
 import { evidenceUrl, findingUrl, type Links, link } from './links.ts';
-import { codeBlock, codeSpan, fold, paragraphs, phrase, prose } from './safe-markdown.ts';
+import { byteLength } from './plain-text.ts';
+import { codeBlock, codeSpan, fold, paragraphs, phrase, prose, survivesFencing } from './safe-markdown.ts';
+import { REDACTED } from './secrets.ts';
 import {
   capitalised,
   evidenceLines,
@@ -14,6 +16,7 @@ import {
 } from './wording.ts';
 
 const MAX_EVIDENCE = 10;
+const MAX_SUGGESTION_BYTES = 16_000;
 
 /** GitHub takes an extension for a language. One that it would draw, such as `stl`, must not get through. */
 const HIGHLIGHTED =
@@ -36,6 +39,12 @@ export function proofFold(finding: Finding): string {
     paragraphs(caption, output && codeBlock(output, '', 1500)),
   );
   return fold(`<b>${labels.join(' · ')}</b>`, paragraphs(codeBlock(finding.proof.script.trimEnd(), 'sh'), ...runs));
+}
+
+/** One click commits a suggestion, so one that would have to be cut or altered is only shown. */
+export function applicableSuggestion({ suggestion, side }: Finding): string | undefined {
+  if (suggestion === undefined || side === 'LEFT' || byteLength(suggestion) > MAX_SUGGESTION_BYTES) return undefined;
+  return survivesFencing(suggestion) && !suggestion.includes(REDACTED) ? suggestion.replace(/\r?\n$/, '') : undefined;
 }
 
 /** The suggestion where GitHub cannot apply it. */

@@ -1,22 +1,18 @@
 import type { Finding } from '../review/finding.ts';
 import { assemble, kept } from './assemble.ts';
-import { evidenceFold, proofFold, suggestionDiff, titleLine } from './finding-markdown.ts';
+import { applicableSuggestion, evidenceFold, proofFold, suggestionDiff, titleLine } from './finding-markdown.ts';
 import type { Links } from './links.ts';
 import { marker } from './markers.ts';
 import { tally } from './outcome.ts';
-import { byteLength } from './plain-text.ts';
-import { codeBlock, paragraphs, phrase, prose, survivesFencing } from './safe-markdown.ts';
-import { REDACTED, redactAll } from './secrets.ts';
+import { codeBlock, paragraphs, phrase, prose } from './safe-markdown.ts';
+import { redactAll } from './secrets.ts';
 
-const MAX_SUGGESTION_BYTES = 16_000;
-
-/** One click commits a suggestion, so one that had to be cut or altered is only shown. */
 function suggestionBlock(finding: Finding): string {
-  const { suggestion, side } = finding;
-  if (suggestion === undefined) return '';
-  const intact = byteLength(suggestion) <= MAX_SUGGESTION_BYTES && survivesFencing(suggestion);
-  if (side === 'LEFT' || !intact || suggestion.includes(REDACTED)) return suggestionDiff(finding);
-  return codeBlock(suggestion.replace(/\r?\n$/, ''), 'suggestion', MAX_SUGGESTION_BYTES);
+  const text = applicableSuggestion(finding);
+  if (text === undefined) return suggestionDiff(finding);
+  // An empty block deletes the lines, so a blank line has to be spelled out.
+  if (text === '' && finding.suggestion !== '') return '```suggestion\n\n```';
+  return codeBlock(text, 'suggestion', Infinity);
 }
 
 /** The first comment of a finding's thread. Its marker is `finding`, with the id as the key. */

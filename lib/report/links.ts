@@ -29,7 +29,9 @@ const MAX_URL_LENGTH = 1500;
 /** `label` is Markdown. With no usable address it stands alone. */
 export function link(label: string, url: string | undefined): string {
   if (!url || !/^https?:\/\//.test(url) || url.length > MAX_URL_LENGTH) return label;
-  return `[${label}](${url.replace(/[^\w.:/?#=%~+,;-]/gu, (c) => (c === '&' ? '&amp;' : percent(c)))})`;
+  const target = url.replace(/[^\w.:/?#=%~+,;-]/gu, (c) => (c === '&' ? '&amp;' : percent(c)));
+  // At the start of a paragraph `[a]: b` is a definition, even inside a code span, and would vanish.
+  return label.includes(']:') ? `${label} ([link](${target}))` : `[${label}](${target})`;
 }
 
 /** GitHub renders these, and a rendered file has no lines to point at. */

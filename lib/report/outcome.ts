@@ -18,6 +18,14 @@ export function extentOf(report: Report): 'failed' | 'incomplete' | 'no-model' |
   return report.modelRan ? 'reviewed' : 'no-model';
 }
 
+export const isIncomplete = (report: Report): boolean => ['failed', 'incomplete'].includes(extentOf(report));
+
+/** The colour of the headline. */
+export function toneOf(report: Report): 'green' | 'yellow' | 'red' {
+  if (isIncomplete(report)) return 'red';
+  return extentOf(report) === 'reviewed' && !report.findings.some(stands) ? 'green' : 'yellow';
+}
+
 /** "1 major finding", or "3 findings (1 critical, 2 major)" */
 export function tally(findings: Finding[]): string {
   const bySeverity = SEVERITIES.map((severity) => ({
@@ -44,15 +52,20 @@ export function headline(report: Report): string {
       return `The review of ${subject} failed${found && `, with ${found} outstanding`}`;
     case 'incomplete':
       return `The review of ${subject} is incomplete${found && `: ${found} so far`}`;
-    case 'no-files': {
-      const why = report.files.length === 0 ? 'the change is empty' : 'every changed file was skipped';
-      return `${report.modelRan ? 'No' : 'No model ran and no'} file was reviewed: ${why}${found && `; ${found}`}`;
-    }
+    case 'no-files':
+      if (report.files.length === 0) return 'No file was reviewed: the change is empty';
+      return `${report.modelRan ? 'No' : 'No model ran and no'} file was reviewed${found && `: ${found}`}`;
     case 'no-model':
       return `No model ran, so this is not a full review${found && `: ${found}`}`;
     case 'reviewed': {
-      const fixed = report.findings.some((finding) => finding.state === 'fixed');
-      return capitalised(found || `reviewed ${subject} and found nothing${fixed ? ' more' : ''}`);
+      const settled = report.findings.some(({ state }) => state === 'fixed' || state === 'dismissed');
+      return capitalised(found || `reviewed ${subject} and found nothing${settled ? ' more' : ''}`);
     }
   }
 }
+
+/** What introduces the problems of an incomplete review. */
+export const unreviewedWarning = ({ status }: Report): string =>
+  status === 'failed'
+    ? 'This change has not been reviewed.'
+    : 'The review did not finish, so there may be more to find.';

@@ -16,7 +16,7 @@ const NOT_IN_A_LINE = ['attention', 'blockQuote', 'codeFenced', 'codeIndented', 
 const WRITING: Options = {
   bullet: '-',
   extensions: [gfmToMarkdown()],
-  unsafe: [{ character: '<', inConstruct: 'phrasing' }],
+  unsafe: ['<', ']'].map((character) => ({ character, inConstruct: 'phrasing' })),
 };
 
 /** What GitHub acts on even when it is escaped. Only code is left alone. */
@@ -151,3 +151,10 @@ export const paragraphs = (...blocks: (string | false | undefined)[]): string =>
 
 export const fold = (title: string, content: string): string =>
   content && paragraphs(foldStart(title), content, FOLD_END);
+
+/** For plain text that GitHub may copy into a comment: puts backticks round what it would act on, and changes no more. */
+export const inert = (text: string): string =>
+  cleaned(text)
+    .split(/(`[^`\n]+`)/)
+    .map((part, index) => (index % 2 ? part : part.replace(LIVE, '`$&`')))
+    .join('');

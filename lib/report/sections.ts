@@ -3,9 +3,18 @@ import type { Report } from '../review/report.ts';
 import { kept, type Section } from './assemble.ts';
 import { fullForms, lineForms } from './finding-markdown.ts';
 import { type Links, link, linksFor } from './links.ts';
-import { extentOf, headline, stands } from './outcome.ts';
+import { headline, isIncomplete, stands, unreviewedWarning } from './outcome.ts';
 import { codeSpan, FOLD_END, foldStart, phrase, prose } from './safe-markdown.ts';
-import { count, coverage, dollars, duration, notReviewed, REQUIREMENT_STATUSES, shortCommit } from './wording.ts';
+import {
+  count,
+  coverage,
+  dollars,
+  duration,
+  namedFiles,
+  notReviewed,
+  REQUIREMENT_STATUSES,
+  shortCommit,
+} from './wording.ts';
 
 export interface MarkdownOptions {
   /** Such as `https://github.com/acme/shop`. Without it there are no permalinks. */
@@ -27,7 +36,7 @@ export interface Threads {
 /** When each section takes each step down, if the text is too long. Confirmed findings are the last to go. */
 export const STEPS = {
   related: [1],
-  notReviewed: [2, 6, 12],
+  notReviewed: [2, 6, 7],
   fixed: [3],
   followUps: [4, 7],
   inline: [5, 14],
@@ -48,15 +57,13 @@ export const labelLine = (label: string | undefined): string | undefined =>
 
 /** The headline and, when the review is incomplete, why. */
 export function openingSections(report: Report, { label }: MarkdownOptions): Section[] {
-  const extent = extentOf(report);
-  const problems = report.problems.slice(0, MAX_PROBLEMS).map((problem) => `> - ${phrase(problem, 400)}`);
+  const problems = report.problems
+    .slice(0, MAX_PROBLEMS)
+    .map((problem) => `> - ${phrase(problem, 400) || 'No cause was recorded.'}`);
   const more = report.problems.length - problems.length;
-  const warning = [
-    '> [!WARNING]',
-    `> ${extent === 'failed' ? 'This change has not been reviewed.' : 'Part of this change has not been reviewed, so there may be more to find.'}`,
-  ].join('\n');
+  const warning = `> [!WARNING]\n> ${unreviewedWarning(report)}`;
   const causes = [warning, ...problems, ...(more > 0 ? [`> - … and ${more} more.`] : [])].join('\n');
-  const incomplete = extent === 'failed' || extent === 'incomplete';
+  const incomplete = isIncomplete(report);
   return [
     kept(`### ${headline(report)}`, labelLine(label)),
     { items: incomplete ? [[causes, [warning, ...problems.slice(0, 3)].join('\n')]] : [], steps: STEPS.problems },
@@ -113,8 +120,8 @@ export function contextSections({ requirements, followUps, notices }: Report): S
     {
       start: '#### Requirements',
       items: unmetFirst.map(({ ticket, requirement, status, note }) => {
-        const line = `- **${REQUIREMENT_STATUSES[status]}:** ${phrase(requirement)} (${codeSpan(ticket, 100)})`;
-        return [note.trim() ? `${line}. ${phrase(note)}` : line, line];
+        const line = `- **${REQUIREMENT_STATUSES[status]}:** ${phrase(requirement)} · ${codeSpan(ticket, 100)}`;
+        return [note.trim() ? `${line}\n  ${phrase(note)}` : line, line];
       }),
       steps: STEPS.requirements,
     },
@@ -137,24 +144,23 @@ export const relatedSection = ({ related }: Report): Section => ({
   steps: STEPS.related,
 });
 
-/** Folded: the commit, the cost, the time, and what was not reviewed and why, naming up to `maxPaths` for a reason. */
-export function closingSections(report: Report, options: MarkdownOptions, maxPaths: number): Section[] {
+/** Folded: the commit, the cost, the time, and what was not reviewed and why, naming `most` reasons and files for each. */
+export function closingSections(report: Report, options: MarkdownOptions, most: number): Section[] {
   const commit = (id: string) =>
     link(codeSpan(shortCommit(id)), options.repoUrl && `${options.repoUrl.replace(/\/$/, '')}/commit/${id}`);
   const subject = report.head ? `Commit ${commit(report.head)}` : 'The working tree';
   const against = report.base ? `, compared with ${commit(report.base)}` : '';
   const spent = `Cost ${dollars(report.usage.costUsd)}, took ${duration(report.durationMs)}.`;
-  const groups = notReviewed(report).map(({ failed, reason, paths }) => {
+  const reasons = notReviewed(report);
+  const unnamed = reasons.slice(most).flatMap(({ paths }) => paths).length;
+  const groups = reasons.slice(0, most).map(({ failed, reason, paths }) => {
     const why = `- ${failed ? '**Failed**' : 'Skipped'} (${phrase(reason, 300)}): `;
-    const naming = (most: number) => {
-      const names = paths.slice(0, most).map((path) => codeSpan(path));
-      return why + names.join(', ') + (paths.length > most ? ` and ${count(paths.length - most, 'other')}` : '');
-    };
-    return [naming(maxPaths), naming(3), why + count(paths.length, 'file')];
+    const naming = (n: number) => why + namedFiles(paths, n, codeSpan);
+    return [naming(most), naming(3), why + count(paths.length, 'file')];
   });
   return [
     kept(foldStart(report.files.length > 0 ? coverage(report) : 'About this review'), `${subject}${against}. ${spent}`),
     { items: groups, steps: STEPS.notReviewed },
-    kept(FOLD_END),
+    kept(unnamed > 0 && `… and ${count(unnamed, 'file')} for other reasons.`, FOLD_END),
   ];
 }

@@ -53,4 +53,8 @@ export function wrap(text: string, width: number): string[] {
   });
 }
 
+/** GitHub Actions obeys a line of its log that starts with `::` or holds `##[`. */
+export const withoutRunnerCommands = (output: string): string =>
+  output.replace(/^(\s*)::/gm, '$1\\::').replaceAll('##[', '##\\[');
+
 export const indented = (rows: string[], by = 2): string[] => rows.map((row) => row && ' '.repeat(by) + row);

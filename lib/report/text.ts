@@ -1,15 +1,16 @@
 import type { Evidence, Finding } from '../review/finding.ts';
 import type { Report } from '../review/report.ts';
-import { extentOf, headline, standing, stands } from './outcome.ts';
+import { headline, standing, toneOf } from './outcome.ts';
 import { clip, oneLine, visible, visibleName } from './plain-text.ts';
 import { redactAll } from './secrets.ts';
-import { indented, type Paint, painter, type Style, wrap } from './terminal.ts';
+import { indented, type Paint, painter, type Style, withoutRunnerCommands, wrap } from './terminal.ts';
 import {
   count,
   coverage,
   dollars,
   duration,
   findingLines,
+  namedFiles,
   notReviewed,
   place,
   proofLabels,
@@ -115,10 +116,10 @@ function listBlocks(report: Report, { paint, width }: Screen): string[][] {
     ),
     list(
       'Not reviewed',
-      notReviewed(report).map(({ failed, reason, paths }) => {
-        const more = paths.length > MAX_PATHS ? ` and ${count(paths.length - MAX_PATHS, 'other')}` : '';
-        return `${failed ? 'Failed' : 'Skipped'} (${reason}): ${paths.slice(0, MAX_PATHS).map(visibleName).join(', ')}${more}`;
-      }),
+      notReviewed(report).map(
+        ({ failed, reason, paths }) =>
+          `${failed ? 'Failed' : 'Skipped'} (${reason}): ${namedFiles(paths, MAX_PATHS, visibleName)}`,
+      ),
     ),
     list('Notes', report.notices),
   ];
@@ -133,9 +134,6 @@ export function textReport(
   const screen = { paint: painter(color), width: Math.min(Math.max(width || 100, 30), 120) };
   const styled = (style: Style, text: string) => wrap(text, screen.width).map((row) => screen.paint(style, row));
   const [confirmed, questions] = [standing(report, 'post'), standing(report, 'human')];
-  const extent = extentOf(report);
-  const clean = extent === 'reviewed' && !report.findings.some(stands);
-  const tone = clean ? 'green' : extent === 'failed' || extent === 'incomplete' ? 'red' : 'yellow';
   const dropped = report.findings.filter(({ route, state }) => route === 'drop' && state !== 'fixed').length;
   const closing = [
     coverage(report),
@@ -146,7 +144,7 @@ export function textReport(
 
   const blocks = [
     [
-      ...styled(tone, headline(report)).map((row) => screen.paint('bold', row)),
+      ...styled(toneOf(report), headline(report)).map((row) => screen.paint('bold', row)),
       ...(label ? styled('dim', `Note: ${oneLine(label)}`) : []),
       ...report.problems.flatMap((problem) => styled('red', `- ${oneLine(problem)}`)),
     ],
@@ -157,8 +155,6 @@ export function textReport(
     ...listBlocks(report, screen),
     styled('dim', closing.filter(Boolean).join(' · ')),
   ];
-  return `${blocks
-    .filter((rows) => rows.length > 0)
-    .map((rows) => rows.join('\n'))
-    .join('\n\n')}\n`;
+  const shown = blocks.filter((rows) => rows.length > 0).map((rows) => rows.join('\n'));
+  return withoutRunnerCommands(`${shown.join('\n\n')}\n`);
 }

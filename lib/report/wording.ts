@@ -104,3 +104,9 @@ export function notReviewed({ files }: Report): { failed: boolean; reason: strin
   }
   return [...groups.values()].sort((a, b) => Number(b.failed) - Number(a.failed) || b.paths.length - a.paths.length);
 }
+
+/** "a.ts, b.ts and 3 others" */
+export function namedFiles(paths: string[], most: number, draw: (path: string) => string): string {
+  const names = paths.slice(0, most).map((path) => draw(path));
+  return names.join(', ') + (paths.length > most ? ` and ${count(paths.length - most, 'other')}` : '');
+}

@@ -1,0 +1,65 @@
+import { Command, CommanderError, Option } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { EXIT, isUsageError, messageOf } from './exit.ts';
+import { configOption, dollars, filled, formatOption, outputOption, repoOption, seconds } from './options.ts';
+
+const FOOTER = `
+Exit status: 0 done, 1 a finding at or above --fail-on, 2 bad usage or configuration, 3 incomplete.
+The model is reached through ANTHROPIC_API_KEY and ANTHROPIC_BASE_URL.`;
+
+/** Each command's code is loaded only when it runs, so that help is instant. */
+function defineCommands(program: Command, finish: (status: number) => void): void {
+  program
+    .command('review')
+    .description('review a change: the working tree, or the commits up to --head')
+    .addOption(repoOption())
+    .option('--base <ref>', 'what the change will be merged into (default: the default branch)', filled)
+    .option('--head <ref>', 'the last commit of the change (default: the working tree)', filled)
+    .addOption(configOption())
+    .addOption(formatOption(['text', 'json', 'markdown', 'sarif', 'html']))
+    .addOption(outputOption())
+    .addOption(
+      new Option('--fail-on <severity>', 'exit with 1 on a confirmed finding this severe').choices([
+        'critical',
+        'major',
+        'minor',
+      ]),
+    )
+    .option('--max-cost <usd>', 'the most to spend (default: limits.maxCostUsd, $5)', dollars)
+    .option('--timeout <seconds>', 'the longest to take (default: limits.timeoutSeconds, 900)', seconds)
+    .option('--no-model', 'do only what code alone can do')
+    .option('--previous <report.json>', 'review only what has changed since this report', filled)
+    .action(async (options) => finish(await (await import('./review.ts')).runReview(options)));
+
+  program
+    .command('config')
+    .description('print the configuration in force as JSON, or what is wrong with it')
+    .addOption(repoOption())
+    .addOption(configOption())
+    .action(async (options) => finish(await (await import('./config.ts')).runConfig(options)));
+}
+
+/** Runs the command line and returns its exit status. */
+export async function main(argv: string[]): Promise<number> {
+  // A reader that has seen enough, such as `head`, is no fault.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+  });
+  let status: number = EXIT.done;
+  const program = new Command('assay')
+    .description('A pull-request reviewer whose every comment carries its evidence.')
+    .version(manifest.version)
+    .addHelpText('afterAll', FOOTER)
+    .exitOverride();
+  defineCommands(program, (result) => {
+    status = result;
+  });
+  try {
+    await program.parseAsync(argv);
+    return status;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+    process.stderr.write(`${messageOf(error)}\n`);
+    return isUsageError(error) ? EXIT.usage : EXIT.incomplete;
+  }
+}

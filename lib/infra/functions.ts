@@ -1,0 +1,71 @@
+import { Duration } from 'aws-cdk-lib';
+import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
+import { Construct } from 'constructs';
+import { GRANT_PREFIX } from '../store/layout.ts';
+import { acknowledge } from './acknowledge.ts';
+import { built } from './built.ts';
+import { logGroup } from './logs.ts';
+import type { Storage } from './storage.ts';
+
+const STEP_SECONDS = 240;
+
+/** A function from dist/lambdas/NAME whose role starts with nothing but its own log group. */
+export function createFunction(parent: Construct, name: string, seconds: number, environment: Record<string, string>) {
+  const scope = new Construct(parent, name.replace(/^./, (initial) => initial.toUpperCase()));
+  const role = new Role(scope, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
+  const logs = logGroup(scope);
+  logs.grantWrite(role);
+  return new Lambda(scope, 'Function', {
+    runtime: Runtime.NODEJS_24_X,
+    architecture: Architecture.ARM_64,
+    code: Code.fromAsset(built(`lambdas/${name}`)),
+    handler: 'index.handler',
+    memorySize: 1024,
+    timeout: Duration.seconds(seconds),
+    role,
+    logGroup: logs,
+    environment,
+  });
+}
+
+const ITEMS = {
+  pull: { actions: ['GetItem', 'PutItem'], keys: ['pull#*'] },
+  outcomes: { actions: ['Query', 'PutItem'], keys: ['outcomes'] },
+  assignments: { actions: ['Query'], keys: ['run#*'] },
+  grant: { actions: ['PutItem'], keys: ['run#*', `${GRANT_PREFIX}*`] },
+  withdraw: { actions: ['GetItem', 'DeleteItem'], keys: [`${GRANT_PREFIX}*`] },
+};
+
+/** The steps, each with the items of the table that it uses. */
+const STEPS = {
+  admit: ['pull', 'outcomes'],
+  context: ['outcomes'],
+  grant: ['assignments', 'grant'],
+  progress: ['pull'],
+  aggregate: ['pull', 'assignments', 'withdraw'],
+  route: ['pull'],
+  finish: ['pull', 'outcomes'],
+  respond: ['pull', 'outcomes', 'assignments', 'withdraw'],
+  recover: ['pull', 'outcomes', 'assignments', 'withdraw'],
+} satisfies Record<string, (keyof typeof ITEMS)[]>;
+export type StepName = keyof typeof STEPS;
+
+/** The functions of the pipeline. They hold the App key, and never see the model key or a clone. */
+export function createSteps(scope: Construct, storage: Storage, environment: Record<string, string>) {
+  const { app, trackers } = storage.secrets;
+  const steps = Object.fromEntries(
+    Object.entries(STEPS).map(([name, items]) => {
+      const step = createFunction(scope, name, STEP_SECONDS, { ...environment, ASSAY_APP_SECRET: app.secretArn });
+      app.grantRead(step);
+      storage.grantFolders(step, { read: ['runs', 'results'], write: ['runs'] });
+      for (const item of items) storage.grantItems(step, ITEMS[item].actions, ITEMS[item].keys);
+      if (step.role) acknowledge(step.role, { IAM5: 'The keys of a run are not known before it starts.' });
+      return [name, step];
+    }),
+  ) as Record<StepName, Lambda>;
+
+  trackers.grantRead(steps.context);
+  steps.context.addEnvironment('ASSAY_TRACKERS_SECRET', trackers.secretArn);
+  return steps;
+}

@@ -1,0 +1,56 @@
+import { z } from 'zod';
+
+/** A task's GitHub token lasts an hour, and the task needs some of that to start. */
+const MAX_TIMEOUT_SECONDS = 3000;
+/** For a task to be placed, to pull its image and to save its report. */
+export const TASK_OVERHEAD_SECONDS = 300;
+const STEPS_SECONDS = 3600;
+
+const Url = z.url({ protocol: /^https?$/ }).transform((url) => url.replace(/\/+$/, ''));
+const count = (value: number, least = 1) => z.int().min(least).default(value);
+
+/** What a deployment has decided. The construct's props document each one. It holds no secret. */
+export const Settings = z.object({
+  githubApiUrl: Url.default('https://api.github.com'),
+  allowedOwners: z.array(z.string().min(1)).min(1).optional(),
+  command: z
+    .string()
+    .regex(/^\S{2,40}$/, 'must be one word, such as "/review"')
+    .default('/review'),
+  model: z
+    .discriminatedUnion('provider', [
+      z.object({ provider: z.literal('anthropic'), baseUrl: Url.default('https://api.anthropic.com') }),
+      z.object({ provider: z.literal('none') }),
+    ])
+    .prefault({ provider: 'anthropic' }),
+  limits: z
+    .object({
+      maxCostUsd: z.number().positive().default(5),
+      timeoutSeconds: z.int().min(1).max(MAX_TIMEOUT_SECONDS).default(900),
+      maxTurns: count(12),
+    })
+    .prefault({}),
+  shards: z.object({ files: count(60), lines: count(6000), most: z.int().min(1).max(40).default(4) }).prefault({}),
+  settleSeconds: count(10, 0),
+  maxWaitSeconds: count(3600, 0),
+  trackers: z.object({ jiraUrl: Url, linearUrl: Url, shortcutUrl: Url }).partial().default({}),
+  label: z.string().max(200).optional(),
+});
+export type Settings = z.infer<typeof Settings>;
+
+/** A backstop. Every part of a run has its own, tighter bound. */
+export const longestRunSeconds = ({ limits, maxWaitSeconds, settleSeconds }: Settings): number =>
+  settleSeconds + maxWaitSeconds + 2 * (limits.timeoutSeconds + TASK_OVERHEAD_SECONDS) + STEPS_SECONDS;
+
+export class DeploymentError extends Error {
+  override name = 'DeploymentError';
+}
+
+/** A variable that the construct sets for this function or task. */
+export function variable(name: `ASSAY_${string}`): string {
+  const value = process.env[name];
+  if (value) return value;
+  throw new DeploymentError(`${name} is not set. Deploy Assay with its construct, which sets it.`);
+}
+
+export const deployedSettings = (): Settings => Settings.parse(JSON.parse(variable('ASSAY_SETTINGS')));

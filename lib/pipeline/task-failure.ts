@@ -1,0 +1,33 @@
+import { z } from 'zod';
+
+/** No capacity or no quota, and a throttled or failing ECS API. */
+export const NO_CAPACITY_ERRORS = ['AmazonECS.Unknown', 'ECS.AmazonECSException', 'ECS.ServerException'];
+
+/** What a Catch hands on. */
+export const TaskFailure = z.object({ Error: z.string(), Cause: z.string().nullish() });
+export type TaskFailure = z.infer<typeof TaskFailure>;
+
+const Stopped = z.object({
+  StopCode: z.string().optional(),
+  Containers: z.array(z.object({ ExitCode: z.number().optional() })).default([]),
+});
+
+export const lacksCapacity = (failure: TaskFailure): boolean => NO_CAPACITY_ERRORS.includes(failure.Error);
+
+/** A sentence for the pull request. The cause itself names resources of the account, so it is not quoted. */
+export function explainTaskFailure(failure: TaskFailure): string {
+  if (lacksCapacity(failure)) return 'Fargate has no capacity for the review task.';
+  if (failure.Error === 'States.Timeout') return 'The review task did not end by its deadline.';
+  const stopped = failure.Error === 'States.TaskFailed' ? parseCause(failure.Cause ?? '') : undefined;
+  const exitCode = stopped?.Containers[0]?.ExitCode;
+  if (exitCode !== undefined) return `The review task ended early, with exit status ${exitCode}.`;
+  return `The review task could not start (${stopped?.StopCode ?? failure.Error}).`;
+}
+
+function parseCause(cause: string) {
+  try {
+    return Stopped.parse(JSON.parse(cause));
+  } catch {
+    return undefined;
+  }
+}

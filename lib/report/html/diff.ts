@@ -1,0 +1,104 @@
+import type { ChangedFile } from '../../repo/changed-files.ts';
+import { changedLines, type Row, rowsOf } from '../../repo/hunks.ts';
+import { clip, visibleName } from '../plain-text.ts';
+import { redact } from '../secrets.ts';
+import { count } from '../wording.ts';
+import { type Card, findingCard } from './finding-card.ts';
+import { type Content, type Html, html } from './markup.ts';
+import { badge } from './page.ts';
+
+// The lines round a finding are always shown. These bound the rest, so that the page opens at once.
+const MAX_PAGE_BYTES = 1_500_000;
+const MAX_ROWS_IN_FILE = 1500;
+const MAX_FILES = 300;
+const MAX_LINE_BYTES = 500;
+const ROWS_ROUND_A_FINDING = 4;
+
+const ROW_CLASSES = { '+': 'row added', '-': 'row removed', ' ': 'row' };
+const gap = (text: string): Html => html`<div class="gap">${text}</div>`;
+
+interface Budget {
+  bytes: number;
+}
+
+function grouped<K>(cards: Card[], keyOf: (card: Card) => K): Map<K, Card[]> {
+  const groups = new Map<K, Card[]>();
+  for (const card of cards) groups.set(keyOf(card), [...(groups.get(keyOf(card)) ?? []), card]);
+  return groups;
+}
+
+/** The index of the row that a finding ends on, or -1. A fixed finding's line is from an earlier commit. */
+function anchorOf({ finding }: Card, rows: Row[]): number {
+  if (finding.state === 'fixed') return -1;
+  return rows.findIndex(({ mark, oldLine, newLine }) =>
+    finding.side === 'LEFT' ? mark !== '+' && oldLine === finding.line : mark !== '-' && newLine === finding.line,
+  );
+}
+
+function rowsWithCards(file: ChangedFile, cards: Card[], budget: Budget, secrets?: readonly string[]): Content {
+  const rows = file.hunks.flatMap((hunk) => rowsOf(hunk).map((row, index) => ({ ...row, startsHunk: index === 0 })));
+  const anchored = grouped(cards, (card) => anchorOf(card, rows));
+  const anchors = [...anchored.keys()].filter((at) => at >= 0);
+  // Whole, because a private key runs over many lines.
+  const [before, after] = [file.before, file.after].map((lines) => redact(lines.join('\n'), secrets).split('\n'));
+  const drawn: Content[] = [];
+  let hidden = 0;
+  const closeGap = () => {
+    if (hidden > 0) drawn.push(gap(`${count(hidden, 'line')} of the diff not shown`));
+    hidden = 0;
+  };
+
+  rows.forEach(({ mark, oldLine, newLine, startsHunk }, index) => {
+    const affordable = index < MAX_ROWS_IN_FILE && budget.bytes > 0;
+    if (!affordable && !anchors.some((at) => Math.abs(at - index) <= ROWS_ROUND_A_FINDING)) {
+      hidden++;
+      return;
+    }
+    if (startsHunk && hidden === 0 && newLine > 1) drawn.push(gap('⋯'));
+    closeGap();
+    const text = clip((mark === '-' ? before?.[oldLine - 1] : after?.[newLine - 1]) ?? '', MAX_LINE_BYTES);
+    const cells = [mark !== '+' && oldLine, mark !== '-' && newLine, mark, text];
+    const row = html`<div class="${ROW_CLASSES[mark]}">${cells.map((cell) => html`<span>${cell}</span>`)}</div>`;
+    budget.bytes -= row.source.length;
+    drawn.push(row, anchored.get(index)?.map(findingCard));
+  });
+  closeGap();
+  return [drawn, anchored.get(-1)?.map(findingCard)];
+}
+
+function fileBox(path: string, notes: Content, content: Content): Html {
+  return html`<details class="box file" open><summary><span class="path">${visibleName(path)}</span> ${notes}</summary>${content}</details>`;
+}
+
+function fileNotes({ status, oldPath, hunks }: ChangedFile, secrets?: readonly string[]): Html {
+  const { added, removed } = changedLines(hunks);
+  return html`<span class="size green">+${added.length}</span> <span class="size red">−${removed.length}</span>
+    ${status !== 'modified' && badge(status)}
+    ${status === 'renamed' && html`<span class="muted">from ${visibleName(redact(oldPath, secrets))}</span>`}`;
+}
+
+/** The diff with each finding under its line. Files with findings come first, those outside the diff included. */
+export function diffView(files: ChangedFile[], cards: Card[], secrets?: readonly string[]): Content {
+  const readable = new Map(
+    files.filter(({ hunks }) => hunks.length > 0).map((file) => [redact(file.path, secrets), file]),
+  );
+  const byPath = grouped(cards, ({ finding }) => finding.path);
+  const quiet = [...readable.keys()].filter((path) => !byPath.has(path));
+  const changed = new Set(files.map(({ path }) => path));
+  const budget = { bytes: MAX_PAGE_BYTES };
+  const boxes: Html[] = [];
+
+  for (const path of [...byPath.keys(), ...quiet.slice(0, MAX_FILES)]) {
+    const [file, own = []] = [readable.get(path), byPath.get(path)];
+    if (own.length === 0 && budget.bytes <= 0) break;
+    if (file) {
+      boxes.push(fileBox(path, fileNotes(file, secrets), rowsWithCards(file, own, budget, secrets)));
+    } else {
+      const note = badge(changed.has(path) ? 'no diff to show' : 'not changed');
+      boxes.push(html`<div class="outside">${fileBox(path, note, own.map(findingCard))}</div>`);
+    }
+  }
+  const missing = byPath.size + quiet.length - boxes.length;
+  const more = missing > 0 && html`<p class="muted">${count(missing, 'more file')} with no findings not shown.</p>`;
+  return boxes.length > 0 && [boxes, more];
+}

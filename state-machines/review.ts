@@ -1,0 +1,105 @@
+import { Duration } from 'aws-cdk-lib';
+import {
+  Choice,
+  Condition,
+  DefinitionBody,
+  Map as Each,
+  Fail,
+  type IChainable,
+  JsonPath,
+  LogLevel,
+  Parallel,
+  StateMachine,
+  Succeed,
+  Wait,
+  WaitTime,
+} from 'aws-cdk-lib/aws-stepfunctions';
+import { Construct } from 'constructs';
+import { logGroup } from '../lib/infra/logs.ts';
+import { longestRunSeconds, type Settings } from '../lib/pipeline/settings.ts';
+import { type StateBuilders, stateBuilders, type Workers } from './states.ts';
+
+const field = JsonPath.objectAt;
+const keepAt = (resultPath: string) => ({ resultPath });
+
+/**
+ *   Settle -> Admit -> Context -> Size? -usual-------------> Review -> Aggregate -> Route -> Finish
+ *               |                   `---large-> Shards ------^  ^---- Queued <-'
+ *               `-> Answer -> Respond                          any failure -> Recover
+ *
+ * The state holds ids and counters. All else is in the bucket, under the run's id, which is the execution's name.
+ */
+function define(scope: Construct, { call, task, eagerTask }: StateBuilders): IChainable {
+  const trigger = field('$$.Execution.Input');
+  const settle = new Wait(scope, 'Settle', { time: WaitTime.secondsPath('$.settleSeconds') });
+  const admit = call('Admit', 'admit', { trigger, machine: field('$$.StateMachine.Id') }, keepAt('$'));
+
+  const context = new Parallel(scope, 'Context', keepAt(JsonPath.DISCARD))
+    .branch(call('Threads', 'context', { part: 'threads' }))
+    .branch(call('Tickets', 'context', { part: 'tickets' }))
+    .branch(call('CI results', 'context', { part: 'checks' }))
+    .branch(call('Lessons', 'context', { part: 'lessons' }));
+
+  // A shard that fails loses nothing: Review runs whichever passes it does not find finished.
+  const shardLeft = new Succeed(scope, 'Left to Review');
+  const shards = new Each(scope, 'Shards', {
+    itemsPath: '$.shards',
+    itemSelector: { shard: field('$$.Map.Item.Value') },
+    resultPath: JsonPath.DISCARD,
+  }).itemProcessor(
+    call('Grant shard', 'grant', { shard: field('$.shard') }, keepAt('$.grant')).next(
+      eagerTask('Review shard').addCatch(shardLeft, keepAt(JsonPath.DISCARD)),
+    ),
+  );
+
+  const grant = call('Grant', 'grant', {}, keepAt('$.grant'));
+  const aggregate = call(
+    'Aggregate',
+    'aggregate',
+    { task: field('$.grant.task'), failure: field('$.failure'), queue: field('$.queue') },
+    keepAt('$'),
+  );
+  const review = task('Review').addCatch(aggregate, keepAt('$.failure'));
+  const queued = new Wait(scope, 'Queued', { time: WaitTime.secondsPath('$.queue.seconds') });
+  const publish = call('Route', 'route').next(call('Finish', 'finish'));
+
+  const respond = call('Respond', 'respond');
+  const answer = call('Grant answer', 'grant', {}, keepAt('$.grant'))
+    .next(eagerTask('Answer').addCatch(respond, keepAt(JsonPath.DISCARD)))
+    .next(respond);
+
+  const next = (value: string) => Condition.stringEquals('$.next', value);
+  context.next(new Choice(scope, 'Size?').when(Condition.isPresent('$.shards[0]'), shards.next(grant)).otherwise(grant));
+  grant
+    .next(review)
+    .next(aggregate)
+    .next(new Choice(scope, 'Done?').when(next('wait'), queued.next(grant)).otherwise(publish));
+  const run = settle
+    .next(admit)
+    .next(
+      new Choice(scope, 'Wanted?')
+        .when(next('review'), context)
+        .when(next('answer'), answer)
+        .otherwise(new Succeed(scope, 'Nothing more to do')),
+    );
+
+  // No Catch runs when an execution is stopped or times out, so a rule on its status calls the same function.
+  const recover = call('Recover', 'recover', { trigger, error: field('$.Error') }).next(
+    new Fail(scope, 'Failed', { errorPath: '$.Error', causePath: '$.Cause' }),
+  );
+  return new Parallel(scope, 'Run').branch(run).addCatch(recover);
+}
+
+/** One execution for each event that may concern a pull request. */
+export class ReviewMachine extends Construct {
+  readonly stateMachine: StateMachine;
+
+  constructor(scope: Construct, id: string, workers: Workers, settings: Settings) {
+    super(scope, id);
+    this.stateMachine = new StateMachine(this, 'Machine', {
+      definitionBody: DefinitionBody.fromChainable(define(this, stateBuilders(this, workers))),
+      timeout: Duration.seconds(longestRunSeconds(settings)),
+      logs: { destination: logGroup(this), level: LogLevel.ALL, includeExecutionData: false },
+    });
+  }
+}

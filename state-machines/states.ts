@@ -1,0 +1,58 @@
+import { Duration } from 'aws-cdk-lib';
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import { Errors, IntegrationPattern, JitterType, JsonPath, TaskInput, Timeout } from 'aws-cdk-lib/aws-stepfunctions';
+import { EcsFargateLaunchTarget, EcsRunTask, LambdaInvoke } from 'aws-cdk-lib/aws-stepfunctions-tasks';
+import type { Construct } from 'constructs';
+import type { StepName } from '../lib/infra/functions.ts';
+import type { Reviewer } from '../lib/infra/reviewer.ts';
+import { NO_CAPACITY_ERRORS } from '../lib/pipeline/task-failure.ts';
+
+/** What the states call. */
+export interface Workers {
+  functions: Record<StepName, IFunction>;
+  reviewer: Reviewer;
+}
+
+export type StateBuilders = ReturnType<typeof stateBuilders>;
+
+const backOff = (seconds: number, maxAttempts: number) => ({
+  interval: Duration.seconds(seconds),
+  maxDelay: Duration.seconds(120),
+  jitterStrategy: JitterType.FULL,
+  maxAttempts,
+});
+
+export function stateBuilders(scope: Construct, { functions, reviewer }: Workers) {
+  /** Every step can run twice, so any error is worth another try. */
+  const call = (name: string, step: StepName, input: object = {}, { resultPath = JsonPath.DISCARD } = {}) =>
+    new LambdaInvoke(scope, name, {
+      lambdaFunction: functions[step],
+      payload: TaskInput.fromObject({ run: JsonPath.executionName, ...input }),
+      payloadResponseOnly: true,
+      retryOnServiceExceptions: false,
+      resultPath,
+    })
+      .addRetry({ errors: ['BusyError', 'Lambda.TooManyRequestsException'], ...backOff(2, 12) })
+      .addRetry({ errors: [Errors.ALL], ...backOff(4, 5) });
+
+  /** The task learns the rest from its grant, so that no token shows in the execution's history. */
+  const task = (name: string) =>
+    new EcsRunTask(scope, name, {
+      integrationPattern: IntegrationPattern.RUN_JOB,
+      launchTarget: new EcsFargateLaunchTarget(),
+      ...reviewer.placement,
+      containerOverrides: [
+        {
+          containerDefinition: reviewer.container,
+          environment: [{ name: 'ASSAY_GRANT', value: JsonPath.stringAt('$.grant.key') }],
+        },
+      ],
+      taskTimeout: Timeout.at('$.grant.timeoutSeconds'),
+      resultPath: JsonPath.DISCARD,
+    });
+
+  /** A task that waits a few minutes for capacity by itself, without telling the pull request. */
+  const eagerTask = (name: string) => task(name).addRetry({ errors: NO_CAPACITY_ERRORS, ...backOff(15, 4) });
+
+  return { call, task, eagerTask };
+}

@@ -1,0 +1,93 @@
+import { expect, test } from 'vitest';
+import { checkChange } from './check-change.ts';
+import { githubToken, privateKey } from './made-up-secrets.ts';
+
+const SOURCES = {
+  'a.ts': 'function f(a: number) {\n  const b = g(a, "x");\n  return b;\n}\n',
+  'a.js': 'function f(a) {\n  const b = g(a, "x");\n  return b;\n}\n',
+  'a.py': 'def f(a):\n    b = g(a, "x")\n    return b\n',
+  'a.go': 'package p\nfunc f(a int) int {\n\tvar b = g(a, "x")\n\treturn b\n}\n',
+  'a.rs': 'fn f(a: u8) -> u8 {\n    let b = g(a, "x");\n    b\n}\n',
+  'A.java': 'class A {\n  int f(int a) {\n    int b = g(a, "x");\n    return b;\n  }\n}\n',
+  'a.c': 'int f(int a) {\n  int b = g(a, "x");\n  return b;\n}\n',
+  'A.cs': 'class A {\n  int F(int a) {\n    var b = g(a, "x");\n    return b;\n  }\n}\n',
+  'a.rb': 'def f(a)\n  b = g(a, "x")\n  b\nend\n',
+  'a.php': '<?php\nfunction f($a) {\n  $b = g(a, "x");\n  return $b;\n}\n',
+};
+
+const SLIPS = {
+  'a lost bracket': [/"x"\)/, '"x"'],
+  'a bracket too many': [/"x"\)/, '"x"))'],
+  'a lost quotation mark': [/"x"/, '"x'],
+  'a lost operand': [/"x"/, '1 +'],
+  'two operators in a row': [/= g/, '= = g'],
+  'a lost comma': [/a, "x"/, '1 2'],
+  'a lost end of a block': [/(\}|end)\n$/, ''],
+  'a lost semicolon': [/(?<=(int b|let b|var b|\$b).*);/, ''],
+  'a lost colon': [/(?<=def f\(a\)):/, ''],
+};
+
+test.each(Object.entries(SLIPS))('%s is reported in every language that minds it', async (_, [pattern, replacement]) => {
+  const edited = Object.entries(SOURCES)
+    .filter(([, text]) => pattern.test(text))
+    .map(([path, text]) => [path, text.replace(pattern, replacement)]);
+  const results = await checkChange(SOURCES, Object.fromEntries(edited));
+  expect(results.map(({ check, path }) => `${check} ${path}`).sort()).toEqual(edited.map(([path]) => `syntax-error ${path}`).sort());
+});
+
+test('broken JSON and YAML are reported, and comments and templates are not', async () => {
+  const results = await checkChange(
+    { 'package.json': '{\n  "a": 1\n}\n' },
+    {
+      'package.json': '{\n  "a": 1\n  "b": 2\n}\n',
+      'ci.yml': 'jobs:\n  a: 1\n   b: 2\n',
+      'tsconfig.json': '{\n  // why\n  "a": [1,],\n}\n',
+      'chart.yaml': '{{- if .Values.a }}\na: 1\n{{- end }}\n',
+    },
+  );
+  expect(results.map(({ path }) => path)).toEqual(['ci.yml', 'package.json']);
+  expect(results[1]).toMatchObject({ line: 3, side: 'RIGHT' });
+});
+
+test('an old error, a fixture, a macro and syntax that the grammar lacks are not reported', async () => {
+  const results = await checkChange(
+    { 'old.js': 'f(;\n' },
+    {
+      'old.js': 'g();\nf(;\n',
+      'test/fixtures/a.js': 'f(;\n',
+      'new.ts': "const a = await load<typeof import('node:os')>();\nexport type * from './b';\n",
+      'flow.js': 'function f(a: ?string): Array<number> {\n  return [];\n}\n',
+      'a.c': 'TEST_BEGIN(a) {\n  list_for_each(p, head) {\n    va_arg(ap, char *);\n  }\n}\nTEST_END\n',
+    },
+  );
+  expect(results).toEqual([]);
+});
+
+const CONFLICT = `${'<'.repeat(7)} HEAD\na();\n${'='.repeat(7)}\nb();\n${'>'.repeat(7)} topic\n`;
+
+test('a conflict is one finding, and an underlined heading or an example is none', async () => {
+  const results = await checkChange({}, { 'a.js': `c();\n${CONFLICT}`, 'a.md': `Heading\n=======\n\`\`\`\n${CONFLICT}\`\`\`\n` });
+  expect(results).toMatchObject([{ check: 'conflict-marker', path: 'a.js', line: 2, evidence: [{ line: 2 }, { line: 6 }] }]);
+});
+
+test('a committed secret is reported once and without its value', async () => {
+  const results = await checkChange({}, { 'a.js': `\nconst token = '${githubToken}';\n`, 'deploy/key.pem': privateKey });
+  expect(results).toMatchObject([
+    { check: 'secret', path: 'a.js', line: 2, severity: 'critical', evidence: [{ quote: "const token = '[secret]';" }] },
+    { check: 'secret', path: 'deploy/key.pem', line: 2, evidence: [{ quote: '[secret]' }] },
+  ]);
+  expect(JSON.stringify(results)).not.toContain(githubToken.slice(4));
+});
+
+test('a secret that only moved, a placeholder, a local password and a test key are not reported', async () => {
+  const results = await checkChange(
+    { 'a.js': `const token = '${githubToken}';\n` },
+    {
+      'a.js': `export const renamed = '${githubToken}';\n`,
+      'README.md': `GITHUB_TOKEN=ghp_${'x'.repeat(36)}\n`,
+      'compose.env': 'URL=postgres://app:Xk29dk1@db:5432/app\n',
+      'test/server.key': privateKey,
+    },
+  );
+  expect(results).toEqual([]);
+});

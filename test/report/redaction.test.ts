@@ -1,0 +1,34 @@
+import { expect, test } from 'vitest';
+import { checkOutcome } from '../../lib/report/check-outcome.ts';
+import { htmlReport } from '../../lib/report/html.ts';
+import { inlineComment } from '../../lib/report/inline-comment.ts';
+import { markdownReport } from '../../lib/report/markdown.ts';
+import { progressComment } from '../../lib/report/progress-comment.ts';
+import { sarifReport } from '../../lib/report/sarif.ts';
+import { summaryComment } from '../../lib/report/summary-comment.ts';
+import { textReport } from '../../lib/report/text.ts';
+import { HEAD, REPO_URL, sampleFile } from '../support/report.ts';
+import { LONG_TOKEN, reportFullOf } from './hostile.ts';
+
+const secrets = ['sesame_*opens*_<doors>'];
+const text = `${LONG_TOKEN} and ${secrets[0]}`;
+const report = reportFullOf(text);
+const options = { repoUrl: REPO_URL, secrets };
+
+test.each([
+  ['an inline comment', () => inlineComment(report.findings[0], undefined, secrets)],
+  ['the summary', () => summaryComment(report, options)],
+  ['progress', () => progressComment({ state: 'queued', head: HEAD, reason: text, previous: report }, options)],
+  ['the check run', () => checkOutcome(report, 'off', options).summary],
+  ['Markdown', () => markdownReport(report, options)],
+  ['text', () => textReport(report, options)],
+  ['SARIF', () => sarifReport(report, '1.0.0', secrets)],
+  [
+    'HTML',
+    () => htmlReport(report, [sampleFile({ path: text, oldPath: text, status: 'renamed', after: [text] })], options),
+  ],
+])('no part of a secret reaches %s', (_, render) => {
+  const output = render();
+  expect(output).toContain('redacted');
+  expect(output).not.toMatch(/aB3|sesame|doors/);
+});
