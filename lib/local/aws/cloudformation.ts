@@ -1,7 +1,7 @@
+import { xmlFields, xmlReply } from '../http.ts';
 import type { Account } from './account.ts';
 import { AwsError } from './errors.ts';
 import { type Service, unsupported } from './front-door.ts';
-import { xmlFields, xmlReply } from './http.ts';
 import { arn } from './names.ts';
 
 export function cloudFormation(account: Account): Service {

@@ -1,10 +1,10 @@
 import type { Server } from 'node:http';
 import { createRequire } from 'node:module';
 import { z } from 'zod';
+import { close, jsonReply, listen } from '../http.ts';
 import type { Account } from './account.ts';
 import { AwsError } from './errors.ts';
 import { operationOf, parseInput, type Service } from './front-door.ts';
-import { close, jsonReply, listen } from './http.ts';
 import type { Need } from './iam.ts';
 import { arn } from './names.ts';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { jsonReply, type Reply, type Request, xmlFields, xmlReply } from '../http.ts';
 import type { Account, Caller } from './account.ts';
 import { AwsError } from './errors.ts';
-import { jsonReply, type Reply, type Request, xmlFields, xmlReply } from './http.ts';
 
 export type Service = (request: Request, caller: Caller) => Promise<Reply>;
 export type Operations = Record<string, (input: unknown, caller: Caller) => Promise<unknown>>;

@@ -2,9 +2,9 @@ import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { z } from 'zod';
+import { jsonReply, type Reply, type Request } from '../http.ts';
 import type { Account } from './account.ts';
 import { AwsError } from './errors.ts';
-import { jsonReply, type Reply, type Request } from './http.ts';
 import type { Lambdas } from './lambdas.ts';
 import { ACCOUNT } from './names.ts';
 

@@ -2,10 +2,10 @@ import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { buildApp } from 'fauxqs';
 import { z } from 'zod';
+import type { Request } from '../http.ts';
 import type { Account } from './account.ts';
 import { AwsError } from './errors.ts';
 import { type Service, unsupported } from './front-door.ts';
-import type { Request } from './http.ts';
 import type { Need } from './iam.ts';
 
 const objectArn = (bucket: string, key: string) => `arn:aws:s3:::${bucket}${key && `/${key}`}`;
