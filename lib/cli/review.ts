@@ -47,7 +47,7 @@ export async function configFor(
 export async function reviewHere(request: ReviewRequest, options: Pick<ReviewOptions, 'model'>): Promise<Report> {
   const { models, paths, limits } = request.config;
   const names = [...Object.values(models), ...paths].flatMap(({ model }) => model ?? []);
-  const model = options.model ? await modelFromEnvironment(names) : undefined;
+  const model = options.model ? modelFromEnvironment(names) : undefined;
 
   const interrupted = new AbortController();
   const interrupt = () => interrupted.abort();

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CallRecord, Failure, ToolCallRecord } from '../model/usage.ts';
+import { CallRecord, Failure, ToolCallRecord, totalUsage, Usage } from '../model/usage.ts';
 import { Evidence, Finding } from './finding.ts';
 
 export const Requirement = z.object({
@@ -66,13 +66,7 @@ export const Report = z.object({
   requirements: z.array(Requirement),
   followUps: z.array(FollowUp),
   replies: z.array(Reply),
-  usage: z.object({
-    costUsd: z.number(),
-    inputTokens: z.number(),
-    outputTokens: z.number(),
-    cacheReadTokens: z.number(),
-    cacheWriteTokens: z.number(),
-  }),
+  usage: Usage,
   durationMs: z.number(),
   passes: z.array(PassRecord),
   /** For the next review of this change: each pass's answer by key, and the pieces that a cross-file pass has seen. */
@@ -97,7 +91,7 @@ export function failedReport(base: string, head: string | null, problem: string)
     requirements: [],
     followUps: [],
     replies: [],
-    usage: { costUsd: 0, inputTokens: 0, outputTokens: 0, cacheReadTokens: 0, cacheWriteTokens: 0 },
+    usage: totalUsage([]),
     durationMs: 0,
     passes: [],
     memory: { answers: {}, crossChecked: [] },

@@ -1,0 +1,101 @@
+import type { Anthropic } from '@anthropic-ai/sdk';
+import type { Lease } from '../budget/wallet.ts';
+import { type Access, type MessagesClient, modelId } from './access.ts';
+import type { Conversation } from './conversation.ts';
+import { failureOf, interruption } from './failures.ts';
+import { type Price, ratesFor, tokensAtMost, usageOf } from './prices.ts';
+import type { Traffic } from './traffic.ts';
+import type { CallRecord, Failure } from './usage.ts';
+
+/** With less room than this to think and answer in, a call is not worth its input. */
+const LEAST_OUTPUT_TOKENS = 2000;
+
+const OUT_OF_MONEY: Failure = { kind: 'budget', message: 'The cost limit was reached.' };
+
+/** One conversation's way to one model. */
+export interface Line {
+  access: Access;
+  client: MessagesClient;
+  price: Price;
+  traffic: Traffic;
+  lease: Lease;
+  /** Each billed call is added. */
+  calls: CallRecord[];
+}
+
+type Request = Omit<Anthropic.MessageCreateParamsNonStreaming, 'model' | 'max_tokens'>;
+
+export interface Turn {
+  /** Names what the request shares with those of other conversations. */
+  prefix: string;
+  promptTokensAtMost: number;
+  maxTokens: number;
+  /** `lastAffordable` says that the money may not reach to another call. */
+  request(lastAffordable: boolean): Request;
+}
+
+type Reply = { message: Anthropic.Message; failure?: undefined } | { failure: Failure };
+type Caller = Pick<Conversation<unknown>, 'pass' | 'label' | 'model' | 'signal'>;
+
+async function stream(line: Line, caller: Caller, request: Request, maxTokens: number, begun: () => void) {
+  const { pass, label, model, signal } = caller;
+  const startedAt = Date.now();
+  let seen: Anthropic.Message | undefined;
+  let counted = false;
+  let reply: Reply;
+  try {
+    const params = { ...request, model: modelId(line.access, model), max_tokens: maxTokens };
+    // A signal of its own keeps hundreds of listeners off the review's.
+    const events = line.client.messages.stream(params, { signal: AbortSignal.any([signal]) });
+    events.on('streamEvent', ({ type }, snapshot) => {
+      seen = snapshot;
+      counted ||= type === 'message_delta';
+      begun();
+    });
+    reply = { message: await events.finalMessage() };
+  } catch (error) {
+    reply = { failure: signal.aborted ? interruption(signal) : failureOf(error, line.access, model) };
+  }
+  if (!seen) return { reply, costUsd: 0 };
+
+  // A stream that broke off is billed for what it had made.
+  const output_tokens = counted ? seen.usage.output_tokens : Math.min(maxTokens, tokensAtMost(seen.content));
+  const usage = usageOf({ ...seen.usage, output_tokens }, line.price);
+  const estimated = counted ? {} : { estimated: true };
+  line.calls.push({ pass, label, model, startedAt, ms: Date.now() - startedAt, ...usage, ...estimated });
+  return { reply, costUsd: usage.costUsd };
+}
+
+/** Reserves the most that the call can cost, which is when nothing is found in the cache, and settles it afterwards. */
+async function attempt(line: Line, caller: Caller, turn: Turn): Promise<Reply> {
+  const { traffic, lease } = line;
+  const { signal } = caller;
+  const obstacle = () => (signal.aborted ? interruption(signal) : traffic.blocked);
+  const { input, cacheWrite, output } = ratesFor(line.price, turn.promptTokensAtMost);
+  const promptUsd = (turn.promptTokensAtMost * Math.max(input, cacheWrite)) / 1e6;
+  const costWith = (tokens: number) => promptUsd + (tokens * output) / 1e6;
+  const [leastUsd, wantUsd] = [costWith(Math.min(LEAST_OUTPUT_TOKENS, turn.maxTokens)), costWith(turn.maxTokens)];
+
+  const grantedUsd = obstacle() ? undefined : await lease.reserve({ leastUsd, wantUsd });
+  if (grantedUsd === undefined) return { failure: obstacle() ?? OUT_OF_MONEY };
+  const short = grantedUsd < wantUsd;
+  const maxTokens = short ? Math.floor(((grantedUsd - promptUsd) * 1e6) / output) : turn.maxTokens;
+
+  const { reply, costUsd } = await traffic.admit(turn.prefix, signal, async (begun) => {
+    const failure = obstacle();
+    if (failure) return { reply: { failure }, costUsd: 0 };
+    return stream(line, caller, turn.request(short && grantedUsd < 2 * leastUsd), maxTokens, begun);
+  });
+  lease.settle(costUsd);
+  const starved = short && !reply.failure && reply.message.stop_reason === 'max_tokens';
+  return starved ? { failure: OUT_OF_MONEY } : reply;
+}
+
+/** One turn of a conversation, tried again while that may help. */
+export async function call(line: Line, caller: Caller, turn: Turn): Promise<Reply> {
+  for (let count = 1; ; count++) {
+    const reply = await attempt(line, caller, turn);
+    if (!reply.failure) line.traffic.succeeded();
+    if (!reply.failure || !(await line.traffic.failed(reply.failure, count, caller.signal))) return reply;
+  }
+}
