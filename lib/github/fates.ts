@@ -1,0 +1,71 @@
+import { z } from 'zod';
+import { at, type GitHub, PAGE_INFO, pageOf } from './client.ts';
+import { canWrite } from './people.ts';
+import type { RepoRef } from './refs.ts';
+import { saidFixed } from './replies.ts';
+import type { ReviewThread, ThreadComment } from './threads.ts';
+
+const MAX_REASON = 500;
+
+/** What people with write access made of one of Assay's threads. Nobody else counts. */
+export interface Fate {
+  finding: string;
+  /** One of them said so, or resolved the thread while its lines were unchanged and Assay had not called it fixed. */
+  dismissed: boolean;
+  /** The comment that dismissed it, or else the last that one of them wrote before resolving it. */
+  reason?: string;
+  resolved: boolean;
+  /** The balance of their reactions. */
+  thumbs?: 'up' | 'down';
+}
+
+type Trust = (login: string | null) => Promise<boolean>;
+
+const REACTIONS = `query($id: ID!, $cursor: String) {
+  node(id: $id) { ... on PullRequestReviewComment {
+    reactions(first: 100, after: $cursor) { nodes { content user { login } } ${PAGE_INFO} }
+  } }
+}`;
+const Reaction = z.object({ content: z.string(), user: at('login', z.string().optional()) });
+const VOTES: Record<string, number> = { THUMBS_UP: 1, THUMBS_DOWN: -1 };
+
+async function thumbsOn(github: GitHub, comment: ThreadComment | undefined, trusts: Trust): Promise<Fate['thumbs']> {
+  if (!comment?.hasReactions) return undefined;
+  const call = { what: 'read the reactions to a comment', answer: at('node.reactions', pageOf(Reaction)) };
+  let balance = 0;
+  for (const { content, user = null } of await github.graphqlPages(REACTIONS, { id: comment.id }, call)) {
+    const vote = VOTES[content];
+    if (vote && (await trusts(user))) balance += vote;
+  }
+  return balance === 0 ? undefined : balance > 0 ? 'up' : 'down';
+}
+
+/** One for each of Assay's threads. `dismisses` says whether a comment holds the command to dismiss a finding. */
+export async function readFates(
+  github: GitHub,
+  repo: RepoRef,
+  threads: ReviewThread[],
+  dismisses: (body: string) => boolean,
+): Promise<Fate[]> {
+  const known = new Map<string | null, boolean>();
+  const trusts: Trust = async (login) => {
+    const trusted = known.get(login) ?? (await canWrite(github, repo, login));
+    known.set(login, trusted);
+    return trusted;
+  };
+
+  const fates: Fate[] = [];
+  for (const thread of threads) {
+    if (thread.finding === undefined) continue;
+    const said: string[] = [];
+    for (const { ours, author, body } of thread.comments) if (!ours && (await trusts(author))) said.push(body);
+    const command = said.findLast(dismisses);
+    const resolved = thread.resolved && (await trusts(thread.resolvedBy));
+    // People also resolve what they have just fixed. That is for the next review to judge.
+    const dismissed = command !== undefined || (resolved && !thread.outdated && !saidFixed(thread));
+    const reason = dismissed ? (command ?? said.at(-1))?.trim().slice(0, MAX_REASON) : undefined;
+    const thumbs = await thumbsOn(github, thread.comments[0], trusts);
+    fates.push({ finding: thread.finding, dismissed, reason, resolved, thumbs });
+  }
+  return fates;
+}

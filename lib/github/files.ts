@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import { encodePath } from '../report/links.ts';
+import { at, type GitHub } from './client.ts';
+import { GitHubError, unless } from './errors.ts';
+import type { RepoRef } from './refs.ts';
+
+const Entry = z.union([
+  z.array(z.unknown()).transform(() => undefined),
+  z.object({ type: z.string(), encoding: z.string().optional(), content: z.string().optional() }),
+]);
+
+/** Reads the files of one commit, as `loadConfig` wants them. A folder or a missing file is undefined. */
+export function fileReader(github: GitHub, { owner, repo }: RepoRef, commit: string) {
+  return async (path: string): Promise<Buffer | undefined> => {
+    const parameters = { owner, repo, path: encodePath(path), ref: commit };
+    const entry = await github
+      .rest('GET /repos/{owner}/{repo}/contents/{+path}', parameters, { what: `read ${path}`, answer: Entry })
+      .catch(unless(404));
+    if (entry?.type !== 'file') return undefined;
+    if (entry.encoding === 'base64') return Buffer.from(entry.content ?? '', 'base64');
+    throw new GitHubError(`${path} is larger than the 1 MB that GitHub serves this way. Make it smaller.`, 422);
+  };
+}
+
+/** The commit at the tip of a branch. Undefined if there is no such branch, as in an empty repository. */
+export function readBranchTip(github: GitHub, { owner, repo }: RepoRef, branch: string): Promise<string | undefined> {
+  return github.graphql(
+    `query($owner: String!, $repo: String!, $ref: String!) {
+      repository(owner: $owner, name: $repo) { ref(qualifiedName: $ref) { target { oid } } }
+    }`,
+    { owner, repo, ref: `refs/heads/${branch}` },
+    {
+      what: `read the branch ${branch}`,
+      answer: at('repository', z.object({ ref: at('target.oid', z.string().optional()) })).transform(({ ref }) => ref),
+    },
+  );
+}

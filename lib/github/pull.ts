@@ -1,0 +1,136 @@
+import { z } from 'zod';
+import type { Ticket } from '../review/context.ts';
+import { at, type GitHub, nodesOf, PAGE_INFO, pageOf } from './client.ts';
+import { AUTHOR, Author } from './people.ts';
+import { nameOf, PULL, type PullRef, pullQuery, pullVariables } from './refs.ts';
+
+/** GitHub lists no more of a pull request's files. */
+const MAX_LISTED_FILES = 3000;
+const MAX_TICKETS = 10;
+
+export const Pull = z.object({
+  owner: z.string(),
+  repo: z.string(),
+  number: z.number(),
+  /** The node id. */
+  id: z.string(),
+  url: z.string(),
+  repoUrl: z.string(),
+  cloneUrl: z.string(),
+  title: z.string(),
+  description: z.string(),
+  state: z.enum(['open', 'closed', 'merged']),
+  draft: z.boolean(),
+  fork: z.boolean(),
+  /** Null for a deleted account. */
+  author: z.string().nullable(),
+  firstContribution: z.boolean(),
+  labels: z.array(z.string()),
+  head: z.string(),
+  headBranch: z.string(),
+  /** The tip of the base branch, which is not the merge base. */
+  base: z.string(),
+  baseBranch: z.string(),
+  /** Missing when GitHub counts no files, which it does for a huge change as well as for an empty one. */
+  size: z.object({ files: z.number(), lines: z.number() }).optional(),
+});
+export type Pull = z.infer<typeof Pull>;
+
+const FIELDS = `id url title body state isDraft isCrossRepository authorAssociation ${AUTHOR}
+  headRefOid headRefName baseRefOid baseRefName baseRef { target { oid } }
+  changedFiles additions deletions repository { url } labels(first: 100) { nodes { name } }`;
+
+const Fields = z.object({
+  id: z.string(),
+  url: z.string(),
+  title: z.string(),
+  body: z.string(),
+  state: z.string(),
+  isDraft: z.boolean(),
+  isCrossRepository: z.boolean(),
+  authorAssociation: z.string(),
+  author: Author,
+  headRefOid: z.string(),
+  headRefName: z.string(),
+  baseRefOid: z.string(),
+  baseRefName: z.string(),
+  baseRef: at('target.oid', z.string().optional()),
+  changedFiles: z.number(),
+  additions: z.number(),
+  deletions: z.number(),
+  repository: z.object({ url: z.string() }),
+  labels: at('nodes', nodesOf(at('name', z.string())).default([])),
+});
+
+export async function readPull(github: GitHub, ref: PullRef): Promise<Pull> {
+  const call = { what: `read ${nameOf(ref)}`, answer: at(PULL, Fields) };
+  const pull = await github.graphql(pullQuery(FIELDS), pullVariables(ref), call);
+  return Pull.parse({
+    ...pull,
+    ...pullVariables(ref),
+    repoUrl: pull.repository.url,
+    cloneUrl: `${pull.repository.url}.git`,
+    description: pull.body,
+    state: pull.state.toLowerCase(),
+    draft: pull.isDraft,
+    fork: pull.isCrossRepository,
+    firstContribution: pull.authorAssociation.startsWith('FIRST_TIME'),
+    head: pull.headRefOid,
+    headBranch: pull.headRefName,
+    // `baseRefOid` can lag behind the branch. But after a merge the branch holds the change, and the diff would be empty.
+    base: (pull.state === 'OPEN' && pull.baseRef) || pull.baseRefOid,
+    baseBranch: pull.baseRefName,
+    size: pull.changedFiles > 0 ? { files: pull.changedFiles, lines: pull.additions + pull.deletions } : undefined,
+  });
+}
+
+/** Whether a review of `pull` has been overtaken: by a push, by another base branch, or because it was closed or opened. */
+export async function hasMovedOn(github: GitHub, pull: Pull): Promise<boolean> {
+  const now = await readPull(github, pull);
+  return now.head !== pull.head || now.baseBranch !== pull.baseBranch || now.state !== pull.state;
+}
+
+/** Undefined if GitHub does not list them all. Only git can say what a pull request changes. */
+export async function readChangedPaths(github: GitHub, pull: Pull): Promise<string[] | undefined> {
+  if (!pull.size || pull.size.files > MAX_LISTED_FILES) return undefined;
+  const none = { nodes: [], pageInfo: { hasNextPage: false, endCursor: null } };
+  const page = pageOf(at('path', z.string())).nullable();
+  const paths = await github.graphqlPages(
+    pullQuery(`files(first: 100, after: $cursor) { nodes { path } ${PAGE_INFO} }`),
+    pullVariables(pull),
+    {
+      what: `list the files of ${nameOf(pull)}`,
+      answer: at(`${PULL}.files`, page).transform((files) => files ?? none),
+    },
+  );
+  return paths.length >= pull.size.files ? paths : undefined;
+}
+
+const Issue = z.object({
+  number: z.number(),
+  title: z.string(),
+  body: z.string(),
+  url: z.string(),
+  repository: at('nameWithOwner', z.string()),
+});
+
+/**
+ * The issues that the pull request closes. Only those of its own repository: a token may see a private one, whose
+ * text would then be quoted to everyone who can read the review.
+ */
+export async function readClosingIssues(github: GitHub, pull: PullRef): Promise<Ticket[]> {
+  const issues = await github.graphql(
+    pullQuery(
+      `closingIssuesReferences(first: ${MAX_TICKETS}) { nodes { number title body url repository { nameWithOwner } } }`,
+    ),
+    pullVariables(pull),
+    {
+      what: `read the issues that ${nameOf(pull)} closes`,
+      answer: at(PULL, z.object({ closingIssuesReferences: at('nodes', nodesOf(Issue).default([])) })),
+      partial: true,
+    },
+  );
+  return issues.closingIssuesReferences
+    .filter(({ repository }) => repository.toLowerCase() === `${pull.owner}/${pull.repo}`.toLowerCase())
+    .map(({ number, title, body, url }) => ({ id: `#${number}`, title, body, url }));
+}

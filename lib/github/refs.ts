@@ -1,0 +1,29 @@
+export interface RepoRef {
+  owner: string;
+  repo: string;
+}
+
+export interface PullRef extends RepoRef {
+  number: number;
+}
+
+export const nameOf = ({ owner, repo, number }: PullRef): string => `${owner}/${repo}#${number}`;
+
+/** The variables of a `pullQuery`. */
+export const pullVariables = ({ owner, repo, number }: PullRef) => ({ owner, repo, number });
+
+/** Where the fields of a `pullQuery` are in its answer. */
+export const PULL = 'repository.pullRequest';
+
+export function pullQuery(fields: string): string {
+  const cursor = fields.includes('$cursor') ? ', $cursor: String' : '';
+  return `query($owner: String!, $repo: String!, $number: Int!${cursor}) {
+    repository(owner: $owner, name: $repo) { pullRequest(number: $number) { ${fields} } }
+  }`;
+}
+
+/** A mutation whose one variable is `input`. */
+export function mutation(name: string, fields = 'clientMutationId'): string {
+  const input = `${name.charAt(0).toUpperCase()}${name.slice(1)}Input`;
+  return `mutation($input: ${input}!) { ${name}(input: $input) { ${fields} } }`;
+}
