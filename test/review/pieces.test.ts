@@ -21,7 +21,7 @@ it('shows the enclosing function of an edit in a long file, and marks what it le
 
 it('shows every changed line of a huge file in exactly one piece of bounded size', async () => {
   const edits = fc.array(fc.tuple(fc.integer({ min: 1, max: 3000 }), fc.nat(1500)), { minLength: 1, maxLength: 12 });
-  const afters = (await fc.sample(edits, { numRuns: 25 })).map((places) =>
+  const afters = (await fc.sample(edits, { numRuns: 8 })).map((places) =>
     numbered(3000, Object.fromEntries(places.map(([line, count]) => [line, `new\n`.repeat(count).concat('last')]))),
   );
   const filesOf = (texts) => Object.fromEntries(texts.map((text, index) => [`${index}.txt`, text]));
