@@ -1,7 +1,16 @@
 import { Command, CommanderError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { EXIT, isUsageError, messageOf } from './exit.ts';
-import { configOption, dollars, filled, formatOption, outputOption, repoOption, seconds } from './options.ts';
+import {
+  configOption,
+  dollars,
+  filled,
+  formatOption,
+  outputOption,
+  repoOption,
+  seconds,
+  wholeNumber,
+} from './options.ts';
 
 const FOOTER = `
 Exit status: 0 done, 1 a finding at or above --fail-on, 2 bad usage or configuration, 3 incomplete.
@@ -37,6 +46,23 @@ function defineCommands(program: Command, finish: (status: number) => void): voi
     .addOption(repoOption())
     .addOption(configOption())
     .action(async (options) => finish(await (await import('./config.ts')).runConfig(options)));
+
+  program
+    .command('eval')
+    .description('measure the reviewer on changes with known bugs, or the map on a history')
+    .argument('[cases.json]', 'a list of { repo, base, head, bugs: [{ path, line }] }')
+    .option('--repo <dir>', "where the cases' repositories are (default: beside the file)", filled)
+    .addOption(configOption())
+    .addOption(formatOption(['text', 'json']))
+    .addOption(outputOption())
+    .option('--max-cost <usd>', 'the most to spend on one review', dollars)
+    .option('--timeout <seconds>', 'the longest that one review may take', seconds)
+    .option('--no-model', 'do only what code alone can do')
+    .option('--no-baseline', 'leave out the single-pass, diff-only review')
+    .option('--forgotten-file', 'test the map on the history of --repo; needs no model')
+    .option('--samples <count>', 'commits for --forgotten-file (default: 20)', wholeNumber)
+    .option('--seed <number>', 'which commits (default: 1)', wholeNumber)
+    .action(async (file, options) => finish(await (await import('./eval.ts')).runEval(file, options)));
 }
 
 /** Runs the command line and returns its exit status. */

@@ -1,4 +1,3 @@
-import { Wallet } from '../budget/wallet.ts';
 import { loadConfigFile } from '../config/disk.ts';
 import { type LoadedConfig, loadConfig, snapshotReader } from '../config/load.ts';
 import { loadChange, type Range, resolveRange } from '../repo/change.ts';
@@ -10,11 +9,10 @@ import type { ReviewRequest } from '../review/host.ts';
 import { failedReport, Report } from '../review/report.ts';
 import { review } from '../review/review.ts';
 import { EXIT, isUsageError, messageOf } from './exit.ts';
+import { withHost } from './host.ts';
 import { readJsonFile } from './json-file.ts';
 import { localContext } from './local-context.ts';
-import { modelFromEnvironment } from './model.ts';
 import { checkOutput, writeOutput } from './output.ts';
-import { showProgress } from './progress.ts';
 import { type ReportFormat, renderReport } from './render-report.ts';
 
 export interface ReviewOptions {
@@ -43,33 +41,8 @@ export async function configFor(
   return loaded;
 }
 
-/** Runs the engine here, showing its progress. The first Ctrl-C ends it with a report of what was done. */
-export async function reviewHere(request: ReviewRequest, options: Pick<ReviewOptions, 'model'>): Promise<Report> {
-  const { models, paths, limits } = request.config;
-  const names = [...Object.values(models), ...paths].flatMap(({ model }) => model ?? []);
-  const model = options.model ? modelFromEnvironment(names) : undefined;
-
-  const interrupted = new AbortController();
-  const interrupt = () => interrupted.abort();
-  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
-  const deadline = setTimeout(
-    () => interrupted.abort(new DOMException('The time limit was reached.', 'TimeoutError')),
-    limits.timeoutSeconds * 1000,
-  );
-  const { onProgress, stop } = showProgress();
-  try {
-    return await review(request, {
-      model,
-      wallet: new Wallet(limits.maxCostUsd),
-      signal: interrupted.signal,
-      onProgress,
-    });
-  } finally {
-    stop();
-    clearTimeout(deadline);
-    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
-  }
-}
+export const reviewHere = (request: ReviewRequest, options: Pick<ReviewOptions, 'model'>): Promise<Report> =>
+  withHost(request.config, options, (host) => review(request, host));
 
 /** A confirmed finding outranks an incomplete review, so that a script which tolerates outages still stops for it. */
 export function statusOf(report: Report, failOn: Severity | undefined): number {
