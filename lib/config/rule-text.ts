@@ -31,8 +31,10 @@ export async function importsOf(text: string): Promise<string[]> {
 export function scopeOf(text: string): string[] {
   const matter = /^\s*---[ \t]*\r?\n(.*?)^---/ms.exec(text);
   if (matter?.index !== 0) return [];
+  // Only this key is parsed, so that a fault in another, such as a colon in a description, does not widen the rule.
+  const [entry = ''] = /^paths:.*(?:\r?\n(?![A-Za-z]).*)*/m.exec(matter[1] ?? '') ?? [];
   // People leave globs unquoted, and YAML would take `*`, `{` and `!` for its own.
-  const quoted = (matter[1] ?? '').replace(
+  const quoted = entry.replace(
     /^([ \t]*-|paths:)[ \t]+([*{!].*)/gm,
     (_, lead: string, glob: string) => `${lead} ${JSON.stringify(glob.replace(/\s#.*/, '').trim())}`,
   );
