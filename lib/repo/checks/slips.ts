@@ -1,6 +1,7 @@
 import type { Node } from '@vscode/tree-sitter-wasm';
 import { languageOf } from '../syntax/languages.ts';
 import { present, withTree } from '../syntax/parse.ts';
+import { lostMark, type Place } from './lost-marks.ts';
 
 /** A syntax error of a kind that a slip of the hand makes, and that a macro or a new language feature does not. */
 export interface Slip {
@@ -22,9 +23,8 @@ const PYTHON_BLOCK =
   /^\s*(async )?(def|class|if|elif|else|for|while|try|except|finally|with)\b[^:#]*(\(.*\)[^:#]*)?(#.*)?$/;
 const LITERAL = /string|char|comment|regex|heredoc|jsx_text|^text$|^preproc_arg$|escape_sequence/;
 
-interface Token {
+interface Token extends Place {
   text: string;
-  line: number;
   /** Part of a string or comment. */
   literal: boolean;
   /** The grammar could not place it. */
@@ -38,13 +38,14 @@ function tokensOf(root: Node): Token[] {
   const pending = [{ node: root, stray: false }];
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { node, stray } = next;
-    const { type, isMissing: missing } = node;
-    const literal = node.isNamed && LITERAL.test(type) && !node.hasError;
+    const { type, endIndex: end } = node;
+    const missing = node.isMissing || (node.hasError && node.startIndex === end);
+    const literal = node.isNamed && LITERAL.test(type) && !node.hasError && type !== 'string_start';
     if (!literal && node.childCount > 0) {
       for (const child of present(node.children).reverse()) pending.push({ node: child, stray: type === 'ERROR' });
     } else if (!type.includes('comment')) {
       const line = (literal ? node.endPosition : node.startPosition).row + 1;
-      tokens.push({ text: missing ? type : node.text, line, literal, stray: stray || type === 'ERROR', missing });
+      tokens.push({ text: missing ? type : node.text, line, end, literal, stray: stray || type === 'ERROR', missing });
     }
   }
   return tokens;
@@ -82,11 +83,13 @@ function slipAt(tokens: Token[], index: number, lines: string[], language: strin
     const ended = !following || (language === 'python' && following.line > line) || CLOSER.test(following.text);
     if (ended) return { line, fault: `nothing follows \`${text}\`` };
   }
-  if ((stray || missing) && /^["']$/.test(text) && language !== 'rust') {
+  if ((stray || missing) && /^["']$/.test(text) && (language !== 'rust' || text === '"')) {
     const quotes = source.replace(/\\./g, '').split(text).length - 1;
     if (quotes % 2 === 1 && !source.endsWith('\\')) return { line, fault: 'a string is never closed' };
   }
-  if (text === 'end' && language === 'ruby' && missing) return { line, vague: true, fault: 'an `end` is missing' };
+  if (text === '=' && next?.text === '=' && troubled && /=\s+=/.test(source)) {
+    return { line, fault: 'there are two `=` in a row' };
+  }
   if (language === 'python' && previous?.line !== line && stray && PYTHON_BLOCK.test(source)) {
     if (!/[,([{\\]\s*$/.test(source)) return { line, fault: 'a `:` is missing' };
   }
@@ -94,13 +97,30 @@ function slipAt(tokens: Token[], index: number, lines: string[], language: strin
   return undefined;
 }
 
+/** Where a lost mark may belong: next to the first error, or at the end of a line in it. */
+function placesAround(tokens: Token[], first: number): Place[] {
+  const after = tokens.findIndex(({ stray, missing }, index) => index > first && !stray && !missing);
+  const last = (after < 0 ? tokens.length : after) - 1;
+  const endsLine = (index: number) => (tokens[index + 1]?.line ?? 0) > (tokens[index]?.line ?? 0);
+  const near = tokens.flatMap((_, index) => (index >= first - 3 && index <= last + 3 && endsLine(index) ? index : []));
+  return [...new Set([...near.slice(0, 2), first - 1, last])].flatMap((index) => tokens[index] ?? []);
+}
+
 /** Empty for plain text and for a file that parses. */
 export async function findSlips(path: string, lines: string[]): Promise<Slip[]> {
-  const tokens = (await withTree(path, lines.join('\n'), (root) => (root.hasError ? tokensOf(root) : []))) ?? [];
+  const text = lines.join('\n');
+  const tokens = (await withTree(path, text, (root) => (root.hasError ? tokensOf(root) : []))) ?? [];
+  const first = tokens.findIndex(({ stray, missing }) => stray || missing);
+  if (first < 0) return [];
   const language = languageOf(path);
-  const slips = tokens.flatMap((_, index) => slipAt(tokens, index, lines, language) ?? []);
-  const first = tokens.find(({ stray, missing }) => stray || missing);
-  if (!first) return slips;
-  const code = language === 'cpp' ? lines.join('\n').replace(C_NOT_CODE, '') : codeOf(tokens);
-  return [...slips, ...unbalanced(code, first.line)];
+  const slips = [
+    ...tokens.flatMap((_, index) => slipAt(tokens, index, lines, language) ?? []),
+    ...unbalanced(language === 'cpp' ? text.replace(C_NOT_CODE, '') : codeOf(tokens), tokens[first]?.line ?? 1),
+  ];
+  const lost = slips.length > 0 ? undefined : await lostMark(path, text, placesAround(tokens, first));
+  if (!lost) return slips;
+  const { line, mark } = lost;
+  return [
+    mark === 'end' ? { line, vague: true, fault: 'an `end` is missing' } : { line, fault: `a \`${mark}\` is missing` },
+  ];
 }

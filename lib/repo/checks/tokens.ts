@@ -6,6 +6,7 @@ const PATTERNS: [string, RegExp][] = [
   ['a GitHub token', /(?<![A-Za-z])(ghs_[\w.-]{35,}[\w-]|gh[pour]_\w{36,}|github_pat_\w{60,})/g],
   ['an Anthropic API key', /(?<![A-Za-z])sk-ant-[\w-]{30,}/g],
   ['an AWS access key', /\b(AKIA|ASIA)(?!\w*EXAMPLE)[A-Z0-9]{16}\b/g],
+  ['an npm token', /(?<=_authToken=["']?)[\w+/=.-]{16,}/g],
   ['a Stripe key', /(?<![A-Za-z])[sr]k_live_[A-Za-z0-9]{20,}/g],
 ];
 
@@ -35,7 +36,7 @@ async function startLinter() {
   // A `secretlint-disable` comment must not let a value through, and keys are found line by line elsewhere.
   const scanners = preset.rules.filter(({ meta }) => !/-(filter-comments|privatekey)$/.test(meta.id));
   const config = { rules: scanners.map((rule) => ({ id: rule.meta.id, rule })) };
-  // With no file name, the rules for `.npmrc` and `package.json` apply to every text.
+  // With no file name, the rule for `package.json` applies to every text.
   return (content: string) =>
     lintSource({ source: { content, filePath: '', ext: '.txt', contentType: 'text' }, options: { config } });
 }
@@ -55,7 +56,7 @@ function secretOf({ ruleId, range, data }: SecretLintCoreResultMessage, text: st
     const from = start + user.length;
     return { name: 'a password', kind: 'password', start: from, end: from + password.length };
   }
-  // The npm rule takes the rest of the line, which may be code.
+  // The npm rule takes whatever stands before `:x-oauth-basic`, which may be code.
   const length = service === 'npm' ? /^["']?[\w+/=.-]{16,}/.exec(text.slice(start, end))?.[0].length : end - start;
   const name = `a credential for ${service.replace(/^aws$/, 'AWS')}`;
   return length ? { name, kind: 'token', start, end: start + length } : undefined;

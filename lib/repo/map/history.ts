@@ -13,6 +13,8 @@ const MAX_COMMIT_FILES = 30;
 export async function readHistory(repo: Repository, tip: string): Promise<string[][]> {
   const flags = [
     '--no-merges',
+    // The first commit, and the last of a shallow clone, seem to change every file.
+    '--min-parents=1',
     '--no-renames',
     '--no-mailmap',
     '--no-notes',

@@ -68,9 +68,9 @@ function refine(node: Node, kind: DefinitionKind, scope: Scope | undefined): Def
   const value = assignedValue(node);
   const holdsFunction = value !== null && ANONYMOUS_FUNCTIONS.includes(value.type);
   if (type === 'pair' || type === 'assignment_expression') {
-    if (holdsFunction) return kind;
-    const target = node.childForFieldName('left')?.text ?? '';
-    return /^(module\.)?exports\./.test(target) && value?.type !== 'identifier' ? 'variable' : undefined;
+    const isExport = /^(module\.)?exports\.[\w$]+$/.test(node.childForFieldName('left')?.text ?? '');
+    if (holdsFunction) return isExport ? 'function' : kind;
+    return isExport && value?.type !== 'identifier' ? 'variable' : undefined;
   }
   if (type.endsWith('_specifier')) return node.childForFieldName('body') ? kind : undefined;
   if (type === 'type_spec') return node.childForFieldName('type')?.type === 'interface_type' ? 'interface' : kind;
@@ -172,7 +172,7 @@ export function readDefinitions(nodes: Node[], text: string, language: Language)
     const line = named.name.startPosition.row + 1;
     const prefix = text.slice(node.startIndex, named.name.startIndex);
     const owner = named.owner ?? typeIn(node.childForFieldName('receiver'));
-    const member = scope?.holds === 'members' || owner !== undefined || (listed === 'method' && !scope);
+    const member = scope?.holds === 'members' || owner !== undefined || (kind === 'method' && !scope);
     if (named.callable && kind !== 'type') kind = 'function';
     if (member && kind === 'function') kind = 'method';
     if (member && kind === 'variable') kind = 'field';

@@ -21,18 +21,29 @@ const SLIPS = {
   'a lost quotation mark': [/"x"/, '"x'],
   'a lost operand': [/"x"/, '1 +'],
   'two operators in a row': [/= g/, '= = g'],
-  'a lost comma': [/a, "x"/, '1 2'],
+  // Not in C, where a macro may take any tokens.
+  'a lost comma': [/(?<!^int f.*\n.*)a, "x"/, '1 2'],
   'a lost end of a block': [/(\}|end)\n$/, ''],
   'a lost semicolon': [/(?<=(int b|let b|var b|\$b).*);/, ''],
   'a lost colon': [/(?<=def f\(a\)):/, ''],
 };
 
-test.each(Object.entries(SLIPS))('%s is reported in every language that minds it', async (_, [pattern, replacement]) => {
-  const edited = Object.entries(SOURCES)
-    .filter(([, text]) => pattern.test(text))
-    .map(([path, text]) => [path, text.replace(pattern, replacement)]);
-  const results = await checkChange(SOURCES, Object.fromEntries(edited));
-  expect(results.map(({ check, path }) => `${check} ${path}`).sort()).toEqual(edited.map(([path]) => `syntax-error ${path}`).sort());
+test.each(Object.entries(SLIPS))(
+  '%s is reported in every language that minds it',
+  async (_, [pattern, replacement]) => {
+    const edited = Object.entries(SOURCES)
+      .filter(([, text]) => pattern.test(text))
+      .map(([path, text]) => [path, text.replace(pattern, replacement)]);
+    const results = await checkChange(SOURCES, Object.fromEntries(edited));
+    expect(results.map(({ check, path }) => `${check} ${path}`).sort()).toEqual(
+      edited.map(([path]) => `syntax-error ${path}`).sort(),
+    );
+  },
+);
+
+test('a comma lost at the end of a line is reported on that line', async () => {
+  const results = await checkChange({}, { 'a.ts': 'const a = {\n  b: f(1),\n  c: d.e\n  g: 2,\n};\n' });
+  expect(results).toMatchObject([{ line: 3, body: expect.stringContaining('a `,` is missing') }]);
 });
 
 test('broken JSON and YAML are reported, and comments and templates are not', async () => {
@@ -66,14 +77,28 @@ test('an old error, a fixture, a macro and syntax that the grammar lacks are not
 const CONFLICT = `${'<'.repeat(7)} HEAD\na();\n${'='.repeat(7)}\nb();\n${'>'.repeat(7)} topic\n`;
 
 test('a conflict is one finding, and an underlined heading or an example is none', async () => {
-  const results = await checkChange({}, { 'a.js': `c();\n${CONFLICT}`, 'a.md': `Heading\n=======\n\`\`\`\n${CONFLICT}\`\`\`\n` });
-  expect(results).toMatchObject([{ check: 'conflict-marker', path: 'a.js', line: 2, evidence: [{ line: 2 }, { line: 6 }] }]);
+  const results = await checkChange(
+    {},
+    { 'a.js': `c();\n${CONFLICT}`, 'a.md': `Heading\n=======\n\`\`\`\n${CONFLICT}\`\`\`\n` },
+  );
+  expect(results).toMatchObject([
+    { check: 'conflict-marker', path: 'a.js', line: 2, evidence: [{ line: 2 }, { line: 6 }] },
+  ]);
 });
 
 test('a committed secret is reported once and without its value', async () => {
-  const results = await checkChange({}, { 'a.js': `\nconst token = '${githubToken}';\n`, 'deploy/key.pem': privateKey });
+  const results = await checkChange(
+    {},
+    { 'a.js': `\nconst token = '${githubToken}';\n`, 'deploy/key.pem': privateKey },
+  );
   expect(results).toMatchObject([
-    { check: 'secret', path: 'a.js', line: 2, severity: 'critical', evidence: [{ quote: "const token = '[secret]';" }] },
+    {
+      check: 'secret',
+      path: 'a.js',
+      line: 2,
+      severity: 'critical',
+      evidence: [{ quote: "const token = '[secret]';" }],
+    },
     { check: 'secret', path: 'deploy/key.pem', line: 2, evidence: [{ quote: '[secret]' }] },
   ]);
   expect(JSON.stringify(results)).not.toContain(githubToken.slice(4));

@@ -4,8 +4,14 @@ import { checkChange } from './check-change.ts';
 /** In each case the first file defines `Gone` or `gone`, and the last one uses it. */
 const BROKEN = {
   'a TypeScript import': { 'a.ts': 'export function gone() {}\n', 'b.ts': "import { gone } from './a.js';\ngone();\n" },
-  'a namespace import': { 'a/index.ts': 'export const gone = 1;\n', 'b.ts': "import * as all from './a';\nall.gone;\n" },
-  'a require': { 'a.js': 'function gone() {}\nmodule.exports = { gone };\n', 'b.js': "const { gone } = require('./a');\n" },
+  'a namespace import': {
+    'a/index.ts': 'export const gone = 1;\n',
+    'b.ts': "import * as all from './a';\nall.gone;\n",
+  },
+  'a require': {
+    'a.js': 'function gone() {}\nmodule.exports = { gone };\n',
+    'b.js': "const { gone } = require('./a');\n",
+  },
   'a required module': { 'a.js': 'exports.gone = () => 1;\n', 'b.js': "const a = require('./a');\na.gone();\n" },
   'a re-export': { 'a.ts': 'export type Gone = 1;\n', 'index.ts': "export type { Gone } from './a.ts';\n" },
   'a TypeScript method': {
@@ -20,13 +26,19 @@ const BROKEN = {
     'b.py': 'from a import Cart\ndef f(cart: Cart):\n    cart.gone()\n',
   },
   'a Go function': { 'p/a.go': 'package p\nfunc gone() {}\n', 'p/b.go': 'package p\nfunc f() { gone() }\n' },
-  'a Go package': { 'p/a.go': 'package p\nfunc Gone() {}\n', 'b.go': 'package main\nimport "m/p"\nfunc f() { p.Gone() }\n' },
+  'a Go package': {
+    'p/a.go': 'package p\nfunc Gone() {}\n',
+    'b.go': 'package main\nimport "m/p"\nfunc f() { p.Gone() }\n',
+  },
   'a Go method': {
     'a.go': 'package p\ntype Cart struct{}\nfunc (c *Cart) Gone() {}\n',
     'b.go': 'package p\nfunc f(c *Cart) { c.Gone() }\n',
   },
   'a Rust use': { 'src/a.rs': 'pub fn gone() {}\n', 'src/main.rs': 'use crate::a::gone;\nfn main() { gone(); }\n' },
-  'a Rust path': { 'src/a.rs': 'pub fn gone() {}\n', 'src/main.rs': 'mod a;\nfn main() { println!("{}", a::gone()); }\n' },
+  'a Rust path': {
+    'src/a.rs': 'pub fn gone() {}\n',
+    'src/main.rs': 'mod a;\nfn main() { println!("{}", a::gone()); }\n',
+  },
   'a Java method': {
     'Cart.java': 'class Cart {\n  int gone() { return 1; }\n}\n',
     'B.java': 'class B { int f(Cart cart) { return cart.gone(); } }\n',
@@ -38,7 +50,10 @@ const BROKEN = {
     'b.c': '#include "a.h"\nint f(void) { return gone(); }\n',
   },
   'a C macro': { 'a.h': '#define Gone 1\n', 'b.c': 'int f(void) { return Gone; }\n' },
-  'a C++ method': { 'a.hpp': 'struct Cart {\n  int gone() { return 1; }\n};\n', 'b.cpp': 'int f(Cart &c) { return c.gone(); }\n' },
+  'a C++ method': {
+    'a.hpp': 'struct Cart {\n  int gone() { return 1; }\n};\n',
+    'b.cpp': 'int f(Cart &c) { return c.gone(); }\n',
+  },
   'a C# method': {
     'A.cs': 'class Prices {\n  public static int Gone() => 1;\n}\n',
     'B.cs': 'class B { int F() => Prices.Gone(); }\n',
@@ -46,7 +61,10 @@ const BROKEN = {
   'a Ruby method': { 'a.rb': 'class Cart\n  def gone\n  end\nend\n', 'b.rb': 'cart = Cart.new\ncart.gone\n' },
   'a Ruby function': { 'a.rb': 'def gone(x)\nend\n', 'b.rb': "require_relative 'a'\nputs gone(1)\n" },
   'a PHP function': { 'a.php': '<?php\nfunction gone() {}\n', 'b.php': '<?php\necho gone();\n' },
-  'a PHP method': { 'a.php': '<?php\nclass Cart {\n  function gone() {}\n}\n', 'b.php': '<?php\n$c = new Cart();\n$c->gone();\n' },
+  'a PHP method': {
+    'a.php': '<?php\nclass Cart {\n  function gone() {}\n}\n',
+    'b.php': '<?php\n$c = new Cart();\n$c->gone();\n',
+  },
 };
 
 test.each(Object.entries(BROKEN))('a rename that leaves %s behind is reported', async (_, files) => {
@@ -57,7 +75,10 @@ test.each(Object.entries(BROKEN))('a rename that leaves %s behind is reported', 
   expect(results[0].evidence[0].path).toBe(Object.keys(files).at(-1));
 });
 
-const IMPORTED = { 'a.ts': 'export const kept = 1;\nexport function gone() {}\n', 'b.ts': "import { gone } from './a.ts';\n" };
+const IMPORTED = {
+  'a.ts': 'export const kept = 1;\nexport function gone() {}\n',
+  'b.ts': "import { gone } from './a.ts';\n",
+};
 
 test('a removal is anchored on the removed line and quotes the use', async () => {
   expect(await checkChange(IMPORTED, { 'a.ts': 'export const kept = 1;\n' })).toMatchObject([
@@ -75,16 +96,24 @@ test('a removal is anchored on the removed line and quotes the use', async () =>
 
 test('a deleted file, and a symbol that moved without its importer, are reported', async () => {
   expect(await checkChange(IMPORTED, { 'a.ts': null })).toHaveLength(1);
-  expect(await checkChange(IMPORTED, { 'a.ts': 'export const kept = 1;\n', 'c.ts': 'export function gone() {}\n' })).toHaveLength(1);
+  expect(
+    await checkChange(IMPORTED, { 'a.ts': 'export const kept = 1;\n', 'c.ts': 'export function gone() {}\n' }),
+  ).toHaveLength(1);
 });
 
 test('a use in the same file is reported', async () => {
-  const results = await checkChange({ 'a.py': 'def gone():\n    pass\n\nprint(gone())\n' }, { 'a.py': 'print(gone())\n' });
+  const results = await checkChange(
+    { 'a.py': 'def gone():\n    pass\n\nprint(gone())\n' },
+    { 'a.py': 'print(gone())\n' },
+  );
   expect(results).toMatchObject([{ side: 'LEFT', line: 1 }]);
 });
 
 const SOUND = {
-  'a re-export keeps it': [IMPORTED, { 'a.ts': "export { gone } from './c.ts';\n", 'c.ts': 'export function gone() {}\n' }],
+  'a re-export keeps it': [
+    IMPORTED,
+    { 'a.ts': "export { gone } from './c.ts';\n", 'c.ts': 'export function gone() {}\n' },
+  ],
   'a star keeps it': [IMPORTED, { 'a.ts': "export * from './c.ts';\n", 'c.ts': 'export function gone() {}\n' }],
   'the name comes from elsewhere or is only talked about': [
     { ...IMPORTED, 'b.ts': "import { gone } from 'library';\ngone();\n", 'c.ts': "// gone\nconst a = 'gone';\n" },
@@ -110,7 +139,10 @@ const SOUND = {
     { 'a.py': 'class A(Base):\n    def save(self):\n        pass\n    def f(self):\n        self.save()\n' },
     { 'a.py': 'class A(Base):\n    def f(self):\n        self.save()\n' },
   ],
-  'a macro is only tested for': [{ 'a.h': '#define GONE 1\n', 'b.c': '#ifdef GONE\nint a;\n#endif\n' }, { 'a.h': '\n' }],
+  'a macro is only tested for': [
+    { 'a.h': '#define GONE 1\n', 'b.c': '#ifdef GONE\nint a;\n#endif\n' },
+    { 'a.h': '\n' },
+  ],
   'attr_reader makes it': [
     { 'a.rb': 'class A\n  def size\n    @size\n  end\n  def f\n    size\n  end\nend\n' },
     { 'a.rb': 'class A\n  attr_reader :size\n  def f\n    size\n  end\nend\n' },

@@ -43,7 +43,10 @@ test.each(LINES)('only the value is masked in $masked', async ({ line, masked })
 test('a line is masked alike among any others and behind any prefix', async () => {
   const plain = ['', 'aws_secret_access_key =', 'return a + b;'].map((line) => ({ line, masked: line }));
   const body = [`M${noise(63, 'b')}`, `+${noise(63, 'c')}`].map((line) => ({ line, masked: '[secret]' }));
-  const row = fc.tuple(fc.constantFrom('', '+', '-', ' ', '12\t', '  7 | ', '12 +', 'a.ts:3: '), fc.constantFrom(...LINES, ...plain, ...body));
+  const row = fc.tuple(
+    fc.constantFrom('', '+', '-', ' ', '12\t', '  7 | ', '12 +', 'a.ts:3: '),
+    fc.constantFrom(...LINES, ...plain, ...body),
+  );
   const property = fc.asyncProperty(fc.array(row), fc.constantFrom('\n', '\r\n'), async (rows, end) => {
     const text = (key) => rows.map(([prefix, each]) => prefix + each[key]).join(end);
     expect(await maskSecrets(text('line'))).toBe(text('masked'));
@@ -56,8 +59,16 @@ test('a private key is masked whole, in part and inside a string', async () => {
   const masked = lines.map((line) => (line.startsWith('-----') ? line : '[secret]'));
   expect(await maskSecrets(lines.join('\n'))).toBe(masked.join('\n'));
   expect(await maskSecrets(JSON.stringify(lines.join('\n')))).toBe(JSON.stringify(masked.join('\n')));
-  for (const [start, end] of [[0, 3], [4, 7], [9, lines.length]]) {
-    const shown = (all) => all.slice(start, end).map((line, index) => `${index + 1} | ${line}`).join('\n');
+  for (const [start, end] of [
+    [0, 3],
+    [4, 7],
+    [9, lines.length],
+  ]) {
+    const shown = (all) =>
+      all
+        .slice(start, end)
+        .map((line, index) => `${index + 1} | ${line}`)
+        .join('\n');
     expect(await maskSecrets(shown(lines))).toBe(shown(masked));
   }
 });
