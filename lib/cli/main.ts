@@ -1,6 +1,6 @@
 import { Command, CommanderError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { EXIT, isUsageError, messageOf } from './exit.ts';
+import { EXIT, isUsageError, messageOf, UsageError } from './exit.ts';
 import {
   configOption,
   dollars,
@@ -9,6 +9,7 @@ import {
   outputOption,
   repoOption,
   seconds,
+  trueOrFalse,
   wholeNumber,
 } from './options.ts';
 
@@ -20,7 +21,9 @@ The model is reached through ANTHROPIC_API_KEY and ANTHROPIC_BASE_URL.`;
 function defineCommands(program: Command, finish: (status: number) => void): void {
   program
     .command('review')
-    .description('review a change: the working tree, or the commits up to --head')
+    .description('review a change: the working tree, the commits up to --head, or a pull request')
+    .argument('[pull-request-url]', 'a pull request to review, read with GITHUB_TOKEN')
+    .option('--post', 'post the review on the pull request')
     .addOption(repoOption())
     .option('--base <ref>', 'what the change will be merged into (default: the default branch)', filled)
     .option('--head <ref>', 'the last commit of the change (default: the working tree)', filled)
@@ -38,7 +41,22 @@ function defineCommands(program: Command, finish: (status: number) => void): voi
     .option('--timeout <seconds>', 'the longest to take (default: limits.timeoutSeconds, 900)', seconds)
     .option('--no-model', 'do only what code alone can do')
     .option('--previous <report.json>', 'review only what has changed since this report', filled)
-    .action(async (options) => finish(await (await import('./review.ts')).runReview(options)));
+    .action(async (url, options) => {
+      if (url !== undefined) return finish(await (await import('./review-pull.ts')).runPullReview(url, options));
+      if (options.post) throw new UsageError('--post needs a pull request: assay review PULL_REQUEST_URL --post');
+      finish(await (await import('./review.ts')).runReview(options));
+    });
+
+  program
+    .command('action', { hidden: true })
+    .description('what action.yml runs')
+    .option('--pull-request <number-or-url>')
+    .addOption(new Option('--fail-on <severity>').choices(['critical', 'major', 'minor', 'off']))
+    .option('--max-cost <usd>', '', dollars)
+    .option('--timeout <seconds>', '', seconds)
+    .option('--post <boolean>', '', trueOrFalse, true)
+    .option('--model <boolean>', '', trueOrFalse, true)
+    .action(async (options) => finish(await (await import('./review-pull-action.ts')).runAction(options)));
 
   program
     .command('config')

@@ -19,6 +19,12 @@ export function wholeNumber(text: string): number {
   throw new InvalidArgumentError('Give a whole number.');
 }
 
+export function trueOrFalse(text: string): boolean {
+  if (/^(true|yes|on)$/i.test(text.trim())) return true;
+  if (/^(false|no|off)$/i.test(text.trim())) return false;
+  throw new InvalidArgumentError('Give true or false.');
+}
+
 /** An empty value, as from an unset shell variable, must not pass for the default. */
 export function filled(text: string): string {
   if (text.trim()) return text;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { at, type GitHub, PAGE_INFO, pageOf } from './client.ts';
 import { canWrite } from './people.ts';
 import type { RepoRef } from './refs.ts';
-import { saidFixed } from './replies.ts';
+import { newsIn } from './replies.ts';
 import type { ReviewThread, ThreadComment } from './threads.ts';
 
 const MAX_REASON = 500;
@@ -62,7 +62,7 @@ export async function readFates(
     const command = said.findLast(dismisses);
     const resolved = thread.resolved && (await trusts(thread.resolvedBy));
     // People also resolve what they have just fixed. That is for the next review to judge.
-    const dismissed = command !== undefined || (resolved && !thread.outdated && !saidFixed(thread));
+    const dismissed = command !== undefined || (resolved && !thread.outdated && !newsIn(thread).includes('fixed'));
     const reason = dismissed ? (command ?? said.at(-1))?.trim().slice(0, MAX_REASON) : undefined;
     const thumbs = await thumbsOn(github, thread.comments[0], trusts);
     fates.push({ finding: thread.finding, dismissed, reason, resolved, thumbs });

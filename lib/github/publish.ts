@@ -1,13 +1,12 @@
 import { linksFor } from '../report/links.ts';
 import { standing } from '../report/outcome.ts';
 import { count } from '../report/wording.ts';
-import type { Finding } from '../review/finding.ts';
 import type { Report } from '../review/report.ts';
 import type { GitHub } from './client.ts';
 import type { Pull } from './pull.ts';
 import { postReplies } from './replies.ts';
 import { clearPendingReview, postReview } from './review.ts';
-import { type ReviewThread, readThreads, threadLinks } from './threads.ts';
+import { readThreads, threadLinks, withoutThread } from './threads.ts';
 
 export interface PublishOptions {
   /** The rest stay in the summary. */
@@ -27,11 +26,6 @@ export interface Published extends ReturnType<typeof threadLinks> {
 
 const DRAFT_IN_THE_WAY =
   'No inline comment was posted, because the owner of the token has a pending review here. Submit or discard it, and run Assay again.';
-
-function withoutThread(findings: Finding[], threads: ReviewThread[]): Finding[] {
-  const posted = new Set(threads.map(({ finding }) => finding));
-  return findings.filter(({ id }) => !posted.has(id));
-}
 
 /**
  * Posts the report's review and replies, leaving out whatever the pull request already has. `pull.head` must be the
@@ -53,7 +47,8 @@ export async function publishFindings(
     ({ id, inDiff, raisedIn }) => inDiff && !raisedIn && !announced.includes(id),
   );
   // The cap comes before the look at what is posted, or each repeat of this step would post as many again.
-  const chosen = withoutThread(due.slice(0, maxInlineComments), threads);
+  const newFirst = due.toSorted((a, b) => Number(b.state === 'new') - Number(a.state === 'new'));
+  const chosen = withoutThread(newFirst.slice(0, maxInlineComments), threads);
   if (chosen.length > 0) {
     await postReview(github, pull, chosen, options);
     threads = await readThreads(github, pull);

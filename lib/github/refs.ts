@@ -9,6 +9,15 @@ export interface PullRef extends RepoRef {
 
 export const nameOf = ({ owner, repo, number }: PullRef): string => `${owner}/${repo}#${number}`;
 
+/** The pull request that an address names, on any of its tabs, and the origin that it is on. */
+export function parsePullUrl(text: string): (PullRef & { origin: string }) | undefined {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const [, owner, repo, number] =
+    /^\/([\w-]+)\/([\w.-]+)\/pull\/([1-9]\d{0,8})(?:\/|$)/.exec(url?.pathname ?? '') ?? [];
+  if (!url || !/^https?:$/.test(url.protocol) || !owner || !repo) return undefined;
+  return { origin: url.origin, owner, repo, number: Number(number) };
+}
+
 /** The variables of a `pullQuery`. */
 export const pullVariables = ({ owner, repo, number }: PullRef) => ({ owner, repo, number });
 

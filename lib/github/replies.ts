@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Links } from '../report/links.ts';
 import { readMarker } from '../report/markers.ts';
-import { fixReply, threadReply } from '../report/replies.ts';
+import { stands } from '../report/outcome.ts';
+import { answerReply, fixReply, threadReply } from '../report/replies.ts';
 import type { Finding } from '../review/finding.ts';
 import type { Report } from '../review/report.ts';
 import { at, type GitHub } from './client.ts';
@@ -11,11 +12,21 @@ import { type ReviewThread, readThreads } from './threads.ts';
 
 const CANNOT_RESOLVE =
   'Fixed findings were answered, but their threads stay open: resolving one takes the permission “Contents: write”.';
+const CAME_BACK = 'This had been fixed, and a later commit has brought it back.';
 
 const hasReply = (thread: ReviewThread, key: string | undefined): boolean =>
   thread.comments.some(({ ours, replyKey }) => ours && replyKey === key);
 
-export const saidFixed = (thread: ReviewThread): boolean => hasReply(thread, 'fixed');
+/** What Assay has said has become of a thread's finding, oldest first. The keys of these replies are `NEWS:COUNT`. */
+export const newsIn = ({ comments }: ReviewThread): string[] =>
+  comments.flatMap(({ replyKey = '' }) => /^(fixed|partly-fixed|back):\d+$/.exec(replyKey)?.[1] ?? []);
+
+function newsOf(finding: Finding, thread: ReviewThread): 'fixed' | 'partly-fixed' | 'back' | undefined {
+  const last = newsIn(thread).at(-1);
+  if (last === 'fixed') return stands(finding) ? 'back' : undefined;
+  if (finding.state === 'fixed') return 'fixed';
+  return finding.state === 'partly-fixed' && last !== finding.state && !thread.resolved ? finding.state : undefined;
+}
 
 /** Posts `body` unless the thread already has a reply of ours with the same `reply` marker. */
 export async function replyOnce(github: GitHub, pull: PullRef, thread: ReviewThread, body: string): Promise<void> {
@@ -30,15 +41,13 @@ export async function replyOnce(github: GitHub, pull: PullRef, thread: ReviewThr
   );
 }
 
-/** False if the token may not: it takes Contents write. */
-export async function resolveThread(github: GitHub, thread: ReviewThread): Promise<boolean> {
-  if (thread.resolved) return true;
-  const call = { what: 'resolve a thread', answer: at('resolveReviewThread.thread.id', z.string()), repeatable: true };
+/** Resolves a thread, or opens it again. False if the token may not: both take Contents write. */
+export async function resolveThread(github: GitHub, thread: ReviewThread, resolved = true): Promise<boolean> {
+  if (thread.resolved === resolved) return true;
+  const name = resolved ? 'resolveReviewThread' : 'unresolveReviewThread';
+  const call = { what: 'resolve or reopen a thread', answer: at(`${name}.thread.id`, z.string()), repeatable: true };
   const input = { threadId: thread.id };
-  return (
-    (await github.graphql(mutation('resolveReviewThread', 'thread { id }'), { input }, call).catch(unless(403))) !==
-    undefined
-  );
+  return Boolean(await github.graphql(mutation(name, 'thread { id }'), { input }, call).catch(unless(403)));
 }
 
 /** Says what the report has to say in threads, each thing once. Returns notices for the summary. */
@@ -57,17 +66,21 @@ export async function postReplies(
   };
 
   async function followUp(finding: Finding, thread: ReviewThread): Promise<void> {
-    if (finding.state === 'partly-fixed' && thread.resolved) return;
-    await replyOnce(github, pull, thread, fixReply(finding, { ...options, key: finding.state }));
+    const news = newsOf(finding, thread);
+    const reply = { ...options, key: `${news}:${newsIn(thread).length}` };
+    if (news === 'back') {
+      await resolveThread(github, thread, false);
+      return replyOnce(github, pull, thread, answerReply({ body: CAME_BACK, evidence: finding.evidence }, reply));
+    }
+    if (news) await replyOnce(github, pull, thread, fixReply(finding, reply));
     // Once someone has written after Assay's reply, an open thread is theirs to close.
-    const ours = !saidFixed(thread) || thread.comments.at(-1)?.ours;
-    if (finding.state === 'fixed' && ours && !(await resolveThread(github, thread))) notices.add(CANNOT_RESOLVE);
+    const lastWord = news !== undefined || thread.comments.at(-1)?.ours;
+    if (finding.state === 'fixed' && lastWord && !(await resolveThread(github, thread))) notices.add(CANNOT_RESOLVE);
   }
 
   for (const thread of threads) {
     const finding = findings.find(({ id }) => id === thread.finding);
-    if (finding?.state === 'fixed' || finding?.state === 'partly-fixed')
-      await followUp(finding, thread).catch(tolerate);
+    if (finding) await followUp(finding, thread).catch(tolerate);
 
     const reply = replies.find(({ threadId }) => threadId === thread.id);
     if (!reply || thread.resolved || thread.comments.some(({ ours }) => ours)) continue;

@@ -9,7 +9,7 @@ import { GitHubUnavailableError, hasStatus, unless } from './errors.ts';
 import { AUTHOR, Author, isBot } from './people.ts';
 import type { Pull } from './pull.ts';
 import { mutation, nameOf, PULL, type PullRef, pullQuery, pullVariables } from './refs.ts';
-import { readThreads } from './threads.ts';
+import { readThreads, withoutThread } from './threads.ts';
 
 export interface ReviewOptions {
   links: Links;
@@ -114,8 +114,7 @@ export async function postReview(github: GitHub, pull: Pull, findings: Finding[]
   } catch (error) {
     // One bad anchor fails the whole review without saying which, and a large review can time out every time.
     if (!hasStatus(error, 422) && !(error instanceof GitHubUnavailableError)) throw error;
-    const posted = new Set((await readThreads(github, pull)).map(({ finding }) => finding));
-    const missing = findings.filter(({ id }) => !posted.has(id));
+    const missing = withoutThread(findings, await readThreads(github, pull));
     if (missing.length > 0) await postOneByOne(github, pull, missing, options).catch(unless(422));
   }
 }

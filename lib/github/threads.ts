@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { readMarker } from '../report/markers.ts';
 import type { Thread } from '../review/context.ts';
+import type { Finding } from '../review/finding.ts';
 import { at, type GitHub, PAGE_INFO, pageOf } from './client.ts';
 import { AUTHOR, Author } from './people.ts';
 import { nameOf, PULL, type PullRef, pullQuery, pullVariables } from './refs.ts';
@@ -122,3 +123,8 @@ export const threadLinks = (threads: ReviewThread[]) => ({
   inline: threads.flatMap(({ finding, url }) => (finding === undefined ? [] : [{ id: finding, url }])),
   threadUrls: Object.fromEntries(threads.map(({ id, url }) => [id, url])),
 });
+
+export function withoutThread(findings: Finding[], threads: ReviewThread[]): Finding[] {
+  const posted = new Set(threads.map(({ finding }) => finding));
+  return findings.filter(({ id }) => !posted.has(id));
+}

@@ -1,0 +1,78 @@
+import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
+import { z } from 'zod';
+import { marker, readMarker } from '../report/markers.ts';
+import { stands } from '../report/outcome.ts';
+import { redactAll } from '../report/secrets.ts';
+import type { Finding } from '../review/finding.ts';
+import { Report } from '../review/report.ts';
+import type { GitHub } from './client.ts';
+import { readSummary } from './comments.ts';
+import type { PullRef } from './refs.ts';
+
+/** About half of a comment. The rest is for what people read. */
+const MAX_CHARACTERS = 30_000;
+const MAX_UNPACKED_BYTES = 16 * 1024 * 1024;
+const SHORT_TEXT = 300;
+
+/** What one review leaves for the next where there is no store but the pull request. Its marker has the format version. */
+const PullMemory = z.object({ report: Report, announced: z.array(z.string()) });
+export type PullMemory = z.infer<typeof PullMemory>;
+
+const shortened = (finding: Finding): Finding => ({
+  ...finding,
+  body: finding.body.slice(0, SHORT_TEXT),
+  evidence: finding.evidence.slice(0, 1),
+  suggestion: undefined,
+});
+
+/** Ever smaller. What only saves money goes before what keeps a finding's identity. */
+function* formsOf(whole: Report): Generator<Report> {
+  const told = whole.findings.filter((one) => stands(one) || one.state === 'fixed' || one.state === 'dismissed');
+  let report: Report = { ...whole, findings: told, passes: [], related: [], replies: [], notices: [] };
+  yield report;
+  report = { ...report, memory: { answers: {}, crossChecked: [] } };
+  yield report;
+  const files = report.files.filter(({ path }) => told.some((finding) => finding.path === path));
+  report = { ...report, files, findings: told.map((finding) => ({ ...finding, proof: undefined })) };
+  yield report;
+  report = { ...report, summary: '', problems: [], requirements: [], followUps: [] };
+  for (let most = told.length; most > 0; most >>= 1) {
+    yield { ...report, findings: report.findings.slice(0, most).map(shortened) };
+  }
+}
+
+/** A hidden line to open the summary comment with. Empty if not even the smallest form fits. */
+export function packMemory(memory: PullMemory, secrets?: readonly string[]): string {
+  // Packed text would carry a secret past every later filter, GitHub's included.
+  const { report: whole, announced } = redactAll(memory, secrets);
+  const params = { [constants.BROTLI_PARAM_QUALITY]: 6 };
+  for (const report of formsOf(whole)) {
+    const ids = new Set(report.findings.map(({ id }) => id));
+    const json = Buffer.from(JSON.stringify({ report, announced: announced.filter((id) => ids.has(id)) }));
+    const packed = brotliCompressSync(json, { params }).toString('base64url');
+    if (packed.length <= MAX_CHARACTERS && json.length <= MAX_UNPACKED_BYTES) return `${marker('memory', packed)}\n`;
+  }
+  return '';
+}
+
+export function unpackMemory(body: string): PullMemory | undefined {
+  try {
+    const packed = Buffer.from(readMarker(body, 'memory') ?? '', 'base64url');
+    return PullMemory.parse(
+      JSON.parse(brotliDecompressSync(packed, { maxOutputLength: MAX_UNPACKED_BYTES }).toString()),
+    );
+  } catch {
+    return undefined;
+  }
+}
+
+/** What the last review left in the summary comment, or why that cannot be used. */
+export async function recallMemory(github: GitHub, pull: PullRef): Promise<{ memory?: PullMemory; notice?: string }> {
+  const summary = await readSummary(github, pull);
+  if (!summary || readMarker(summary.body, 'memory') === undefined) return {};
+  // Whoever can edit the comment could write a clean review into it.
+  const edited = summary.editor !== null && summary.editor !== summary.author;
+  const memory = edited ? undefined : unpackMemory(summary.body);
+  const why = edited ? 'was edited by someone else' : 'holds a record that cannot be read';
+  return memory ? { memory } : { notice: `The last summary comment ${why}, so the whole change was reviewed again.` };
+}
