@@ -16,6 +16,8 @@ export interface App extends Entity {
   slug: string;
   name: string;
   owner: string;
+  /** Its owner is a person, not an organisation. */
+  personal?: boolean;
   privateKey: string;
   permissions: Permissions;
   events: string[];
@@ -48,8 +50,6 @@ export interface Post extends Entity {
   edits: string[];
   editor?: string;
   reactions: Reaction[];
-  /** The reason, if it is hidden. */
-  minimized?: string;
 }
 
 export interface Review extends Post {
@@ -93,6 +93,8 @@ export interface Issue extends Post {
 export interface PullRecord extends Issue {
   draft: boolean;
   merged: boolean;
+  /** Set it, and GraphQL gives no files and counts of 0, as for a huge pull request. */
+  huge?: boolean;
   /** The owner of the fork, if it comes from one. */
   fork?: string;
   baseBranch: string;

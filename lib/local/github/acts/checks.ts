@@ -1,0 +1,98 @@
+import { z } from 'zod';
+import { type Caller, demand } from '../access.ts';
+import { insist, Refusal } from '../errors.ts';
+import { commitOf } from '../git-store.ts';
+import type { CheckRun, RepoRecord } from '../records.ts';
+import { checkRunJson } from '../shapes.ts';
+import type { World } from '../world.ts';
+
+const bytes = (most: number) =>
+  z.string().refine((text) => Buffer.byteLength(text) <= most, `Only ${most} characters are allowed`);
+
+const Annotation = z
+  .object({
+    path: z.string().min(1),
+    start_line: z.int().positive(),
+    end_line: z.int().positive(),
+    start_column: z.int().optional(),
+    annotation_level: z.enum(['notice', 'warning', 'failure']),
+    message: bytes(65_536).min(1),
+    title: z.string().max(255).optional(),
+  })
+  .refine((note) => note.end_line >= note.start_line, 'end_line comes before start_line')
+  .refine((note) => !note.start_column || note.start_line === note.end_line, 'Columns need a single line');
+
+const Action = z.object({ label: z.string().max(20), description: z.string().max(40), identifier: z.string().max(20) });
+
+export const CheckChange = z.object({
+  name: z.string().min(1).optional(),
+  status: z.enum(['queued', 'in_progress', 'completed']).optional(),
+  conclusion: z
+    .enum(['success', 'failure', 'neutral', 'cancelled', 'skipped', 'timed_out', 'action_required'])
+    .optional(),
+  external_id: z.string().optional(),
+  details_url: z.url().optional(),
+  output: z
+    .object({
+      title: z.string().min(1),
+      summary: bytes(65_535),
+      text: bytes(65_535).optional(),
+      annotations: z.array(Annotation).max(50).default([]),
+    })
+    .optional(),
+  actions: z.array(Action).max(3).optional(),
+});
+type CheckChange = z.infer<typeof CheckChange>;
+
+export const NewCheck = CheckChange.extend({ name: z.string().min(1), head_sha: z.string().regex(/^[0-9a-f]{40}$/) });
+
+function writingApp(caller: Caller, repo: RepoRecord): string {
+  if (caller.kind !== 'installation') throw new Refusal(403, 'You must authenticate via a GitHub App.');
+  demand(caller, repo, 'checks', 'write');
+  return caller.login.replace('[bot]', '');
+}
+
+export function announceCheck(world: World, run: CheckRun, action: string, by = `${run.app}[bot]`): void {
+  const only = action === 'rerequested' ? run.app : undefined;
+  world.webhooks.emit(run.repo, `check_run.${action}`, by, { check_run: checkRunJson(run) }, only);
+}
+
+function apply(world: World, run: CheckRun, change: CheckChange): void {
+  const { conclusion, output } = change;
+  insist(change.status !== 'completed' || conclusion, 'A completed check run needs a conclusion');
+  run.name = change.name ?? run.name;
+  run.externalId = change.external_id ?? run.externalId;
+  run.detailsUrl = change.details_url ?? run.detailsUrl;
+  if (conclusion) Object.assign(run, { status: 'completed', conclusion, completedAt: world.timestamp() });
+  // A completed run cannot be started again: a new one must take its place.
+  else if (run.status !== 'completed') run.status = change.status ?? run.status;
+  if (!output) return;
+  Object.assign(run, { title: output.title, summary: output.summary, text: output.text });
+  for (const { path, start_line, end_line, annotation_level, message, title } of output.annotations) {
+    run.annotations.push({ path, startLine: start_line, endLine: end_line, level: annotation_level, message, title });
+  }
+}
+
+export async function createCheck(world: World, repo: RepoRecord, input: z.infer<typeof NewCheck>, caller: Caller) {
+  const { name, head_sha: head } = input;
+  const app = writingApp(caller, repo);
+  const known = repo.pulls.some((pull) => pull.head === head) || (await commitOf(repo.gitDir, head));
+  insist(known, `No commit found for SHA: ${head}`);
+  const run: CheckRun = { ...world.entity('CR'), repo, app, name, head, status: 'queued', annotations: [] };
+  apply(world, run, input);
+  repo.checkRuns.push(run);
+  announceCheck(world, run, 'created');
+  if (run.conclusion) announceCheck(world, run, 'completed');
+  return run;
+}
+
+export function updateCheck(world: World, run: CheckRun, change: CheckChange, caller: Caller): void {
+  if (writingApp(caller, run.repo) !== run.app) throw new Refusal(403, 'This check run belongs to another App.');
+  apply(world, run, change);
+  if (change.conclusion) announceCheck(world, run, 'completed');
+}
+
+/** Of each App's runs of one name at a commit, the newest. */
+export function latestChecks(runs: CheckRun[]): CheckRun[] {
+  return [...new Map(runs.map((run) => [`${run.app}/${run.name}`, run])).values()];
+}

@@ -1,0 +1,131 @@
+import { demand } from '../access.ts';
+import { permissionOf } from '../acts/issues.ts';
+import { addComment, checkBody, deleteComment, editComment, react } from '../acts/posts.ts';
+import {
+  addReview,
+  addToThread,
+  type Draft,
+  deleteReview,
+  newThread,
+  type ReviewEvent,
+  reply,
+  setResolved,
+  submitReview,
+} from '../acts/reviews.ts';
+import { anchorProblem, forkPoint } from '../diff.ts';
+import { insist, Refusal } from '../errors.ts';
+import { findNode, type Node, type Scope } from './nodes.ts';
+import {
+  commentView,
+  mayResolve,
+  reactionView,
+  reviewCommentView,
+  reviewView,
+  threadView,
+  type View,
+} from './post-views.ts';
+import { nodeView } from './queries.ts';
+
+type Input<Names extends string> = Record<Names, string>;
+
+/** An explicit null means the same as leaving the field out. */
+const draftOf = ({ path, body, line, side, startLine, startSide }: Draft): Draft => ({
+  path,
+  body,
+  line: line ?? undefined,
+  side: side ?? undefined,
+  startLine: startLine ?? undefined,
+  startSide: startSide ?? undefined,
+});
+
+export function mutations(scope: Scope): View {
+  const { world, caller } = scope;
+  const by = caller.login;
+
+  function writable<Type extends Exclude<Node['type'], 'Repository'>>(id: string | undefined, ...types: Type[]) {
+    const node = findNode(scope, id, ...types);
+    const { repo, issue } = node as Exclude<Node, { type: 'Repository' }>;
+    demand(caller, repo, permissionOf(issue), 'comment');
+    return node;
+  }
+
+  function editable(id: string) {
+    const node = writable(id, 'IssueComment');
+    if (node.record.author !== by) demand(caller, node.repo, permissionOf(node.issue), 'write');
+    return node;
+  }
+
+  const resolving =
+    (resolved: boolean) =>
+    ({ threadId }: Input<'threadId'>) => {
+      const { issue, record } = writable(threadId, 'PullRequestReviewThread');
+      if (!mayResolve(scope, issue)) throw new Refusal(403, 'Resource not accessible by integration');
+      setResolved(world, issue, record, resolved, by);
+      return { thread: threadView(scope, issue, record) };
+    };
+
+  return {
+    addComment({ subjectId, body }: Input<'subjectId' | 'body'>) {
+      const { issue } = writable(subjectId, 'Issue', 'PullRequest');
+      return { commentEdge: { node: commentView(scope, issue, addComment(world, issue, body, by)) } };
+    },
+    updateIssueComment({ id, body }: Input<'id' | 'body'>) {
+      const { issue, record } = editable(id);
+      editComment(world, issue, record, body, by);
+      return { issueComment: commentView(scope, issue, record) };
+    },
+    deleteIssueComment({ id }: Input<'id'>) {
+      const { issue, record } = editable(id);
+      deleteComment(world, issue, record, by);
+    },
+    addReaction({ subjectId, content }: Input<'subjectId' | 'content'>) {
+      const node = writable(
+        subjectId,
+        'Issue',
+        'IssueComment',
+        'PullRequest',
+        'PullRequestReview',
+        'PullRequestReviewComment',
+      );
+      return { reaction: reactionView(react(world, node.record, content, by)), subject: () => nodeView(scope, node) };
+    },
+    async addPullRequestReview(
+      input: Partial<Input<'pullRequestId' | 'commitOID' | 'body'>> & { event?: ReviewEvent; threads?: Draft[] },
+    ) {
+      const { issue } = writable(input.pullRequestId, 'PullRequest');
+      const threads = input.threads?.map(draftOf);
+      insist(!threads?.some(({ line }) => line === undefined), 'Line could not be resolved');
+      const wanted = { commit: input.commitOID ?? undefined, body: input.body ?? '', event: input.event, threads };
+      return { pullRequestReview: reviewView(scope, issue, await addReview(world, issue, wanted, by)) };
+    },
+    async addPullRequestReviewThread(input: Draft & Input<'pullRequestReviewId' | 'subjectType'>) {
+      const { issue, record: review } = writable(input.pullRequestReviewId, 'PullRequestReview');
+      const draft = draftOf(input);
+      insist(review.state === 'PENDING', 'Review has already been submitted');
+      insist((input.subjectType === 'FILE') === (draft.line === undefined), 'A thread has a line, or is about a file');
+      checkBody(draft.body);
+      // GitHub reports no error for a bad anchor here.
+      if (await anchorProblem(issue.repo, await forkPoint(issue, review.commit), review.commit, draft))
+        return { thread: null };
+      const thread = await newThread(world, issue, review.commit, draft);
+      addToThread(world, issue, thread, review, draft.body);
+      return { thread: threadView(scope, issue, thread) };
+    },
+    submitPullRequestReview(input: Input<'pullRequestReviewId' | 'body'> & { event: ReviewEvent }) {
+      const { issue, record } = writable(input.pullRequestReviewId, 'PullRequestReview');
+      submitReview(world, issue, record, input.event, input.body ?? undefined);
+      return { pullRequestReview: reviewView(scope, issue, record) };
+    },
+    deletePullRequestReview({ pullRequestReviewId }: Input<'pullRequestReviewId'>) {
+      const { issue, record } = writable(pullRequestReviewId, 'PullRequestReview');
+      deleteReview(issue, record);
+      return { pullRequestReview: reviewView(scope, issue, record) };
+    },
+    addPullRequestReviewThreadReply({ pullRequestReviewThreadId, body }: Input<'pullRequestReviewThreadId' | 'body'>) {
+      const { issue, record } = writable(pullRequestReviewThreadId, 'PullRequestReviewThread');
+      return { comment: reviewCommentView(scope, issue, record, reply(world, issue, record, body, by)) };
+    },
+    resolveReviewThread: resolving(true),
+    unresolveReviewThread: resolving(false),
+  };
+}

@@ -1,0 +1,137 @@
+import { demand, may, sees } from '../access.ts';
+import { permissionOf } from '../acts/issues.ts';
+import { visibleTo } from '../acts/reviews.ts';
+import { filesBetween, forkPoint } from '../diff.ts';
+import { found } from '../errors.ts';
+import type { Issue, PullRecord, RepoRecord } from '../records.ts';
+import { findNode, type Node, type Scope, visibleComments } from './nodes.ts';
+import { commentView, postView, reviewCommentView, reviewView, threadView, userView, type View } from './post-views.ts';
+
+const MAX_FILES = 3000;
+const CLOSING = /\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? +(?:([\w.-]+)\/([\w.-]+))?#(\d+)/gi;
+
+function refView(repo: RepoRecord, qualifiedName: string) {
+  const name = qualifiedName.replace(/^refs\/heads\//, '');
+  return Object.hasOwn(repo.branches, name)
+    ? { name, target: { __typename: 'Commit', oid: repo.branches[name] } }
+    : null;
+}
+
+function issueView(scope: Scope, issue: Issue): View {
+  demand(scope.caller, issue.repo, permissionOf(issue), 'read');
+  return {
+    __typename: 'Issue',
+    ...postView(scope, issue, issue),
+    number: issue.number,
+    title: issue.title,
+    url: issue.url,
+    state: issue.state.toUpperCase(),
+    closedAt: issue.closedAt,
+    repository: () => repoView(scope, issue.repo),
+    labels: issue.labels.map((name) => ({ name })),
+    comments: () => issue.comments.map((comment) => commentView(scope, issue, comment)),
+  };
+}
+
+/** Keywords count only on the way into the default branch. An issue that the caller may not read is null. */
+function closingIssues(scope: Scope, pull: PullRecord) {
+  if (pull.baseBranch !== pull.repo.defaultBranch) return [];
+  const issues = [...pull.body.matchAll(CLOSING)].flatMap(
+    ([, owner = pull.repo.owner, name = pull.repo.name, number]) => {
+      return scope.world.repo(owner, name)?.issues.find((issue) => issue.number === Number(number)) ?? [];
+    },
+  );
+  return [...new Set(issues)].map((issue) =>
+    may(scope.caller, issue.repo, 'issues', 'read') ? issueView(scope, issue) : null,
+  );
+}
+
+function pullView(scope: Scope, pull: PullRecord): View {
+  const { repo, head } = pull;
+  let start: Promise<string> | undefined;
+  const files = async () => {
+    start ??= forkPoint(pull, head);
+    return pull.huge ? [] : filesBetween(repo, await start, head);
+  };
+  const total = async (of: 'additions' | 'deletions') => (await files()).reduce((sum, file) => sum + file[of], 0);
+  return {
+    ...issueView(scope, pull),
+    __typename: 'PullRequest',
+    ...(pull.merged && { state: 'MERGED' }),
+    merged: pull.merged,
+    isDraft: pull.draft,
+    isCrossRepository: pull.fork !== undefined,
+    headRefOid: head,
+    headRefName: pull.branch,
+    baseRefOid: pull.base,
+    baseRefName: pull.baseBranch,
+    baseRef: refView(repo, pull.baseBranch),
+    changedFiles: async () => (await files()).length,
+    additions: () => total('additions'),
+    deletions: () => total('deletions'),
+    files: async () => (pull.huge ? null : (await files()).slice(0, MAX_FILES)),
+    closingIssuesReferences: () => closingIssues(scope, pull),
+    reviews: ({ states }: { states?: string[] }) =>
+      pull.reviews
+        .filter((review) => visibleTo(scope.caller.login, review) && (!states || states.includes(review.state)))
+        .map((review) => reviewView(scope, pull, review)),
+    reviewThreads: () =>
+      pull.threads
+        .filter((thread) => visibleComments(scope, thread).length > 0)
+        .map((thread) => threadView(scope, pull, thread)),
+  };
+}
+
+function repoView(scope: Scope, repo: RepoRecord): View {
+  const numbered = <Item extends Issue>(items: Item[], kind: string, number: number) =>
+    found(
+      items.find((item) => item.number === number),
+      `Could not resolve to ${kind} with the number of ${number}.`,
+    );
+  const ref = (name: string) => {
+    demand(scope.caller, repo, 'contents', 'read');
+    return refView(repo, name);
+  };
+  return {
+    __typename: 'Repository',
+    id: repo.nodeId,
+    databaseId: repo.id,
+    name: repo.name,
+    nameWithOwner: `${repo.owner}/${repo.name}`,
+    url: repo.url,
+    isPrivate: repo.private,
+    defaultBranchRef: () => ref(repo.defaultBranch),
+    ref: ({ qualifiedName }: { qualifiedName: string }) => ref(qualifiedName),
+    issue: ({ number }: { number: number }) => issueView(scope, numbered(repo.issues, 'an Issue', number)),
+    pullRequest: ({ number }: { number: number }) => pullView(scope, numbered(repo.pulls, 'a PullRequest', number)),
+  };
+}
+
+export function nodeView(scope: Scope, node: Node): View {
+  if (node.type === 'Repository') return repoView(scope, node.repo);
+  demand(scope.caller, node.repo, permissionOf(node.issue), 'read');
+  switch (node.type) {
+    case 'Issue':
+      return issueView(scope, node.record);
+    case 'IssueComment':
+      return commentView(scope, node.issue, node.record);
+    case 'PullRequest':
+      return pullView(scope, node.record);
+    case 'PullRequestReview':
+      return reviewView(scope, node.issue, node.record);
+    case 'PullRequestReviewThread':
+      return threadView(scope, node.issue, node.record);
+    case 'PullRequestReviewComment':
+      return reviewCommentView(scope, node.issue, node.thread, node.record);
+  }
+}
+
+export const queries = (scope: Scope): View => ({
+  viewer: userView(scope.caller.login),
+  node: ({ id }: { id: string }) => nodeView(scope, findNode(scope, id)),
+  repository({ owner, name }: { owner: string; name: string }) {
+    const repo = scope.world.repo(owner, name);
+    const visible = repo && sees(scope.caller, repo) ? repo : undefined;
+    return repoView(scope, found(visible, `Could not resolve to a Repository with the name '${owner}/${name}'.`));
+  },
+});

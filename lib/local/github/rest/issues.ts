@@ -1,0 +1,67 @@
+import { z } from 'zod';
+import { jsonReply } from '../../http.ts';
+import { demand, type Level, may } from '../access.ts';
+import { addLabel, editIssue, issueNumbered, openIssue, permissionOf, removeLabel, setState } from '../acts/issues.ts';
+import { requestReviewers } from '../acts/pulls.ts';
+import { found } from '../errors.ts';
+import { issueJson, labelJson, pullJson } from '../shapes.ts';
+import { bodyOf, type Context, paged, type Routes, repoOf } from './route.ts';
+
+const Names = z.array(z.string());
+const NewIssue = z.strictObject({ title: z.string(), body: z.string().optional(), labels: Names.optional() });
+const IssueChange = NewIssue.omit({ labels: true })
+  .extend({ state: z.enum(['open', 'closed']), state_reason: z.enum(['completed', 'not_planned', 'reopened']) })
+  .partial();
+const Reviewers = z.object({ reviewers: Names.default([]), team_reviewers: Names.default([]) });
+
+function issueOf(context: Context, level: Level) {
+  const issue = found(issueNumbered(repoOf(context, 'metadata'), Number(context.part('issue_number'))));
+  demand(context.caller, issue.repo, permissionOf(issue), level);
+  return issue;
+}
+
+export const issueRoutes: Routes = {
+  'GET /repos/{owner}/{repo}/issues'(context) {
+    const repo = repoOf(context, 'issues');
+    const [creator, state = 'open'] = [context.query('creator'), context.query('state')];
+    // Pull requests are in this list too.
+    const issues = [...repo.issues, ...repo.pulls]
+      .filter((issue) => (!creator || issue.author === creator) && [issue.state, 'all'].includes(state))
+      .sort((one, other) => other.number - one.number);
+    return paged(context, issues.map(issueJson));
+  },
+  'POST /repos/{owner}/{repo}/issues'(context) {
+    const { world, caller } = context;
+    const repo = repoOf(context, 'issues', 'comment');
+    const { labels, ...text } = bodyOf(context, NewIssue);
+    const allowed = may(caller, repo, 'issues', 'write') ? labels : [];
+    return jsonReply(201, issueJson(openIssue(world, repo, { ...text, labels: allowed }, caller.login)));
+  },
+  'PATCH /repos/{owner}/{repo}/issues/{issue_number}'(context) {
+    const { world, caller } = context;
+    const issue = issueOf(context, 'write');
+    const { state = issue.state, ...text } = bodyOf(context, IssueChange);
+    editIssue(world, issue, text, caller.login);
+    setState(world, issue, state, caller.login);
+    return jsonReply(200, issueJson(issue));
+  },
+  'POST /repos/{owner}/{repo}/issues/{issue_number}/labels'(context) {
+    const issue = issueOf(context, 'write');
+    const { labels } = bodyOf(context, z.object({ labels: Names.min(1) }));
+    for (const name of labels) addLabel(context.world, issue, name, context.caller.login);
+    return jsonReply(200, issue.labels.map(labelJson));
+  },
+  'DELETE /repos/{owner}/{repo}/issues/{issue_number}/labels/{name}'(context) {
+    const issue = issueOf(context, 'write');
+    removeLabel(context.world, issue, context.part('name'), context.caller.login);
+    return jsonReply(200, issue.labels.map(labelJson));
+  },
+  'POST /repos/{owner}/{repo}/pulls/{pull_number}/requested_reviewers'(context) {
+    const repo = repoOf(context, 'pull_requests', 'write');
+    const pull = found(repo.pulls.find(({ number }) => `${number}` === context.part('pull_number')));
+    const { reviewers, team_reviewers } = bodyOf(context, Reviewers);
+    const teams = team_reviewers.map((slug) => `${repo.owner}/${slug}`);
+    requestReviewers(context.world, pull, [...reviewers, ...teams], context.caller.login);
+    return jsonReply(201, pullJson(pull));
+  },
+};

@@ -1,0 +1,106 @@
+import { randomUUID } from 'node:crypto';
+import { sign } from '@octokit/webhooks-methods';
+import { ACTIONS_LOGIN, grants } from './access.ts';
+import type { Installation, RepoRecord } from './records.ts';
+import { accountJson, repoJson } from './shapes.ts';
+import type { Delivery, Webhooks } from './types.ts';
+import type { World } from './world.ts';
+
+const TIMEOUT_MS = 10_000;
+
+/** The permission without which an App cannot hear of each event. */
+export const EVENT_PERMISSIONS: Record<string, string> = {
+  check_run: 'checks',
+  check_suite: 'checks',
+  issue_comment: 'issues',
+  issues: 'issues',
+  pull_request: 'pull_requests',
+  pull_request_review: 'pull_requests',
+  pull_request_review_comment: 'pull_requests',
+  pull_request_review_thread: 'pull_requests',
+  push: 'contents',
+};
+
+function hears({ app, permissions, suspended }: Installation, event: string): boolean {
+  const permission = EVENT_PERMISSIONS[event] ?? '';
+  // Writing checks subscribes an App to them.
+  const subscribed = app.events.includes(event) || (permission === 'checks' && permissions.checks === 'write');
+  return !suspended && subscribed && grants(permissions, permission, 'read');
+}
+
+export class Outbox implements Webhooks {
+  readonly deliveries: Delivery[] = [];
+  readonly #world: World;
+  readonly #underWay = new Set<Promise<number>>();
+  #held: Delivery[] | undefined;
+  // Odd and past 2^53, so that a client that reads ids as numbers gets the wrong one.
+  #lastAttempt = 3_800_000_000_000_000_001n;
+
+  constructor(world: World) {
+    this.#world = world;
+  }
+
+  /** `name` is the event and its action, such as `pull_request.opened`. `only` is the slug of the one App to tell. */
+  emit(repo: RepoRecord, name: string, by: string, fields: object, only?: string): void {
+    if (by === ACTIONS_LOGIN) return;
+    const [event = '', action] = name.split('.');
+    for (const installation of this.#world.installations) {
+      const { app, owner, id, nodeId } = installation;
+      if (owner !== repo.owner || !hears(installation, event) || (only && only !== app.slug)) continue;
+      const envelope = { repository: repoJson(repo), sender: accountJson(by), installation: { id, node_id: nodeId } };
+      const payload = structuredClone({ action, ...fields, ...envelope });
+      const delivery = { guid: randomUUID(), app, event, action: action ?? '', payload, attempts: [] };
+      this.deliveries.push(delivery);
+      if (this.#held) this.#held.push(delivery);
+      else if (app.webhook.url) void this.send(delivery);
+    }
+  }
+
+  hold(): void {
+    this.#held ??= [];
+  }
+
+  async release(arrange = (held: Delivery[]) => held): Promise<void> {
+    const held = this.#held ?? [];
+    this.#held = undefined;
+    for (const delivery of arrange(held)) await this.send(delivery);
+  }
+
+  send(delivery: Delivery): Promise<number> {
+    const sending = this.#post(delivery)
+      .catch(() => 0)
+      .then((status) => {
+        this.#lastAttempt += 2n;
+        delivery.attempts.push({ id: `${this.#lastAttempt}`, status, deliveredAt: this.#world.timestamp() });
+        this.#underWay.delete(sending);
+        return status;
+      });
+    this.#underWay.add(sending);
+    return sending;
+  }
+
+  async idle(): Promise<void> {
+    while (this.#underWay.size > 0) await Promise.all(this.#underWay);
+  }
+
+  async #post({ app, guid, event, payload }: Delivery): Promise<number> {
+    const { url = '', secret, contentType } = app.webhook;
+    // Nothing leaves this machine: any other address counts as one that does not answer.
+    if (new URL(url).hostname !== '127.0.0.1') return 0;
+    const json = JSON.stringify(payload);
+    const body = contentType === 'json' ? json : new URLSearchParams({ payload: json }).toString();
+    const headers = {
+      'content-type': contentType === 'json' ? 'application/json' : 'application/x-www-form-urlencoded',
+      'user-agent': 'GitHub-Hookshot/stand-in',
+      'x-github-event': event,
+      'x-github-delivery': guid,
+      'x-github-hook-installation-target-id': `${app.id}`,
+      ...(secret && { 'x-hub-signature-256': await sign(secret, body) }),
+      ...(this.#world.enterprise && { 'x-github-enterprise-host': new URL(this.#world.url).host }),
+    };
+    const signal = AbortSignal.timeout(TIMEOUT_MS);
+    const response = await fetch(url, { method: 'POST', headers, body, signal, redirect: 'manual' });
+    await response.arrayBuffer();
+    return response.status;
+  }
+}
