@@ -125,7 +125,7 @@ export function inSubmodule(entries: Map<string, Entry>, path: string): boolean 
 }
 
 /** Rows are `ID:PATH NUL LINE NUL TEXT LF`, and a path can hold an LF. */
-function parseMatches(output: Buffer, prefix: number): Match[] {
+export function parseMatches(output: Buffer, prefix: number): Match[] {
   const matches: Match[] = [];
   for (let at = 0; ; ) {
     const pathEnd = output.indexOf(0, at);

@@ -1,0 +1,53 @@
+import type { Change } from '../repo/change.ts';
+import { isProse } from '../repo/file-kinds.ts';
+import type { Match } from '../repo/snapshot.ts';
+
+/** The folders, at any depth of a tree, into which dependencies are installed. */
+export const INSTALL_FOLDERS = { node: 'node_modules', python: '.venv', go: '.go-modules' } as const;
+
+export const isInstalledPath = (path: string): boolean =>
+  path.split('/').some((name) => Object.values<string>(INSTALL_FOLDERS).includes(name));
+
+/** A change to prose, or to files that are all skipped, has nothing to run and calls no library. */
+export const canUseSandbox = ({ files }: Change): boolean => files.some(({ skip, path }) => !skip && !isProse(path));
+
+export const LIMITS = ['time', 'memory', 'processes', 'output'] as const;
+export type Limit = (typeof LIMITS)[number];
+
+export interface Script {
+  script: string;
+  revision: 'head' | 'base';
+  /** Lines to replace before it runs. */
+  edit?: { path: string; start: number; end: number; text: string };
+}
+
+export interface ScriptResult {
+  /** Null if it was cut off. */
+  exitCode: number | null;
+  cutOffBy?: Limit;
+  /** Standard output and error together, less the middle of a long one. */
+  output: string;
+}
+
+export interface InstalledSearch {
+  pattern: string;
+  regex: boolean;
+  /** A file or folder. */
+  path: string;
+}
+
+/** Both trees of a change with their dependencies, somewhere that holds no secret. All that it returns is untrusted. */
+export interface Sandbox {
+  /** The folders of the head that hold installed source. */
+  installed: string[];
+  /** Each dependency of the head is there, and the set-up command passed. */
+  complete: boolean;
+  /** What the reader of the review should know. */
+  notices: string[];
+  read(path: string): Promise<string | undefined>;
+  /** The names in a folder. Those of folders end in a slash. */
+  list(folder: string): Promise<string[]>;
+  search(query: InstalledSearch): Promise<{ matches: Match[]; cut: boolean }>;
+  /** Runs on a fresh copy of the tree, so that no script sees what another did. */
+  run(script: Script, signal: AbortSignal): Promise<ScriptResult>;
+}

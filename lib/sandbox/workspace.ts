@@ -1,0 +1,77 @@
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import pLimit from 'p-limit';
+import type { Sandbox, Script, ScriptResult } from '../review/sandbox.ts';
+import { SandboxError } from './error.ts';
+import { installedSource } from './installed.ts';
+import { removeFolder } from './jail.ts';
+import type { Shipment } from './order.ts';
+import { type Prepared, prepare, sourceFolders, toolSettings } from './prepare.ts';
+import { registrySettings } from './registries.ts';
+import type { CheckedJail } from './self-check.ts';
+import { applyEdit, checkOut, copyTree, storeTrees } from './trees.ts';
+
+const SCRIPT_LIMITS = { memoryMiB: 2048, processes: 128, outputBytes: 1024 * 1024 };
+
+export interface Workspace extends Sandbox {
+  /** Resolves when no script is running or waiting any more. */
+  idle(): Promise<void>;
+}
+
+/** Sets up a sandbox in a jail on this machine. `lifetime` ends whatever is running in it. */
+export async function openWorkspace(
+  { jail, fault }: CheckedJail,
+  shipment: Shipment,
+  lifetime: AbortSignal,
+): Promise<Workspace> {
+  const { order } = shipment;
+  const at = (name: string) => join(jail.dir, name);
+  const [store, cache, certificates] = [at('store'), at('cache'), at('certificates')];
+  const [registries] = await Promise.all([
+    registrySettings(certificates),
+    mkdir(cache),
+    storeTrees(store, shipment, lifetime),
+  ]);
+  await jail.share(certificates);
+
+  async function prepareTree(revision: Script['revision']): Promise<Prepared> {
+    await checkOut(store, order.trees[revision], at(revision), lifetime);
+    await jail.share(at(revision));
+    return prepare(jail, at(revision), order, { cache, certificates, registries }, lifetime);
+  }
+  const head = await prepareTree('head');
+  // Most reviews never run anything on the base.
+  let base: Promise<Prepared> | undefined;
+
+  async function run({ script, revision, edit }: Script, signal: AbortSignal): Promise<ScriptResult> {
+    signal.throwIfAborted();
+    if (fault) throw new SandboxError(`Scripts are refused, because the isolation does not hold: ${fault}.`);
+    if (revision === 'base') base ??= prepareTree('base');
+    const tree = (revision === 'base' && (await base)) || head;
+    const cwd = at('work');
+    try {
+      await copyTree(tree.dir, cwd);
+      if (edit) await applyEdit(cwd, edit);
+      const limits = { ...SCRIPT_LIMITS, seconds: order.settings.scriptSeconds };
+      const folders = { cwd, readable: [tree.dir], writable: [cwd] };
+      return await jail.run({ script, role: 'script', ...folders, ...toolSettings(tree, cwd), limits, signal });
+    } finally {
+      await removeFolder(cwd);
+    }
+  }
+
+  const inTurn = pLimit(1);
+  return {
+    installed: await sourceFolders(head),
+    complete: head.problems.length === 0,
+    notices: [
+      ...head.problems.map(
+        (problem) => `${problem} The review went on by reading, and no finding counts as reproduced.`,
+      ),
+      ...(fault ? [`No script was run, because the sandbox's isolation does not hold: ${fault}.`] : []),
+    ],
+    ...installedSource(head.dir, store),
+    run: (script, signal) => inTurn(run, script, AbortSignal.any([signal, lifetime])),
+    idle: () => inTurn(() => {}),
+  };
+}
