@@ -104,6 +104,7 @@ export const Config = z.strictObject({
     enabled: flag(true, 'Use the sandbox where the deployment has one.'),
     installScripts: flag(false, 'Let dependencies run their install scripts.'),
     setup: Prose.optional().describe('A shell command to run after dependencies are installed.'),
+    scriptSeconds: count(30, 1, 300, 'The longest that one script may run, in seconds.'),
   }),
   debt: section('The nightly debt report.', {
     enabled: flag(false, 'Make a report for this repository.'),

@@ -2,6 +2,7 @@ import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, vi
 
 const MAX_ALIASES = 100;
 const MAX_DEPTH = 20;
+const TAB_INDENT = 'This line is indented with a tab. YAML takes only spaces.';
 
 export type KeyPath = readonly PropertyKey[];
 
@@ -24,9 +25,18 @@ function explain(error: YAMLError, text: string): string {
   const rest = /^.{0,80}/.exec(text.slice(error.pos[0]))?.[0] ?? '';
   if (error.code === 'TAG_RESOLVE_FAILED') return needsQuotes(rest);
   if (error.code === 'MULTIPLE_DOCS') return 'A second YAML document starts here. Remove the "---".';
-  if (error.code === 'TAB_AS_INDENT') return 'This line is indented with a tab. YAML takes only spaces.';
+  if (error.code === 'TAB_AS_INDENT') return TAB_INDENT;
   if (error.code === 'DUPLICATE_KEY') return `"${rest.split(':')[0]}" is set twice. Keep one.`;
   return `This is not valid YAML: ${error.message}.`;
+}
+
+/** Slips of copying. The parser answers each with many errors, on other lines and about other things. */
+function slipsIn(text: string): Problem[] {
+  return text.split('\n').flatMap((row, index) => {
+    const line = index + 1;
+    if (row.startsWith('```')) return { line, message: 'This is the fence of a Markdown code block. Remove the line.' };
+    return /^\t+ *\S/.test(row) ? { line, message: TAB_INDENT } : [];
+  });
 }
 
 export function readYaml(raw: string): YamlSource {
@@ -52,6 +62,9 @@ export function readYaml(raw: string): YamlSource {
     }
     return isNode(place) ? lineAt(place.range?.[0]) : undefined;
   };
+
+  const slips = document.errors.some(({ code }) => code !== 'DUPLICATE_KEY') ? slipsIn(text) : [];
+  if (slips.length > 0) return { value: undefined, lineOf, problems: slips };
 
   // An unquoted `!glob` is only a warning to YAML, which would then drop the value.
   const faults = [...document.errors, ...document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED')];

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
@@ -21,12 +22,25 @@ function wideEncodingOf(bytes: Buffer): string | undefined {
   return mostly((at) => sample.readUInt16BE(at)) ? 'utf-16be' : undefined;
 }
 
+/** UTF-8 with a few stray bytes is still UTF-8. Text in Windows-1252 seldom has a valid sequence by chance. */
+function decodeMixed(bytes: Buffer): string {
+  const legacy = (part: Buffer) => iconv.decode(part, 'windows-1252');
+  const lenient = bytes.toString();
+  const stray = lenient.split('\ufffd').length - 1;
+  if (lenient.replace(/[\p{ASCII}\ufffd]+/gu, '').length < stray) return legacy(bytes);
+  const text = bytes.toString('latin1').replace(/[\xc2-\xf4][\x80-\xbf]{1,3}|[\x80-\xff]/g, (run) => {
+    const part = Buffer.from(run, 'latin1');
+    return isUtf8(part) ? part.toString() : legacy(part);
+  });
+  return text.replace(/^\ufeff/, '');
+}
+
 /** Reads UTF-8 or, failing that, Windows-1252, in which every byte means something. */
 export function decodeNarrow(bytes: Buffer): string {
   try {
     return utf8.decode(bytes);
   } catch {
-    return iconv.decode(bytes, 'windows-1252');
+    return decodeMixed(bytes);
   }
 }
 

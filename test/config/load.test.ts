@@ -58,6 +58,8 @@ gate: sometimes
     ['ignore:\n  - *.md', 'Put *.md in quotes'],
     ['ignore:\n  - !keep.md', 'Put !keep.md in quotes'],
     ['triggers:\n\tdrafts: true', 'indented with a tab'],
+    ['ignore:\n\t- a\ntriggers:\n\tpush: no', ':2: This line is indented with a tab'],
+    ['```yaml\ngate: off\n```', ':1: This is the fence of a Markdown code block'],
     ['gate: off\ngate: major', '"gate" is set twice'],
     ['gate: off\n---\ngate: major', 'A second YAML document'],
     ['thresholds: {needsHuman: 0.9}', 'must not be above autoPost (0.8)'],
@@ -113,6 +115,7 @@ describe('values', () => {
     ['CRLF', TEXT.replaceAll('\n', '\r\n')],
     ['UTF-16LE', iconv.encode(TEXT, 'utf-16le', { addBOM: true })],
     ['UTF-16BE and no mark', iconv.encode(TEXT, 'utf-16be')],
+    ['a stray byte in a comment', Buffer.concat([Buffer.from(`${TEXT}# `), Buffer.of(0x92)])],
     ['Windows-1252', iconv.encode(TEXT, 'windows-1252')],
   ])('read the same with %s', (_, bytes) => {
     expect(read(bytes)).toEqual(Config.parse({ instructions: 'Prices are in €.\nMind the café.\n', ignore: ['a'] }));
