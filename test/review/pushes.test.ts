@@ -1,0 +1,136 @@
+import { expect, test } from 'vitest';
+import { review, reviewShard } from '../../lib/review/review.ts';
+import { changeIn } from '../support/change.ts';
+import { claimOf, finding, quoteOf } from '../support/model.ts';
+import { createRepository, numbered } from '../support/repository.ts';
+import { BUG, engineFor, meanWith, reviewWith } from '../support/review.ts';
+
+/** A branch whose every review builds on the one before. */
+function branch(before) {
+  const repo = createRepository(before);
+  repo.git('switch', '--quiet', '--create', 'topic');
+  let previous;
+  const change = () => changeIn(repo.dir, { base: 'main', head: 'topic' });
+  async function push(files, script = finding([BUG]), options = {}) {
+    repo.commit(files);
+    const result = await reviewWith(await change(), script, { previous, ...options });
+    previous = result.report;
+    return result;
+  }
+  return { ...repo, change, push };
+}
+
+async function withFinding() {
+  const topic = branch({ [BUG.path]: meanWith(BUG.fix), 'other.js': 'one();\n' });
+  const { findings } = await topic.push({ [BUG.path]: meanWith(BUG.code) });
+  return { ...topic, id: findings[0].id };
+}
+
+const job = (name) => numbered(45).replaceAll('line', `run_step --job ${name} --retries 3 --step`);
+const forty = Object.fromEntries(Array.from({ length: 40 }, (_, n) => [`m${n}/job.sh`, job(`first-${n}`)]));
+
+test('one file edited among 40 takes two conversations and under a fifth of the cost', async () => {
+  const { push } = branch({});
+  const first = await push(forty);
+  const second = await push({ 'm7/job.sh': job('edited') });
+  expect(first.passes).toHaveLength(41);
+  expect(second.passes).toEqual(['file', 'cross-file']);
+  expect(second.report.usage.costUsd).toBeLessThan(first.report.usage.costUsd * 0.2);
+  expect(second.report.files.every(({ status }) => status === 'reviewed')).toBe(true);
+});
+
+test('an empty push, a merge from the base and a rebase cost nothing, and the finding stays as it was', async () => {
+  const { push, git, commit, id } = await withFinding();
+  const advanceBase = (text) => {
+    git('switch', '--quiet', 'main');
+    commit({ 'other.js': text });
+    git('switch', '--quiet', 'topic');
+  };
+  const steps = [
+    () => {},
+    () => [advanceBase('two();\n'), git('merge', 'main')],
+    () => [advanceBase('three();\n'), git('rebase', 'main')],
+  ];
+  for (const step of steps) {
+    step();
+    const { asked, report } = await push({});
+    expect(asked).toEqual([]);
+    expect(report).toMatchObject({ status: 'complete', findings: [{ id, state: 'open', route: 'post' }] });
+    expect(report.files.map(({ path }) => path)).toEqual([BUG.path]);
+  }
+});
+
+test('a new salt, rule or model makes the passes run again', async () => {
+  const { push, id } = await withFinding();
+  for (const options of [
+    { salt: 'x' },
+    { config: { instructions: 'Mind zero.' } },
+    { config: { models: { file: 'claude-opus-5-5' } } },
+  ]) {
+    const { passes, findings } = await push({}, finding([BUG]), options);
+    expect(passes[0]).toBe('file');
+    expect(findings).toMatchObject([{ id, state: 'open' }]);
+  }
+});
+
+test('a finding keeps its id when its lines move, its file is renamed and it is worded differently', async () => {
+  const { push, id } = await withFinding();
+  const moved = { ...BUG, path: 'lib/average.js', title: 'Off-by-one denominator inflates averages' };
+  const script = { ...finding([{ ...moved, title: BUG.title }]), file: () => ({ findings: [claimOf(moved)] }) };
+  const { findings, passes } = await push({ [BUG.path]: null, [moved.path]: meanWith(BUG.code, 'a();\n') }, script);
+  expect(findings).toMatchObject([{ id, state: 'open', path: moved.path, line: 4, title: BUG.title }]);
+  expect(passes).not.toContain('verify');
+});
+
+test('a fix is checked once, and a finding that comes back is open again', async () => {
+  const { push, id } = await withFinding();
+  const fixed = await push({ [BUG.path]: meanWith(BUG.fix, 'a();\n') });
+  expect(fixed.findings).toMatchObject([{ id, state: 'fixed', route: 'drop', evidence: [{ quote: BUG.fix }] }]);
+  expect((await push({ 'other.js': 'two();\n' })).passes).not.toContain('recheck');
+  const back = await push({ [BUG.path]: meanWith(BUG.code, 'a();\n') });
+  expect(back.findings).toMatchObject([{ id, state: 'open', route: 'post' }]);
+});
+
+test('a finding is fixed by taking its edit back', async () => {
+  const { push, id } = await withFinding();
+  expect((await push({ [BUG.path]: meanWith(BUG.fix) })).findings).toMatchObject([{ id, state: 'fixed' }]);
+});
+
+test.each([
+  ['its file was not reviewed', { file: () => ({ text: '', stopReason: 'refusal' }) }],
+  [
+    'the proof is invented',
+    { recheck: () => ({ status: 'fixed', explanation: BUG.body, evidence: [quoteOf(BUG.path, 'no();')] }) },
+  ],
+])('a finding is not called fixed when %s', async (_, overrides) => {
+  const { push } = await withFinding();
+  const { findings } = await push({ [BUG.path]: meanWith(BUG.fix, 'a();\n') }, { ...finding([BUG]), ...overrides });
+  expect(findings).toMatchObject([{ state: 'open' }]);
+});
+
+test('a dismissed finding stays dismissed', async () => {
+  const { push, id } = await withFinding();
+  await push({}, finding([BUG]), { context: { dismissed: [id] } });
+  const { findings } = await push({ [BUG.path]: meanWith(BUG.code, 'a();\n') });
+  expect(findings).toMatchObject([{ id, state: 'dismissed', route: 'drop' }]);
+});
+
+test('a review that failed half-way is finished by the next, without paying twice', async () => {
+  const { push } = branch({ [BUG.path]: meanWith(BUG.fix) });
+  const broken = await push({ [BUG.path]: meanWith(BUG.code) }, { ...finding([BUG]), verify: () => ({ status: 401 }) });
+  expect(broken.report).toMatchObject({ status: 'partial', findings: [{ route: 'human', verdict: 'unverified' }] });
+  const { passes, report } = await push({});
+  expect(passes).toEqual(['verify']);
+  expect(report).toMatchObject({ status: 'complete', findings: [{ route: 'post', state: 'new' }] });
+});
+
+test('shards fill the store between them, and the last task repeats none of their passes', async () => {
+  const topic = branch({});
+  topic.commit({ 'a/a.js': 'a();\n', 'b/b.js': 'b();\n', 'c/c.js': 'c();\n' });
+  const kept = new Map();
+  const store = { get: async (key) => kept.get(key), put: async (key, answer) => void kept.set(key, answer) };
+  const { request, host, asked } = await engineFor(await topic.change(), {}, { host: { store } });
+  for (const index of [0, 1]) await reviewShard(request, host, { index, count: 2 });
+  expect((await review(request, host)).status).toBe('complete');
+  expect(asked().map(({ pass }) => pass)).toEqual(['file', 'file', 'file', 'cross-file']);
+});
