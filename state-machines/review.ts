@@ -56,7 +56,7 @@ function define(scope: Construct, { call, task, eagerTask }: StateBuilders): ICh
   const aggregate = call(
     'Aggregate',
     'aggregate',
-    { task: field('$.grant.task'), failure: field('$.failure'), queue: field('$.queue') },
+    { failure: field('$.failure'), queue: field('$.queue') },
     keepAt('$'),
   );
   const review = task('Review').addCatch(aggregate, keepAt('$.failure'));
@@ -69,7 +69,9 @@ function define(scope: Construct, { call, task, eagerTask }: StateBuilders): ICh
     .next(respond);
 
   const next = (value: string) => Condition.stringEquals('$.next', value);
-  context.next(new Choice(scope, 'Size?').when(Condition.isPresent('$.shards[0]'), shards.next(grant)).otherwise(grant));
+  context.next(
+    new Choice(scope, 'Size?').when(Condition.isPresent('$.shards[0]'), shards.next(grant)).otherwise(grant),
+  );
   grant
     .next(review)
     .next(aggregate)

@@ -32,7 +32,7 @@ export function stateBuilders(scope: Construct, { functions, reviewer }: Workers
       retryOnServiceExceptions: false,
       resultPath,
     })
-      .addRetry({ errors: ['BusyError', 'Lambda.TooManyRequestsException'], ...backOff(2, 12) })
+      .addRetry({ errors: ['BusyError', 'GitHubRateLimitError', 'Lambda.TooManyRequestsException'], ...backOff(2, 12) })
       .addRetry({ errors: [Errors.ALL], ...backOff(4, 5) });
 
   /** The task learns the rest from its grant, so that no token shows in the execution's history. */

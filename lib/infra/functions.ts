@@ -12,7 +12,10 @@ const STEP_SECONDS = 240;
 
 /** A function from dist/lambdas/NAME whose role starts with nothing but its own log group. */
 export function createFunction(parent: Construct, name: string, seconds: number, environment: Record<string, string>) {
-  const scope = new Construct(parent, name.replace(/^./, (initial) => initial.toUpperCase()));
+  const scope = new Construct(
+    parent,
+    name.replace(/^./, (initial) => initial.toUpperCase()),
+  );
   const role = new Role(scope, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
   const logs = logGroup(scope);
   logs.grantWrite(role);
@@ -45,7 +48,7 @@ const STEPS = {
   progress: ['pull'],
   aggregate: ['pull', 'assignments', 'withdraw'],
   route: ['pull'],
-  finish: ['pull', 'outcomes'],
+  finish: ['pull', 'outcomes', 'assignments', 'withdraw'],
   respond: ['pull', 'outcomes', 'assignments', 'withdraw'],
   recover: ['pull', 'outcomes', 'assignments', 'withdraw'],
 } satisfies Record<string, (keyof typeof ITEMS)[]>;

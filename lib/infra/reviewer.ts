@@ -2,8 +2,8 @@ import { Duration } from 'aws-cdk-lib';
 import {
   GatewayVpcEndpointAwsService,
   type IVpc,
-  Port,
   Peer,
+  Port,
   SecurityGroup,
   SubnetType,
   Vpc,
@@ -61,7 +61,10 @@ function portsOf({ githubApiUrl, model }: Settings): Set<number> {
 /** The Fargate task that clones and calls the model. It can reach neither the App key nor a token that writes. */
 export class Reviewer extends Construct {
   readonly container: ContainerDefinition;
-  readonly placement: Pick<EcsRunTaskProps, 'cluster' | 'taskDefinition' | 'subnets' | 'securityGroups' | 'assignPublicIp'>;
+  readonly placement: Pick<
+    EcsRunTaskProps,
+    'cluster' | 'taskDefinition' | 'subnets' | 'securityGroups' | 'assignPublicIp'
+  >;
 
   constructor(scope: Construct, id: string, props: ReviewerProps) {
     super(scope, id);

@@ -78,7 +78,9 @@ export class Storage extends Construct {
 
   #secret(id: string, props: SecretProps): Secret {
     const secret = new Secret(this, id, props);
-    acknowledge(secret, { SMG4: 'It is shared with an outside service that offers no way to rotate it automatically.' });
+    acknowledge(secret, {
+      SMG4: 'It is shared with an outside service that offers no way to rotate it automatically.',
+    });
     return secret;
   }
 }

@@ -10,7 +10,14 @@ import { logGroup } from './logs.ts';
 
 /** GitHub waits no longer for an answer. */
 const WEBHOOK_SECONDS = 10;
-const LOGGED = ['requestId', 'requestTime', 'identity.sourceIp', 'status', 'responseLatency', 'integrationErrorMessage'];
+const LOGGED = [
+  'requestId',
+  'requestTime',
+  'identity.sourceIp',
+  'status',
+  'responseLatency',
+  'integrationErrorMessage',
+];
 
 /** The public end. It holds the webhook secret and may start executions, nothing more. Returns its URL. */
 export function createWebhook(

@@ -1,15 +1,6 @@
 import { z } from 'zod';
+import { Target } from '../store/runs.ts';
 import { Command } from './command.ts';
-
-/** The pull request that a run is about, and the installation that reaches it. */
-export const Target = z.object({
-  installationId: z.number(),
-  repositoryId: z.number(),
-  owner: z.string(),
-  repo: z.string(),
-  number: z.number(),
-});
-export type Target = z.infer<typeof Target>;
 
 const Cause = z.discriminatedUnion('kind', [
   /** The pull request may need a review. Events come late and out of order, so nothing but the hint is kept. */

@@ -31,7 +31,8 @@ function credentials({ url, token }: PullSource): Record<string, string> {
  */
 export async function clonePull(dir: string, source: PullSource, signal?: AbortSignal): Promise<Repository> {
   const env = credentials(source);
-  const git = (args: string[], input?: string) => runGit(dir, args, { env, input, signal, timeoutMs: FETCH_TIMEOUT_MS });
+  const git = (args: string[], input?: string) =>
+    runGit(dir, args, { env, input, signal, timeoutMs: FETCH_TIMEOUT_MS });
   const { url, number, head, base } = source;
 
   await git(['init', '--quiet', '--bare', '--template=']);

@@ -15,6 +15,8 @@ export const Assignment = z.object({
   shard: z.object({ index: z.number(), count: z.number() }).optional(),
   maxCostUsd: z.number(),
   seconds: z.number(),
+  /** Milliseconds since 1970. */
+  grantedAt: z.number(),
 });
 export type Assignment = z.infer<typeof Assignment>;
 

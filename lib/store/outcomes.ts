@@ -34,4 +34,8 @@ export async function saveOutcome(table: Table, outcome: Outcome): Promise<void>
 
 /** Those of one repository or of all. Within a repository, the newest pull request comes first. */
 export const listOutcomes = (table: Table, repositoryId?: number, most?: number): Promise<Outcome[]> =>
-  table.list({ pk: PARTITION, sk: `repository#${repositoryId === undefined ? '' : `${repositoryId}#`}` }, Outcome, most);
+  table.list(
+    { pk: PARTITION, sk: `repository#${repositoryId === undefined ? '' : `${repositoryId}#`}` },
+    Outcome,
+    most,
+  );

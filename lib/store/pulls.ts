@@ -9,8 +9,6 @@ const MAX_POLL_MS = 2000;
 /** What Assay remembers about a pull request. */
 export const PullState = z.object({
   paused: z.boolean().default(false),
-  /** Set by a full review and kept, so that later reviews reuse its answers and not older ones. */
-  salt: z.string().optional(),
   /** The one run that may write to the pull request. `subject` is the head and the base branch. */
   claim: z.object({ run: z.string(), subject: z.string() }).optional(),
   /** The run whose result the summary shows. */

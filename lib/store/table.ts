@@ -52,7 +52,11 @@ export function openTable(TableName: string, config: DynamoDBClientConfig = {}) 
     },
 
     /** The items under `pk` whose sort key starts with `sk`, last first. */
-    async list<Schema extends z.ZodType>({ pk, sk }: Key, schema: Schema, most = Infinity): Promise<z.output<Schema>[]> {
+    async list<Schema extends z.ZodType>(
+      { pk, sk }: Key,
+      schema: Schema,
+      most = Infinity,
+    ): Promise<z.output<Schema>[]> {
       const items: z.output<Schema>[] = [];
       const query = {
         TableName,

@@ -81,6 +81,12 @@ export class Account {
     return { ...shared, AWS_ACCESS_KEY_ID: accessKeyId, AWS_SECRET_ACCESS_KEY: secretAccessKey };
   }
 
+  /** The variables of a function or task that has `home` to itself. Without one, the SDK would read the developer's. */
+  runtimeEnvironment(home: string): Record<string, string> {
+    const { compileCache } = this.options;
+    return { HOME: home, TMPDIR: home, ...(compileCache ? { NODE_COMPILE_CACHE: compileCache } : {}) };
+  }
+
   allows(callerId: string, need: Need): boolean {
     return callerId === ADMIN || this.#roles.some((role) => role.id === callerId && allows(role, need));
   }

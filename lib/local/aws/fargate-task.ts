@@ -125,7 +125,7 @@ export class FargateTask {
   async #environment(secrets: Secrets, home: string): Promise<Record<string, string>> {
     const account = this.#account;
     const { container, taskRoleArn, executionRoleArn } = this.launch;
-    const environment: Record<string, string> = { PATH: process.env.PATH ?? '', HOME: home, TMPDIR: home };
+    const environment: Record<string, string> = { PATH: process.env.PATH ?? '', ...account.runtimeEnvironment(home) };
     for (const { Name, Value } of container.Environment) environment[Name] = Value;
     for (const { Name, ValueFrom } of container.Secrets) {
       const parts = ValueFrom.split(':');

@@ -1,4 +1,5 @@
 // One warm instance of a function. It is JavaScript because stripping types would slow every cold start.
+import { flushCompileCache } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { parentPort, workerData } from 'node:worker_threads';
 
@@ -13,6 +14,8 @@ for (const stream of [process.stdout, process.stderr]) {
 // The first answer says that the bundle has loaded.
 const handler = (await import(pathToFileURL(workerData.file).href))[workerData.exportName];
 parentPort?.postMessage({ result: 'null' });
+// Node would write the cache at exit, which a thread that is terminated never reaches.
+flushCompileCache();
 
 parentPort?.on('message', async ({ payload, context, deadline, hang }) => {
   if (hang) return;

@@ -62,9 +62,7 @@ export function createLambdas(account: Account, cleanup: AsyncDisposableStack) {
       AWS_LAMBDA_INITIALIZATION_TYPE: 'on-demand',
       LAMBDA_TASK_ROOT: root,
       _HANDLER: properties.Handler,
-      // Without a home of its own, the SDK would read the developer's AWS configuration.
-      HOME: home,
-      TMPDIR: home,
+      ...account.runtimeEnvironment(home),
     };
     const instance = new LambdaInstance(file, suffix.slice(1), environment, (line) => account.log(id, line));
     instances.push(instance);

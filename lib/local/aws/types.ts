@@ -16,6 +16,8 @@ export interface AwsOptions {
   timeoutScale?: number;
   /** The Fargate quota. Default 6, as in a new account. */
   vcpus?: number;
+  /** A folder in which functions and tasks keep compiled code, so that they start faster the next time. */
+  compileCache?: string;
   onEvent?: (event: AwsEvent) => void;
   /** Asked before each permitted call, and again for each of a client's retries. */
   fault?: (call: Call) => Fault | undefined;

@@ -1,0 +1,77 @@
+import { ConfigError, type LoadedConfig } from '../../config/load.ts';
+import { Config, type Profile } from '../../config/schema.ts';
+import { setCheck } from '../../github/checks.ts';
+import { shortCommit } from '../../report/wording.ts';
+import { listOutcomes } from '../../store/outcomes.ts';
+import { openAccount } from '../accounts.ts';
+import { learnedThreshold, RECENT_OUTCOMES } from '../learning.ts';
+import { checkOf, showFailure, showProgress, subjectOf } from '../show.ts';
+import { type Admission, briefOf, configOf, type Decision, nothing, stopClaimant } from './admission.ts';
+import { declineUnasked, type Hint } from './unasked.ts';
+
+/** What someone with write access asked for. */
+export interface Wish {
+  full: boolean;
+  profiles: Profile[];
+}
+
+async function isUnderWay({ turn, run, pull, executions }: Admission): Promise<boolean> {
+  const { claim } = turn.state;
+  return claim?.subject === subjectOf(pull) && claim.run !== run && executions.isRunning(claim.run);
+}
+
+/** The defaults would ignore the repository's limits and its `ignore`, so nothing is reviewed. */
+async function showConfigError(admission: Admission, error: ConfigError): Promise<Decision> {
+  const { pull, turn } = admission;
+  await stopClaimant(admission, 'The configuration is not valid.');
+  await turn.save({ claim: undefined, finished: undefined });
+  const advice = `The configuration on ${pull.baseBranch} is not valid. Mend it there, then ask for a new review.`;
+  const brief = { pull, config: Config.parse({}), previous: turn.state.previous };
+  await showFailure(admission, brief, [advice, ...error.message.split('\n')]);
+  return nothing(advice);
+}
+
+async function withLearning({ table, target }: Admission, { config, notices }: LoadedConfig): Promise<LoadedConfig> {
+  if (!config.learning.threshold) return { config, notices };
+  const autoPost = learnedThreshold(config, await listOutcomes(table, target.repositoryId, RECENT_OUTCOMES));
+  if (autoPost === config.thresholds.autoPost) return { config, notices };
+  const notice = `What became of earlier comments has moved thresholds.autoPost from ${config.thresholds.autoPost} to ${autoPost}.`;
+  return { config: { ...config, thresholds: { ...config.thresholds, autoPost } }, notices: [...notices, notice] };
+}
+
+async function begin(admission: Admission, loaded: LoadedConfig, wish: Wish | undefined): Promise<Decision> {
+  const { run, pull, turn, github, executions } = admission;
+  // A function runs on when its execution is stopped, and Recover may have been and gone.
+  if (!(await executions.isRunning(run))) return nothing('This run has been stopped.');
+  const brief = briefOf(admission, await withLearning(admission, loaded), wish !== undefined);
+  brief.config.profiles = [...new Set([...brief.config.profiles, ...(wish?.profiles ?? [])])];
+  await openAccount(admission, { ...brief, salt: wish?.full ? run : undefined });
+
+  await stopClaimant(admission, `Run ${run} has taken over.`);
+  await turn.save({ claim: { run, subject: subjectOf(pull) }, finished: undefined });
+  const detailsUrl = await showProgress(admission, brief, { state: 'in-progress' });
+  const text = { title: `Reviewing ${shortCommit(pull.head)}`, summary: 'The result will appear here.', detailsUrl };
+  await setCheck(github, checkOf(pull, run), { status: 'in_progress', ...text });
+  return { next: 'review' };
+}
+
+/** Starts a review of the pull request as it is now, if one was asked for or is due. */
+export async function admitReview(admission: Admission, cause: { wish: Wish } | { hint: Hint }): Promise<Decision> {
+  const { pull, turn } = admission;
+  const wish = 'wish' in cause ? cause.wish : undefined;
+  if (pull.state !== 'open') return nothing(`The pull request is ${pull.state}.`);
+  if (turn.state.claim && turn.state.claim.subject !== subjectOf(pull)) {
+    await stopClaimant(admission, `The pull request has moved on to ${pull.head}.`);
+  }
+  const wantsMore = wish?.full || Boolean(wish?.profiles.length);
+  if (!wantsMore && (await isUnderWay(admission))) return nothing('A review of this commit is under way.');
+
+  const loaded = await configOf(admission).catch((error: unknown) => {
+    if (error instanceof ConfigError) return error;
+    throw error;
+  });
+  const config = loaded instanceof ConfigError ? Config.parse({}) : loaded.config;
+  const declined = 'hint' in cause && (await declineUnasked(admission, config, cause.hint));
+  if (declined) return nothing(declined);
+  return loaded instanceof ConfigError ? showConfigError(admission, loaded) : begin(admission, loaded, wish);
+}

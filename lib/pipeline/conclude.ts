@@ -1,0 +1,63 @@
+import { callHumans } from '../github/escalate.ts';
+import { publishFindings } from '../github/publish.ts';
+import { hasMovedOn } from '../github/pull.ts';
+import { isIncomplete, standing } from '../report/outcome.ts';
+import { shortCommit } from '../report/wording.ts';
+import type { Report } from '../review/report.ts';
+import type { Turn } from '../store/pulls.ts';
+import type { Routed } from '../store/runs.ts';
+import { readReception, recordOutcomes, withDismissals } from './outcomes.ts';
+import { showResult, subjectOf, withEarlierFindings } from './show.ts';
+import type { Admitted } from './step.ts';
+
+/** Such a report knows nothing of earlier findings, so no later review may build on it. */
+const neverStarted = ({ status, files }: Report): boolean => status === 'failed' && files.length === 0;
+
+/** Posts the inline comments and the replies, unless the pull request has moved on. */
+export async function postFindings(context: Admitted, turn: Turn, report: Report): Promise<Routed> {
+  const { github, settings, run, files } = context;
+  const { pull, config } = context.brief;
+  const earlier = await files.routed.find();
+  if (earlier) return earlier;
+  // Before anything is posted, so that the next review knows these findings however this step ends.
+  if (!neverStarted(report)) await turn.save({ previous: run });
+
+  let routed: Routed = { notices: [], movedOn: await hasMovedOn(github, pull) };
+  if (routed.movedOn) {
+    routed.notices.push(
+      `The pull request moved on during the review of ${shortCommit(pull.head)}, so no comment was posted inline.`,
+    );
+  } else if (!neverStarted(report)) {
+    const options = { ...config, announced: turn.state.announced, label: settings.label };
+    const { notices, announced } = await publishFindings(github, pull, report, options);
+    await turn.save({ announced });
+    routed = { notices, movedOn: false };
+  }
+  await files.routed.write(routed);
+  return routed;
+}
+
+async function escalate({ github, brief }: Admitted, turn: Turn, report: Report): Promise<string[]> {
+  if (turn.state.escalated || standing(report, 'human').length === 0) return [];
+  const { label, reviewers } = brief.config.needsHuman;
+  if (!label && reviewers.length === 0) return [];
+  const notices = await callHumans(github, brief.pull, brief.config.needsHuman);
+  if (notices.length === 0) await turn.save({ escalated: true });
+  return notices;
+}
+
+/** Writes the summary and the check, records outcomes, and gives up the claim. */
+export async function conclude(context: Admitted, turn: Turn, made: Report, routed: Routed): Promise<void> {
+  const { brief, run, files } = context;
+  const reception = await readReception(context, brief.pull);
+  const current = withDismissals(
+    neverStarted(made) ? await withEarlierFindings(context, brief, made) : made,
+    reception,
+  );
+  const refusals = routed.movedOn ? [] : await escalate(context, turn, current);
+  const report = { ...current, notices: [...new Set([...current.notices, ...routed.notices, ...refusals])] };
+  await showResult(context, brief, report, reception);
+  await Promise.all([files.report.write(report), recordOutcomes(context, brief, report, reception)]);
+  const finished = { run, subject: subjectOf(brief.pull), complete: !isIncomplete(report) };
+  await turn.save({ claim: undefined, finished: routed.movedOn ? undefined : finished });
+}

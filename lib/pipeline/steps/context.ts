@@ -1,0 +1,68 @@
+import { z } from 'zod';
+import { readFailedChecks } from '../../github/checks.ts';
+import { GitHubError } from '../../github/errors.ts';
+import { readClosingIssues } from '../../github/pull.ts';
+import { othersThreads } from '../../github/threads.ts';
+import { ReviewContext } from '../../review/context.ts';
+import { listOutcomes } from '../../store/outcomes.ts';
+import { CONTEXT_PARTS, type ContextPart } from '../../store/runs.ts';
+import { TrackerTokens } from '../../tickets/access.ts';
+import { fetchTickets } from '../../tickets/tickets.ts';
+import { lessonsFrom, RECENT_OUTCOMES } from '../learning.ts';
+import { dismissedIn, readReception } from '../outcomes.ts';
+import { DeploymentError, variable } from '../settings.ts';
+import { type Admitted, admitted, parseSecret, type StepContext, StepInput } from '../step.ts';
+
+export const ContextInput = StepInput.extend({ part: z.enum(CONTEXT_PARTS) });
+
+type Part = Partial<ReviewContext>;
+
+/** A source that is down is named in the summary, and the review goes on without it. */
+const without =
+  (source: string) =>
+  (error: unknown): Part => {
+    if (!(error instanceof GitHubError || error instanceof DeploymentError)) throw error;
+    return { notices: [`${source} could not be read. ${error.message}`] };
+  };
+
+async function trackerTickets({ brief: { pull, config }, settings, readSecret }: Admitted): Promise<Part> {
+  const { jira, linear, shortcut } = config.tickets;
+  if (jira.length + linear.length === 0 && !shortcut) return {};
+  const secret = await readSecret(variable('ASSAY_TRACKERS_SECRET'));
+  const tokens = parseSecret(secret, TrackerTokens, 'The deployment’s trackers secret is not a JSON object of tokens.');
+  const text = { title: pull.title, body: pull.description, branch: pull.headBranch };
+  return fetchTickets(text, config.tickets, { ...settings.trackers, ...tokens });
+}
+
+const SOURCES: Record<ContextPart, (context: Admitted) => Promise<Part>> = {
+  // The one source that a review cannot do without: it would repeat what others have said or dismissed.
+  async threads(context) {
+    const reception = await readReception(context, context.brief.pull);
+    return { threads: othersThreads(reception.threads), dismissed: dismissedIn(reception) };
+  },
+  async tickets(context) {
+    const parts = await Promise.all([
+      readClosingIssues(context.github, context.brief.pull).then(
+        (tickets): Part => ({ tickets }),
+        without('Linked issues'),
+      ),
+      trackerTickets(context).catch(without('Tickets')),
+    ]);
+    return {
+      tickets: parts.flatMap(({ tickets = [] }) => tickets),
+      notices: parts.flatMap(({ notices = [] }) => notices),
+    };
+  },
+  checks: ({ github, brief }) =>
+    readFailedChecks(github, brief.pull).then((failedChecks) => ({ failedChecks }), without('The results of CI')),
+  async lessons({ table, brief: { config, target } }) {
+    if (!config.learning.lessons) return {};
+    return { lessons: lessonsFrom(await listOutcomes(table, target.repositoryId, RECENT_OUTCOMES)) };
+  },
+};
+
+/** Reads one source of what is known about the change besides its code. */
+export async function gatherContext(step: StepContext, { run, part }: z.infer<typeof ContextInput>): Promise<void> {
+  const context = await admitted(step, run);
+  await context.files.context(part).write(ReviewContext.parse(await SOURCES[part](context)));
+}

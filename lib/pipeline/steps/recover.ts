@@ -1,0 +1,80 @@
+import { z } from 'zod';
+import { Config } from '../../config/schema.ts';
+import { closeCheck } from '../../github/checks.ts';
+import { GitHubError } from '../../github/errors.ts';
+import { readPull } from '../../github/pull.ts';
+import { clearPendingReview } from '../../github/review.ts';
+import type { Turn } from '../../store/pulls.ts';
+import { closeAccount } from '../accounts.ts';
+import { conclude, postFindings } from '../conclude.ts';
+import { checkOf, showFailure, subjectOf } from '../show.ts';
+import { type Admitted, inTurn, type RunContext, runContext, type StepContext, StepInput } from '../step.ts';
+import { combinedReport, tasksOf } from '../tasks.ts';
+import { Trigger } from '../trigger.ts';
+import { postAnswer } from './respond.ts';
+
+const Ended = z.object({ name: z.string(), status: z.string(), input: z.string(), error: z.string().nullish() });
+
+/** From the machine's Catch, or from the event of an execution that was stopped, timed out or failed. */
+export const RecoverInput = z.union([
+  StepInput.extend({ trigger: Trigger, error: z.string() }).transform((input) => ({ ...input, status: 'FAILED' })),
+  z.object({ detail: Ended }).transform(({ detail: { name, status, input, error } }) => ({
+    run: name,
+    trigger: Trigger.parse(JSON.parse(input)),
+    error: error ?? 'an unknown error',
+    status,
+  })),
+]);
+type Input = z.infer<typeof RecoverInput>;
+
+/** Only the error's name is shown, since its message can name resources of the account. */
+function explain({ run, status, error }: Input): string {
+  if (status === 'ABORTED') return 'The review was stopped.';
+  const what = status === 'TIMED_OUT' ? 'The run took too long' : `A step of the run failed with ${error}`;
+  return `${what}. Whoever runs Assay can look it up as ${run}.`;
+}
+
+async function publishWhatIsDone(context: Admitted, turn: Turn, problem: string): Promise<void> {
+  const { files, table, run, brief, github } = context;
+  const report = (await files.report.find()) ?? combinedReport(brief, await tasksOf(table, files, run), problem);
+  await files.report.write(report);
+  const routed = await postFindings(context, turn, report).catch(async (error: unknown) => {
+    if (!(error instanceof GitHubError)) throw error;
+    await clearPendingReview(github, brief.pull).catch(() => {});
+    return { notices: [`Inline comments could not be posted. ${error.message}`], movedOn: false };
+  });
+  await conclude(context, turn, report, routed);
+}
+
+async function endRun(context: Admitted, problem: string): Promise<void> {
+  const { brief, run, github } = context;
+  await closeAccount(context);
+  if (brief.question) return postAnswer(context, { ok: false, problem });
+  await inTurn(context, brief.target, async (turn) => {
+    if (turn.state.claim?.run === run) return publishWhatIsDone(context, turn, problem);
+    const text = { title: 'The review was stopped', summary: 'The summary comment says what has taken its place.' };
+    await closeCheck(github, checkOf(brief.pull, run), { conclusion: 'cancelled', ...text });
+  });
+}
+
+/** If Admit itself failed, nobody knows whether a review was due. Silence would look like one that is not. */
+async function reportUnadmitted(context: RunContext, { target, cause }: Trigger, problem: string): Promise<void> {
+  const commanded = cause.kind === 'rerun' || (cause.kind === 'comment' && cause.command?.name === 'review');
+  if (!commanded && (cause.kind !== 'change' || cause.label !== undefined)) return;
+  await inTurn(context, target, async ({ state }) => {
+    const pull = await readPull(context.github, target);
+    const covered = [state.claim, state.finished].some((review) => review?.subject === subjectOf(pull));
+    if (pull.state !== 'open' || pull.draft || state.paused || covered) return;
+    await showFailure(context, { pull, config: Config.parse({}), previous: state.previous }, [problem]);
+  });
+}
+
+/** Cleans up after a run that did not reach its end, and says so on the pull request. */
+export async function recover(step: StepContext, input: Input): Promise<void> {
+  const { run, trigger, status } = input;
+  const bare = await runContext(step, run, trigger.target);
+  // In a turn, because Admit may still be at work for an execution that was stopped.
+  const brief = await inTurn(bare, trigger.target, () => bare.files.brief.find());
+  if (brief) await endRun({ ...bare, brief }, explain(input));
+  if (status === 'FAILED') await reportUnadmitted(bare, trigger, explain(input));
+}

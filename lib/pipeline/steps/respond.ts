@@ -1,0 +1,52 @@
+import { canWrite } from '../../github/people.ts';
+import { resolveThread } from '../../github/replies.ts';
+import { readThreads } from '../../github/threads.ts';
+import { answerReply } from '../../report/replies.ts';
+import type { Result } from '../../store/runs.ts';
+import { closeAccount } from '../accounts.ts';
+import { ANSWERED, answersIn } from '../admission/question.ts';
+import { CONCEDED } from '../outcomes.ts';
+import { say } from '../say.ts';
+import { refresh } from '../show.ts';
+import { type Admitted, admitted, inTurn, type StepContext, type StepInput } from '../step.ts';
+import { tasksOf } from '../tasks.ts';
+
+/** Posts the answer to the run's question, or says that there is none. */
+export async function postAnswer(context: Admitted, answer: Result['answer']): Promise<void> {
+  const { github, brief } = context;
+  const { pull, question, config, sender } = brief;
+  if (!question) return;
+  await inTurn(context, brief.target, async (turn) => {
+    const threads = question.thread ? await readThreads(github, pull) : [];
+    const thread = threads.find(({ id }) => id === question.thread?.id);
+    if (question.thread && !thread) return;
+    const said = thread?.comments.find(({ replyKey }) =>
+      [ANSWERED, CONCEDED].some((key) => replyKey === key + question.comment),
+    );
+    // Replies that came together were each admitted before the others had their answer.
+    if (thread && !said && !brief.context.requested && answersIn(thread) >= config.conversation.maxReplies) return;
+
+    // Anyone may be told that they are right, but only a maintainer's argument takes a finding away.
+    const withdrawn = answer?.ok && answer.concedes && (await canWrite(github, pull, sender));
+    const text = answer?.ok
+      ? answer
+      : { body: `This could not be answered. ${answer?.problem ?? 'The task did not finish.'}` };
+    const links = {
+      repoUrl: pull.repoUrl,
+      base: answer?.ok ? answer.base : pull.base,
+      head: pull.head,
+      rulesCommit: pull.base,
+    };
+    const key = (withdrawn ? CONCEDED : ANSWERED) + question.comment;
+    if (!said) await say(context, pull, thread, answerReply(text, { key, links }));
+    if (!withdrawn || !thread) return;
+    await resolveThread(github, thread);
+    await refresh(context, turn, brief);
+  });
+}
+
+export async function respond(step: StepContext, { run }: StepInput): Promise<void> {
+  const context = await admitted(step, run);
+  await closeAccount(context);
+  await postAnswer(context, (await tasksOf(context.table, context.files, run)).at(-1)?.result?.answer);
+}

@@ -1,0 +1,60 @@
+import { standing } from '../../report/outcome.ts';
+import type { Progress } from '../../review/host.ts';
+import type { PassRecord, Report } from '../../review/report.ts';
+import type { Result, RunFiles } from '../../store/runs.ts';
+
+const CHECKPOINT_MS = 2000;
+
+/** Saves a task's progress, so that a run can publish what was finished whenever the task dies. */
+export class Recorder {
+  readonly #files: RunFiles;
+  readonly #task: string;
+  readonly #log: (message: string) => void;
+  readonly #passes: PassRecord[] = [];
+  #report: (() => Report) | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #writes: Promise<void> = Promise.resolve();
+
+  constructor(files: RunFiles, task: string, log: (message: string) => void) {
+    this.#files = files;
+    this.#task = task;
+    this.#log = log;
+  }
+
+  readonly onProgress = (progress: Progress): void => {
+    if (progress.type === 'pass-started') return;
+    if (progress.type === 'planned') {
+      const { report } = progress;
+      this.#report ??= () => report;
+      const found = standing(report, 'post').some(({ pass, state }) => pass === 'check' && state === 'new');
+      if (found && report.modelRan) this.#enqueue(() => this.#files.checks.write(report));
+    } else if (progress.type === 'pass-ended') {
+      const { pass, label, status, failure } = progress.record;
+      this.#passes.push(progress.record);
+      this.#log(`${pass} pass on ${label}: ${failure?.kind ?? status}`);
+    } else {
+      this.#report = progress.report;
+    }
+    this.#timer ??= setTimeout(() => {
+      this.#timer = undefined;
+      this.#enqueue(() => this.#write({ ended: false }));
+    }, CHECKPOINT_MS);
+  };
+
+  async end(result: Omit<Result, 'passes'>): Promise<void> {
+    clearTimeout(this.#timer);
+    await this.#writes;
+    await this.#write(result);
+  }
+
+  #write({ report = this.#report?.(), ...rest }: Omit<Result, 'passes'>): Promise<void> {
+    // The passes stand beside the report, since a shard and an answer have them too.
+    const bare = report && { ...report, passes: [] };
+    return this.#files.result(this.#task).write({ ...rest, report: bare, passes: this.#passes });
+  }
+
+  /** In order, so that no checkpoint lands on the final result. One that is lost does not stop the review. */
+  #enqueue(write: () => Promise<void>): void {
+    this.#writes = this.#writes.then(write).catch((error: Error) => this.#log(`Progress was not saved: ${error.name}`));
+  }
+}

@@ -1,0 +1,41 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { loadChange, resolveRange } from '../../repo/change.ts';
+import { clonePull } from '../../repo/clone.ts';
+import type { ReviewContext } from '../../review/context.ts';
+import type { ReviewRequest } from '../../review/host.ts';
+import type { Bucket } from '../../store/bucket.ts';
+import type { Grant } from '../../store/grants.ts';
+import { type Brief, CONTEXT_PARTS, type RunFiles, reportOf, runFiles } from '../../store/runs.ts';
+
+const LISTS = ['tickets', 'failedChecks', 'threads', 'lessons', 'dismissed', 'notices'] as const;
+
+async function gatherContext(files: RunFiles, { context, question }: Brief): Promise<ReviewContext> {
+  const parts = question ? [] : await Promise.all(CONTEXT_PARTS.map((part) => files.context(part).read()));
+  const joined = LISTS.map((list) => [list, [context, ...parts].flatMap((part): unknown[] => part[list])]);
+  return { ...context, ...Object.fromEntries(joined) };
+}
+
+/** Clones the pull request, and gives `use` all that the engine needs to know. */
+export async function withRequest<Result>(
+  bucket: Bucket,
+  { run, token }: Grant,
+  brief: Brief,
+  signal: AbortSignal,
+  use: (request: ReviewRequest) => Promise<Result>,
+): Promise<Result> {
+  const { pull, config, salt } = brief;
+  const { cloneUrl: url, number, base, head } = pull;
+  const [context, previous] = await Promise.all([
+    gatherContext(runFiles(bucket, run), brief),
+    reportOf(bucket, brief.previous),
+  ]);
+  await using cleanup = new AsyncDisposableStack();
+  const dir = await mkdtemp(join(tmpdir(), 'assay-clone-'));
+  cleanup.defer(() => rm(dir, { recursive: true, force: true }));
+  const repo = await clonePull(dir, { url, token, number, base, head }, signal);
+  cleanup.defer(() => repo.close());
+  const change = await loadChange(await resolveRange(repo, { base, head }), config.ignore);
+  return await use({ change, config, context, previous, salt });
+}

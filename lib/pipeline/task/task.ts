@@ -1,0 +1,63 @@
+import { Wallet } from '../../budget/wallet.ts';
+import type { Model } from '../../model/model.ts';
+import { RepositoryError } from '../../repo/repository.ts';
+import { answerQuestion } from '../../review/answer.ts';
+import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
+import { failedReport } from '../../review/report.ts';
+import { review, reviewShard } from '../../review/review.ts';
+import { answerStore } from '../../store/answers.ts';
+import type { Bucket } from '../../store/bucket.ts';
+import type { Grant } from '../../store/grants.ts';
+import { type Brief, type Result, runFiles } from '../../store/runs.ts';
+import { Recorder } from './recorder.ts';
+import { withRequest } from './request.ts';
+
+export interface TaskContext {
+  bucket: Bucket;
+  model?: Model;
+  /** Aborts when the task is told to stop. */
+  stopped: AbortSignal;
+  log(message: string): void;
+}
+
+async function work({ question }: Brief, { shard }: Grant, request: ReviewRequest, host: ReviewHost) {
+  if (question) return { answer: { ...(await answerQuestion(request, host, question)), base: request.change.base.id } };
+  if (!shard) return { report: await review(request, host) };
+  await reviewShard(request, host, shard);
+  return {};
+}
+
+/** What a fault that another try would meet again comes to. */
+const refusal = ({ question, pull }: Brief, problem: string): Partial<Result> =>
+  question ? { answer: { ok: false, problem } } : { report: failedReport(pull.base, pull.head, problem) };
+
+/** Does what a grant assigns, and leaves the result in the bucket. Throws if another task might do better. */
+export async function runTask({ bucket, model, stopped, log }: TaskContext, grant: Grant): Promise<void> {
+  const startedAt = Date.now();
+  const files = runFiles(bucket, grant.run);
+  const brief = await files.brief.read();
+  const recorder = new Recorder(files, grant.task, log);
+  const wallet = new Wallet(grant.maxCostUsd, {
+    journal: (sums) => files.spending(grant.task).write({ ...sums, seconds: (Date.now() - startedAt) / 1000 }),
+  });
+  const signal = AbortSignal.any([stopped, AbortSignal.timeout(Math.ceil(grant.seconds * 1000))]);
+  const host = { model, wallet, signal, store: answerStore(bucket, brief.target), onProgress: recorder.onProgress };
+
+  try {
+    const done = await withRequest(bucket, grant, brief, signal, (request) => work(brief, grant, request, host));
+    await recorder.end({ ...done, ended: !stopped.aborted });
+  } catch (error) {
+    const problem = (error instanceof Error ? error.message : String(error)).replaceAll(grant.token, '[secret]');
+    if (error instanceof RepositoryError) return await recorder.end({ ...refusal(brief, problem), ended: true });
+    if (signal.aborted && !stopped.aborted) {
+      return await recorder.end({
+        ...refusal(brief, 'The time limit was reached before the change was read.'),
+        ended: true,
+      });
+    }
+    await recorder.end({ crash: problem, ended: false });
+    throw error;
+  } finally {
+    await wallet.flush();
+  }
+}

@@ -1,0 +1,107 @@
+import { z } from 'zod';
+import { Config } from '../config/schema.ts';
+import { Pull } from '../github/pull.ts';
+import { ReviewContext, Thread } from '../review/context.ts';
+import { Evidence, Finding } from '../review/finding.ts';
+import { PassRecord, Report } from '../review/report.ts';
+import type { Bucket } from './bucket.ts';
+import { CHECKS_FILE, FOLDERS } from './layout.ts';
+
+/** The pull request that a run is about, and the installation that reaches it. */
+export const Target = z.object({
+  installationId: z.number(),
+  repositoryId: z.number(),
+  owner: z.string(),
+  repo: z.string(),
+  number: z.number(),
+});
+export type Target = z.infer<typeof Target>;
+
+const Question = z.object({
+  /** The node id of the comment that asks it. */
+  comment: z.string(),
+  question: z.string(),
+  thread: Thread.optional(),
+  finding: Finding.optional(),
+});
+
+/** What a run was admitted to do. It does not change afterwards. */
+export const Brief = z.object({
+  target: Target,
+  /** The login of whoever caused the run. */
+  sender: z.string(),
+  /** Milliseconds since 1970. */
+  admittedAt: z.number(),
+  pull: Pull,
+  /** Its `limits.maxCostUsd` is what all tasks of the run may spend together. */
+  config: Config,
+  /** What Admit knew. The Context states add the rest. */
+  context: ReviewContext,
+  /** The run whose report this one builds on. */
+  previous: z.string().optional(),
+  salt: z.string().optional(),
+  /** With one, the run answers it and makes no review. */
+  question: Question.optional(),
+});
+export type Brief = z.infer<typeof Brief>;
+
+export const CONTEXT_PARTS = ['threads', 'tickets', 'checks', 'lessons'] as const;
+export type ContextPart = (typeof CONTEXT_PARTS)[number];
+
+/** Written before each model call, so it bounds the bill of a task that dies. */
+const Spending = z.object({ spentUsd: z.number(), inFlightUsd: z.number(), seconds: z.number() });
+export type Spending = z.infer<typeof Spending>;
+
+/** `base` is the merge base, which evidence may quote. */
+const Answer = z.discriminatedUnion('ok', [
+  z.object({
+    ok: z.literal(true),
+    base: z.string(),
+    body: z.string(),
+    evidence: z.array(Evidence),
+    concedes: z.boolean(),
+  }),
+  z.object({ ok: z.literal(false), problem: z.string() }),
+]);
+
+/** What a task has got done. It is written again as the task goes on. */
+const Result = z.object({
+  /** False at a checkpoint, and after a crash. */
+  ended: z.boolean(),
+  passes: z.array(PassRecord),
+  report: Report.optional(),
+  answer: Answer.optional(),
+  /** A sentence on why it crashed. */
+  crash: z.string().optional(),
+});
+export type Result = z.infer<typeof Result>;
+
+/** What came of posting the findings. `movedOn` if the pull request was no longer the one reviewed. */
+const Routed = z.object({ notices: z.array(z.string()), movedOn: z.boolean() });
+export type Routed = z.infer<typeof Routed>;
+
+export type RunFiles = ReturnType<typeof runFiles>;
+
+/** The documents of one run. */
+export function runFiles(bucket: Bucket, run: string) {
+  const own = <Value extends object>(name: string, schema: z.ZodType<Value>) =>
+    bucket.document(`${FOLDERS.runs}${run}/${name}.json`, schema);
+  const results = `${FOLDERS.results}${run}/`;
+  return {
+    brief: own('brief', Brief),
+    context: (part: ContextPart) => own(`context/${part}`, ReviewContext),
+    /** The report to publish. */
+    report: own('report', Report),
+    routed: own('routed', Routed),
+    checks: bucket.document(results + CHECKS_FILE, Report),
+    result: (task: string) => bucket.document(`${results}${task}/result.json`, Result),
+    spending: (task: string) => bucket.document(`${results}${task}/spending.json`, Spending),
+  };
+}
+
+/** The run that a key among the results belongs to. */
+export const runOfResult = (key: string): string => key.slice(FOLDERS.results.length).split('/')[0] ?? '';
+
+/** The report of an earlier run, unless it has expired. */
+export const reportOf = async (bucket: Bucket, run: string | undefined): Promise<Report | undefined> =>
+  run === undefined ? undefined : runFiles(bucket, run).report.find();
