@@ -16,6 +16,7 @@ import { createLambdas } from './lambdas.ts';
 import { REGION } from './names.ts';
 import { startS3 } from './s3.ts';
 import { createSecrets } from './secrets.ts';
+import { serviceQuotas } from './service-quotas.ts';
 import { pick, readStack } from './stack.ts';
 import { createStepFunctions, type StepFunctions } from './step-functions.ts';
 import type { Aws, AwsOptions } from './types.ts';
@@ -50,6 +51,7 @@ export async function startAws(options: AwsOptions): Promise<Aws> {
       states: jsonService(machines.operations),
       ecs: jsonService(ecs.operations),
       cloudformation: cloudFormation(account),
+      servicequotas: jsonService(serviceQuotas(account)),
     }),
   );
   cleanup.defer(() => {

@@ -14,6 +14,7 @@ import { type Operations, parseInput } from './front-door.ts';
 import type { Need } from './iam.ts';
 import { arn } from './names.ts';
 import type { Secrets } from './secrets.ts';
+import { fargateQuota } from './service-quotas.ts';
 import type { Task } from './types.ts';
 
 const INVALID = 'InvalidParameterException';
@@ -96,7 +97,7 @@ export function createEcs(account: Account, secrets: Secrets) {
           };
         }
         const busy = tasks.reduce((sum, task) => sum + (task.summary.status === 'RUNNING' ? task.launch.cpu : 0), 0);
-        if (busy + launch.cpu > (account.options.vcpus ?? 6) * CPU_UNITS_PER_VCPU) {
+        if (busy + launch.cpu > fargateQuota(account) * CPU_UNITS_PER_VCPU) {
           return { reason: "You've reached the limit on the number of vCPUs you can run concurrently" };
         }
         const task = new FargateTask(account, secrets, { ...launch, failToStart: fault === 'fail-to-start' });
