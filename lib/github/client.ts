@@ -87,17 +87,22 @@ export class GitHub {
   }
 
   async rest<Result>(route: string, parameters: Values, call: Call<Result>): Promise<Result> {
-    return (await this.#call(route, parameters, { repeatable: !route.startsWith('POST'), ...call })).result;
+    return (await this.restPage(route, parameters, call)).result;
+  }
+
+  /** With the `Link` header, for a route that pages by cursor. */
+  async restPage<Result>(route: string, parameters: Values, call: Call<Result>) {
+    const { result, headers } = await this.#call(route, parameters, { repeatable: !route.startsWith('POST'), ...call });
+    return { result, link: String(headers.link ?? '') };
   }
 
   /** Pages are asked for by number, so that no header can send the token elsewhere. */
   async restPages<Item>(route: string, parameters: Values, call: Call<Item[]>): Promise<Item[]> {
     const items: Item[] = [];
     for (let page = 1; page <= MAX_PAGES; page++) {
-      const paged = { ...parameters, per_page: 100, page };
-      const { result, headers } = await this.#call(route, paged, { repeatable: true, ...call });
+      const { result, link } = await this.restPage(route, { ...parameters, per_page: 100, page }, call);
       items.push(...result);
-      if (!String(headers.link).includes('rel="next"')) return items;
+      if (!link.includes('rel="next"')) return items;
     }
     throw tooManyPages(call.what);
   }
