@@ -9,7 +9,9 @@ import {
   outputOption,
   repoOption,
   seconds,
+  stackOption,
   trueOrFalse,
+  webAddress,
   wholeNumber,
 } from './options.ts';
 
@@ -40,6 +42,7 @@ function defineCommands(program: Command, finish: (status: number) => void): voi
     .option('--max-cost <usd>', 'the most to spend (default: limits.maxCostUsd, $5)', dollars)
     .option('--timeout <seconds>', 'the longest to take (default: limits.timeoutSeconds, 900)', seconds)
     .option('--no-model', 'do only what code alone can do')
+    .option('--run-code', 'install dependencies and let the model run scripts, isolated, on a copy of the tree')
     .option('--previous <report.json>', 'review only what has changed since this report', filled)
     .action(async (url, options) => {
       if (url !== undefined) return finish(await (await import('./review-pull.ts')).runPullReview(url, options));
@@ -59,11 +62,43 @@ function defineCommands(program: Command, finish: (status: number) => void): voi
     .action(async (options) => finish(await (await import('./review-pull-action.ts')).runAction(options)));
 
   program
+    .command('debt')
+    .description('report the technical debt of the last commit; an interrupted run is resumed')
+    .addOption(repoOption())
+    .addOption(configOption())
+    .addOption(formatOption(['text', 'json', 'markdown', 'html']))
+    .addOption(outputOption())
+    .option('--max-cost <usd>', 'the most to spend (default: debt.maxCostUsd, $2)', dollars)
+    .option('--timeout <seconds>', 'stop waiting for a batch after this long, and leave it to the next run', seconds)
+    .option('--no-model', 'give only what code knows: hotspots, TODOs and dependencies')
+    .option('--npm-registry <url>', 'look up the latest versions of npm dependencies here', webAddress)
+    .option('--pypi-registry <url>', 'look up the latest versions of Python dependencies here', webAddress)
+    .action(async (options) => finish(await (await import('./debt.ts')).runDebt(options)));
+
+  program
     .command('config')
     .description('print the configuration in force as JSON, or what is wrong with it')
     .addOption(repoOption())
     .addOption(configOption())
     .action(async (options) => finish(await (await import('./config.ts')).runConfig(options)));
+
+  program
+    .command('setup')
+    .description("create a deployment's GitHub App, or connect one, and store its keys")
+    .addOption(stackOption())
+    .option('--model-key <file>', 'store the model key in this file (- for standard input)', filled)
+    .option('--app-id <id>', 'connect an existing App', wholeNumber)
+    .option('--private-key <file>', "that App's key (- for standard input)", filled)
+    .option('--replace', "replace the stored App, or take over an App's webhook")
+    .option('--port <port>', 'for the page on 127.0.0.1 (default: any free one)', wholeNumber)
+    .action(async (options) => finish(await (await import('./setup.ts')).runSetup(options)));
+
+  program
+    .command('doctor')
+    .description('check a deployment, and say how to mend each fault; exits with 1 if there is one')
+    .addOption(stackOption())
+    .addOption(formatOption(['text', 'json']))
+    .action(async (options) => finish(await (await import('./doctor.ts')).runDoctor(options)));
 
   program
     .command('eval')

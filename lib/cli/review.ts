@@ -26,6 +26,7 @@ export interface ReviewOptions {
   maxCost?: number;
   timeout?: number;
   model: boolean;
+  runCode?: boolean;
   previous?: string;
 }
 
@@ -41,8 +42,15 @@ export async function configFor(
   return loaded;
 }
 
-export const reviewHere = (request: ReviewRequest, options: Pick<ReviewOptions, 'model'>): Promise<Report> =>
-  withHost(request.config, options, (host) => review(request, host));
+export const reviewHere = (
+  request: ReviewRequest,
+  options: Pick<ReviewOptions, 'model' | 'runCode'>,
+): Promise<Report> =>
+  withHost(request.config, options, async (host) =>
+    options.runCode && host.model
+      ? (await import('./run-code.ts')).reviewRunningCode(request, host)
+      : review(request, host),
+  );
 
 /** A confirmed finding outranks an incomplete review, so that a script which tolerates outages still stops for it. */
 export function statusOf(report: Report, failOn: Severity | undefined): number {

@@ -110,6 +110,7 @@ export const Config = z.strictObject({
     enabled: flag(false, 'Make a report for this repository.'),
     maxCostUsd: dollars(2, 'The most that one report may cost, in US dollars.'),
     model: ModelName.default('claude-sonnet-5-5').describe('The model that reads the files.'),
+    dismissed: list(Name, 'Ids of items never to report again.'),
   }),
 });
 export type Config = z.infer<typeof Config>;

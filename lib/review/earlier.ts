@@ -48,7 +48,14 @@ const anchorOf = ({ path, line, startLine, side, code }: Finding): Quote => ({
 
 async function bringForward(run: Run, reported: Finding): Promise<Earlier> {
   const anchor = await follow(run, anchorOf(reported), reported.side === 'LEFT' ? 'base' : undefined);
-  const quotes = await Promise.all(reported.evidence.map((item) => follow(run, quoteOf(item), item.source)));
+  const quotes = await Promise.all(
+    reported.evidence.map(async (item) => {
+      // This review may have no sandbox, and must not wait for one before it starts.
+      if (item.source === 'dependency') return item;
+      const found = await follow(run, quoteOf(item), item.source);
+      return found && evidenceOf(found);
+    }),
+  );
   const placed = anchor && placeOf(run.change, anchor);
   const state =
     run.context.dismissed.includes(reported.id) && reported.state !== 'fixed' ? 'dismissed' : reported.state;
@@ -56,7 +63,7 @@ async function bringForward(run: Run, reported: Finding): Promise<Earlier> {
     ...reported,
     ...(placed?.place ?? { path: pathsNow(run, reported.path)[0] ?? reported.path, inDiff: false }),
     suggestion: placed && !placed.narrowed ? reported.suggestion : undefined,
-    evidence: quotes.filter((found) => found !== undefined).map(evidenceOf),
+    evidence: quotes.filter((found) => found !== undefined),
     state: state === 'new' ? 'open' : state,
   };
   const stale = quotes.includes(undefined) || basisOf(run.change, finding) !== reported.basis;

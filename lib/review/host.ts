@@ -4,6 +4,7 @@ import type { Model } from '../model/model.ts';
 import type { Change } from '../repo/change.ts';
 import type { ReviewContext } from './context.ts';
 import type { PassRecord, Report } from './report.ts';
+import type { Sandbox } from './sandbox.ts';
 
 /** What to review. */
 export interface ReviewRequest {
@@ -39,5 +40,7 @@ export interface ReviewHost {
   /** Ends the review early, with a report of what was done. Use `AbortSignal.timeout` for the deadline. */
   signal: AbortSignal;
   store?: AnswerStore;
+  /** The review does not wait for it to start. If it rejects, the review goes on by reading and gives the reason. */
+  sandbox?: Promise<Sandbox>;
   onProgress?(progress: Progress): void;
 }

@@ -18,6 +18,7 @@ export function readPrompt(name: string): string {
   return text;
 }
 
-export function systemPrompt(pass: PassName, profiles: readonly string[]): string {
-  return [...PARTS[pass], ...profiles.map((profile) => `profile-${profile}`)].map(readPrompt).join('\n\n');
+export function systemPrompt(pass: PassName, profiles: readonly string[], withSandbox = false): string {
+  const sandbox = withSandbox ? ['sandbox', ...(pass === 'verify' ? ['reproduce'] : [])] : [];
+  return [...PARTS[pass], ...sandbox, ...profiles.map((profile) => `profile-${profile}`)].map(readPrompt).join('\n\n');
 }

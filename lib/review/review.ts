@@ -7,6 +7,7 @@ import { pieceKey, runFilePasses } from './passes/file-pass.ts';
 import { recheck } from './passes/recheck-pass.ts';
 import { verify } from './passes/verify-pass.ts';
 import { type Shard, unitsOfShard } from './plan.ts';
+import { prove } from './proof.ts';
 import type { PassRecord, Report } from './report.ts';
 import { planRun, type Run, startRun } from './run.ts';
 import { CROSS_FILE_SHARE, FILE_PASS_SHARE } from './shares.ts';
@@ -98,8 +99,10 @@ async function verifyCandidates(run: Run, work: Work, checkpoint: () => void): P
     .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
   await Promise.all(
     candidates.map(async (candidate) => {
-      work.verified.set(candidate.ref, await verify(run, candidate, earlier));
+      const { verification, failure } = await verify(run, candidate, earlier);
+      work.verified.set(candidate.ref, { verification, failure });
       checkpoint();
+      if (verification) verification.proof = await prove(run, candidate, verification);
     }),
   );
 }

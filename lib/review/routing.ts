@@ -16,13 +16,14 @@ export interface Grounds {
 /** In hundredths, so that sums are exact. */
 function points({ verdict, severity, quotesHold, places, agreed, reproduced }: Grounds): number {
   const agreement = agreed ? 5 : 0;
+  const proof = reproduced ? 12 : 0;
   if (verdict === 'withdrawn') return 10;
   if (verdict === 'unverified') return 40 + agreement;
   // A disproof that rests on lines which do not exist disproves nothing.
   if (verdict === 'refuted') return quotesHold ? 5 : 40;
-  if (verdict === 'plausible') return 50 + agreement;
-  if (!quotesHold) return 60 + agreement;
-  return Math.min(99, 82 + (severity === 'minor' ? 0 : 5) + (places > 1 ? 3 : 0) + agreement + (reproduced ? 12 : 0));
+  if (verdict === 'plausible') return 50 + agreement + proof;
+  if (!quotesHold) return 60 + agreement + proof;
+  return Math.min(99, 82 + (severity === 'minor' ? 0 : 5) + (places > 1 ? 3 : 0) + agreement + proof);
 }
 
 export const confidenceOf = (grounds: Grounds): number => points(grounds) / 100;

@@ -9,9 +9,11 @@ import { Memory } from './memory.ts';
 import { type Piece, piecesOf, WHOLE_FILE_LINES } from './pieces.ts';
 import { planUnits, type Unit } from './plan.ts';
 import type { PassRecord } from './report.ts';
+import { SandboxAccess } from './sandbox-access.ts';
 import { Sources } from './sources.ts';
 import { historyTool } from './tools/history.ts';
 import { readingTools } from './tools/reading.ts';
+import { scriptTool } from './tools/running.ts';
 import { searchingTools } from './tools/searching.ts';
 
 /** What the passes of one review share. */
@@ -23,6 +25,7 @@ export interface Run extends ReviewRequest {
   briefing: string;
   tools: Tool[];
   sources: Sources;
+  sandbox: SandboxAccess | undefined;
   memory: Memory;
   /** These two grow as the review goes on. */
   records: PassRecord[];
@@ -35,6 +38,7 @@ export async function startRun(request: ReviewRequest, host: ReviewHost): Promis
   const paths = change.files.filter((file) => !file.skip).flatMap((file) => [file.path, file.oldPath]);
   const { rules, notices: ruleNotices } = await loadRules(change.trusted, [...new Set(paths)]);
   const notices = new Set([...context.notices, ...ruleNotices]);
+  const sandbox = host.sandbox && new SandboxAccess(host.sandbox, host.signal, notices);
   return {
     ...request,
     host,
@@ -44,8 +48,14 @@ export async function startRun(request: ReviewRequest, host: ReviewHost): Promis
       (profile) => profile !== 'first-time' || context.firstContribution || context.requested,
     ),
     briefing: briefing(request, rules),
-    tools: [...readingTools(change), ...searchingTools(change), historyTool(change)],
-    sources: new Sources(change, rules),
+    tools: [
+      ...readingTools(change, sandbox),
+      ...searchingTools(change, sandbox),
+      historyTool(change),
+      ...(sandbox ? [scriptTool(sandbox)] : []),
+    ],
+    sources: new Sources(change, rules, sandbox),
+    sandbox,
     memory: new Memory(request, host.store, (notice) => notices.add(notice)),
     records: [],
     notices,

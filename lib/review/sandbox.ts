@@ -14,6 +14,8 @@ export const canUseSandbox = ({ files }: Change): boolean => files.some(({ skip,
 export const LIMITS = ['time', 'memory', 'processes', 'output'] as const;
 export type Limit = (typeof LIMITS)[number];
 
+export const MAX_SCRIPT_CHARACTERS = 30_000;
+
 export interface Script {
   script: string;
   revision: 'head' | 'base';

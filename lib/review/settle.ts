@@ -17,7 +17,13 @@ const ROUTES = ['post', 'human', 'drop'];
 
 const meaningful = (text: string | null) => (text && !isPlaceholder(text) ? text.trim() : undefined);
 
-function judged(run: Run, candidate: Candidate, verdict: Grounds['verdict'], quotesHold: boolean): Unnamed {
+function judged(
+  run: Run,
+  candidate: Candidate,
+  verdict: Grounds['verdict'],
+  quotesHold: boolean,
+  reproduced = false,
+): Unnamed {
   const { ref: _ref, origin: _origin, rejected: _rejected, misquoted: _misquoted, agreed, ...finding } = candidate;
   const grounds = {
     verdict,
@@ -25,13 +31,13 @@ function judged(run: Run, candidate: Candidate, verdict: Grounds['verdict'], quo
     agreed,
     severity: finding.severity,
     places: finding.evidence.length,
-    reproduced: false,
+    reproduced,
   };
   return { ...finding, verdict, ...routeOf(grounds, run.config), state: 'new', basis: basisOf(run.change, finding) };
 }
 
 function verified(run: Run, candidate: Candidate, verification: Verification): Unnamed {
-  const { verdict, severity, quotesHold } = verification;
+  const { verdict, severity, quotesHold, proof } = verification;
   const explanation = meaningful(verification.explanation);
   if (verdict === 'refuted') {
     const evidence = distinctEvidence([...verification.evidence, ...candidate.evidence]);
@@ -44,10 +50,14 @@ function verified(run: Run, candidate: Candidate, verification: Verification): U
     severity,
     title: meaningful(verification.title)?.replace(/\s+/g, ' ') ?? candidate.title,
     body: explanation ?? candidate.body,
-    suggestion: verification.suggestionWorks ? candidate.suggestion : undefined,
+    // What code saw outranks what the verifier thought of the fix.
+    suggestion: verification.suggestionWorks && (!proof?.fixed || proof.fixTested) ? candidate.suggestion : undefined,
     evidence: distinctEvidence([...candidate.evidence.slice(0, 1), ...verification.evidence]),
   };
-  const finding = judged(run, established, verdict, quotesHold && !candidate.misquoted);
+  const finding = {
+    ...judged(run, established, verdict, quotesHold && !candidate.misquoted, proof?.reproduced),
+    proof,
+  };
   if (verdict === 'confirmed') return finding;
   return { ...finding, question: meaningful(verification.question), settledBy: meaningful(verification.settledBy) };
 }

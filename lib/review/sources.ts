@@ -4,6 +4,8 @@ import { maskSecrets } from '../repo/checks/secrets.ts';
 import { splitLines } from '../repo/text.ts';
 import type { Evidence } from './finding.ts';
 import { type Found, findQuote } from './quotes.ts';
+import { isInstalledPath } from './sandbox.ts';
+import type { SandboxAccess } from './sandbox-access.ts';
 
 const MAX_QUOTE_LINES = 12;
 const MAX_QUOTE_LINE_CHARACTERS = 500;
@@ -47,11 +49,13 @@ export function evidenceOf({ path, source, lines, start, end }: Located): Eviden
 export class Sources {
   readonly #change: Change;
   readonly #rules: Rule[];
+  readonly #sandbox: SandboxAccess | undefined;
   readonly #files = new Map<string, Promise<string[] | undefined>>();
 
-  constructor(change: Change, rules: Rule[]) {
+  constructor(change: Change, rules: Rule[], sandbox?: SandboxAccess) {
     this.#change = change;
     this.#rules = rules;
+    this.#sandbox = sandbox;
   }
 
   lines(source: Source, path: string): Promise<string[] | undefined> {
@@ -65,17 +69,27 @@ export class Sources {
 
   async #text(source: Source, path: string): Promise<string | undefined> {
     if (source === 'rule') return this.#rules.find((rule) => rule.path === path)?.text;
+    if (source === 'dependency') {
+      return this.#sandbox
+        ?.use((sandbox) => sandbox.read(path))
+        .catch(() => {
+          // A sandbox that is late may still come.
+          this.#files.delete(`${source}:${path}`);
+          return undefined;
+        });
+    }
     const content = await this.#change[source === 'base' ? 'base' : 'head'].read(path);
     return content.kind === 'text' ? content.text : undefined;
   }
 
-  /** Finds a quote at either revision, under either name of a renamed file, and in the rules if `rules` is set. */
-  async locate({ path: given, line, quote, revision }: Quote, rules = false): Promise<Located | undefined> {
+  /** Finds a quote at either revision, under either name of a renamed file, and in rules and installed packages if `anywhere` is set. */
+  async locate({ path: given, line, quote, revision }: Quote, anywhere = false): Promise<Located | undefined> {
     const named = cleanPath(given);
     const { files } = this.#change;
     const file = files.find(({ path }) => path === named) ?? files.find(({ oldPath }) => oldPath === named);
     const order: Source[] = revision === 'base' ? ['base', 'head'] : ['head', 'base'];
-    for (const source of rules ? ['rule' as const, ...order] : order) {
+    if (anywhere && isInstalledPath(named)) order.push('dependency');
+    for (const source of anywhere ? ['rule' as const, ...order] : order) {
       const path = (source === 'head' ? file?.path : file?.oldPath) ?? named;
       const lines = await this.lines(source, path);
       const found = lines && findQuote(lines, quote, line);

@@ -27,7 +27,8 @@ export type PassResult<T> = { answer: T; failure?: undefined } | { answer?: unde
 /** A key under which an answer is kept. It changes with the prompt, the model, the team's rules and `subject`. */
 export function keyOf(run: Run, name: PassName, choice: ModelChoice, ...subject: unknown[]): string {
   return digest(
-    systemPrompt(name, run.profiles),
+    // A shard has no sandbox, and its answers must still be found. Only a verdict is worth paying for again with one.
+    systemPrompt(name, run.profiles, name === 'verify' && run.sandbox !== undefined),
     choice.model,
     choice.effort,
     generalGuidance(run.config, run.rules),
@@ -57,7 +58,7 @@ export async function converse<T>(
     pass: name,
     label,
     ...pass.choice,
-    system: systemPrompt(name, run.profiles),
+    system: systemPrompt(name, run.profiles, run.sandbox !== undefined),
     shared: run.briefing,
     prompt: pass.prompt,
     tools: run.tools,

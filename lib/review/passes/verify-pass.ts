@@ -4,7 +4,7 @@ import { basisOf } from '../basis.ts';
 import { guidanceFor, showThread } from '../briefing.ts';
 import type { Candidate } from '../candidate.ts';
 import { QuoteAnswer } from '../claim.ts';
-import { type Evidence, type Finding, Severity } from '../finding.ts';
+import { type Evidence, type Finding, type Proof, Severity } from '../finding.ts';
 import { fitting, numbered, quoted, sections, tag } from '../layout.ts';
 import type { Run } from '../run.ts';
 import { showPoint } from './cross-file-prompt.ts';
@@ -27,10 +27,13 @@ const VerifyAnswer = z.object({
   repeats: z.string().nullable(),
 });
 
-export interface Verification extends Omit<z.infer<typeof VerifyAnswer>, 'evidence'> {
+const AnswerWithScript = VerifyAnswer.extend({ reproduction: z.string().nullish() });
+
+export interface Verification extends Omit<z.infer<typeof AnswerWithScript>, 'evidence'> {
   evidence: Evidence[];
   /** It gave quotes, and all of them are in the commit. */
   quotesHold: boolean;
+  proof?: Proof;
 }
 
 export type Verified = { verification?: Verification; failure?: Failure };
@@ -73,7 +76,7 @@ export async function verify(run: Run, candidate: Candidate, earlier: Finding[])
       showAlreadyRaised(run, candidate, earlier),
       showClaim(candidate),
     ),
-    output: VerifyAnswer,
+    output: run.sandbox ? AnswerWithScript : VerifyAnswer,
     quotes: ({ evidence }) => evidence,
     maxTokens: MAX_TOKENS,
   });

@@ -2,8 +2,11 @@ import { z } from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
 import type { Change } from '../../repo/change.ts';
 import { type Content, inSubmodule, SYMLINK_MODE } from '../../repo/snapshot.ts';
+import { splitLines } from '../../repo/text.ts';
 import { showDiff } from '../diff-view.ts';
 import { atMost, clip, fitting, inline, numberedLine } from '../layout.ts';
+import { isInstalledPath } from '../sandbox.ts';
+import type { SandboxAccess } from '../sandbox-access.ts';
 import { cleanPath } from '../sources.ts';
 
 const LINES_AT_ONCE = 400;
@@ -43,7 +46,16 @@ export function showWindow(lines: string[], from = 1, to = Number.POSITIVE_INFIN
   return [...shown, ...(end < lines.length ? [`[lines ${start} to ${end} of ${lines.length}]`] : [])].join('\n');
 }
 
-export function readingTools(change: Change): Tool[] {
+/** Whether a path is the sandbox's to answer for. A repository may have committed such a folder itself. */
+export async function isInSandbox({ head }: Change, path: string): Promise<boolean> {
+  if (!isInstalledPath(path)) return false;
+  const folder = `${path.replace(/\/+$/, '')}/`;
+  return ![...(await head.entries()).keys()].some((own) => `${own}/`.startsWith(folder));
+}
+
+export const ONLY_AT_HEAD = 'Not available: installed packages can be read only at the head.';
+
+export function readingTools(change: Change, access?: SandboxAccess): Tool[] {
   const readFile = defineTool({
     name: 'read_file',
     description: `Read a file of the repository, with line numbers, up to ${LINES_AT_ONCE} lines at a time.`,
@@ -57,6 +69,12 @@ export function readingTools(change: Change): Tool[] {
       const named = cleanPath(given);
       const path = (revision === 'base' && change.files.find((file) => file.path === named)?.oldPath) || named;
       const content = await change[revision].read(path);
+      if (access && content.kind === 'missing' && isInstalledPath(path)) {
+        if (revision === 'base') return ONLY_AT_HEAD;
+        const text = await access.use((sandbox) => sandbox.read(path));
+        if (text === undefined) return 'No such text file is installed. Use list_files on its folder.';
+        return showWindow(splitLines(text), start_line, end_line);
+      }
       if (content.kind !== 'text') return UNREADABLE[content.kind];
       const isLink = (await change[revision].entries()).get(path)?.mode === SYMLINK_MODE;
       return isLink
@@ -77,11 +95,17 @@ export function readingTools(change: Change): Tool[] {
       const name = cleanPath(folder).replace(/^\.$|\/+$/, '');
       if (inSubmodule(entries, name)) return IN_SUBMODULE;
       const prefix = name && `${name}/`;
-      const below = [...entries.keys()].filter((path) => path.startsWith(prefix));
+      const all =
+        access && (await isInSandbox(change, name))
+          ? (await access.use((sandbox) => sandbox.list(name))).map((installed) => prefix + installed)
+          : [...entries.keys()];
+      const below = all.filter((path) => path.startsWith(prefix));
       const rows = containing
         ? below.filter((path) => path.toLowerCase().includes(containing.toLowerCase()))
         : [...new Set(below.map((path) => path.slice(0, path.indexOf('/', prefix.length) + 1) || path))];
-      return atMost(rows.map(inline), LISTED_FILES).join('\n') || 'No such files.';
+      const installed = name || containing ? [] : (access?.current?.installed ?? []);
+      const listed = atMost(rows.map(inline), LISTED_FILES);
+      return [...listed, ...installed.map((path) => `${inline(path)}/ [installed]`)].join('\n') || 'No such files.';
     },
   });
 

@@ -6,8 +6,9 @@ import { isProse, isTest, skipByName } from '../../repo/file-kinds.ts';
 import { findSymbol } from '../../repo/map/find-symbol.ts';
 import { inSubmodule, type Match, type Snapshot, SUBMODULE_MODE } from '../../repo/snapshot.ts';
 import { clip, inline, numberedLine, sections } from '../layout.ts';
+import type { SandboxAccess } from '../sandbox-access.ts';
 import { cleanPath } from '../sources.ts';
-import { IN_SUBMODULE, revisionInput, showWindow } from './reading.ts';
+import { IN_SUBMODULE, isInSandbox, ONLY_AT_HEAD, revisionInput, showWindow } from './reading.ts';
 
 const MATCHES_SHOWN = 80;
 const MATCHES_IN_A_FILE = 12;
@@ -47,7 +48,7 @@ async function nothingFound(snapshot: Snapshot): Promise<string> {
   return `No match in the repository's own files. Installed packages${submodules ? ' and submodules' : ''} were not searched.`;
 }
 
-export function searchingTools(change: Change): Tool[] {
+export function searchingTools(change: Change, access?: SandboxAccess): Tool[] {
   const search = defineTool({
     name: 'search',
     description: 'Find the lines of the repository that hold some text.',
@@ -62,6 +63,13 @@ export function searchingTools(change: Change): Tool[] {
       const snapshot = change[revision];
       const within = cleanPath(path).replace(/^\.$/, '').replaceAll('**/', '*');
       if (inSubmodule(await snapshot.entries(), within)) return IN_SUBMODULE;
+      if (access && (await isInSandbox(change, within))) {
+        if (revision === 'base') return ONLY_AT_HEAD;
+        // Among installed packages a pattern stands for the whole folder that it is in.
+        const query = { pattern, regex: regex ?? false, path: within.replace(/\/[^/]*\*.*$/, '') };
+        const found = await access.use((sandbox) => sandbox.search(query));
+        return (await showMatches(found.matches, found.cut)) || 'No match in what is installed at this path.';
+      }
       const { matches, cut } = await snapshot.search([pattern], {
         regex,
         paths: within ? [`:(top)${within}`] : [],

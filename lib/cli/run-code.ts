@@ -1,0 +1,25 @@
+import { oneLine } from '../report/plain-text.ts';
+import type { ReviewHost, ReviewRequest } from '../review/host.ts';
+import type { Report } from '../review/report.ts';
+import { review } from '../review/review.ts';
+import { startLocalSandbox } from '../sandbox/local.ts';
+import { messageOf } from './exit.ts';
+
+/** On a terminal it takes the line of the spinner, which goes on below. */
+const say = (message: string) =>
+  process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[2K' : ''}${oneLine(message)}\n`);
+
+/** `--run-code`. The sandbox comes first, so that whoever sees it fail can stop before anything is spent. */
+export async function reviewRunningCode(request: ReviewRequest, host: ReviewHost): Promise<Report> {
+  say('Setting up the sandbox and installing dependencies');
+  const { ready, stop } = startLocalSandbox(request.change, request.config, host.signal);
+  try {
+    await ready.then(
+      ({ notices }) => notices.map(say),
+      (error: unknown) => say(`No code will be run. ${messageOf(error)}`),
+    );
+    return await review(request, { ...host, sandbox: ready });
+  } finally {
+    await stop();
+  }
+}

@@ -1,0 +1,50 @@
+import { maskSecrets } from '../repo/checks/secrets.ts';
+import type { Candidate } from './candidate.ts';
+import type { Proof } from './finding.ts';
+import type { Verification } from './passes/verify-pass.ts';
+import type { Run } from './run.ts';
+import type { Sandbox, Script } from './sandbox.ts';
+
+/** A longer one could not be shown in the comment, and a proof that nobody can read is none. */
+const MAX_SHOWN_SCRIPT = 4000;
+const KEPT_CHARACTERS = 2000;
+
+/** The end of an output is where a failure shows. */
+const ending = (output: string) =>
+  output.length > KEPT_CHARACTERS ? `…${output.slice(-KEPT_CHARACTERS).toWellFormed()}` : output;
+
+async function reproduce(
+  sandbox: Sandbox,
+  script: string,
+  edit: Script['edit'],
+  signal: AbortSignal,
+): Promise<Proof | undefined> {
+  // With a package missing, a script fails on the head for no fault of the change.
+  if (!sandbox.complete) return undefined;
+  const runOn = async (where: Omit<Script, 'script'>) => {
+    const { exitCode, output } = await sandbox.run({ script, ...where }, signal);
+    return { exitCode, output: ending(await maskSecrets(output)) };
+  };
+  const head = await runOn({ revision: 'head' });
+  const base = await runOn({ revision: 'base' });
+  const reproduced = base.exitCode === 0 && head.exitCode !== 0 && head.exitCode !== null;
+  const fixed = reproduced && edit ? await runOn({ revision: 'head', edit }) : undefined;
+  return { script: await maskSecrets(script), base, head, fixed, reproduced, fixTested: fixed?.exitCode === 0 };
+}
+
+/** Runs the verifier's reproduction, if it gave one. Only a pass on the base and a failure on the head count. */
+export async function prove(run: Run, candidate: Candidate, verification: Verification): Promise<Proof | undefined> {
+  const { reproduction: script, verdict, suggestionWorks } = verification;
+  if (!script?.trim() || script.length > MAX_SHOWN_SCRIPT || verdict === 'refuted') return undefined;
+  const { path, line: end, startLine: start = end, suggestion: text } = candidate;
+  const edit = text !== undefined && suggestionWorks ? { path, start, end, text } : undefined;
+  const attempt = (sandbox: Sandbox) =>
+    reproduce(sandbox, script, edit, run.host.signal).catch((error: Error) => {
+      run.notices.add(
+        `A reproduction could not be run. ${run.host.signal.aborted ? 'The review ended first.' : error.message}`,
+      );
+      return undefined;
+    });
+  // Where there is no sandbox, a notice says so already.
+  return run.sandbox?.use(attempt).catch(() => undefined);
+}

@@ -1,0 +1,43 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Sandbox } from './sandbox.ts';
+
+/** Long enough for a task to start and install, and short enough to leave a pass time to do without. */
+const PATIENCE_MS = 150_000;
+
+/** The engine's hold on a sandbox that may come late, fail or never come. Whichever it is, the review says so. */
+export class SandboxAccess {
+  readonly #arrival: Promise<Sandbox | Error>;
+  readonly #signal: AbortSignal;
+  readonly #notices: Set<string>;
+  /** Set once it is ready, for what is not worth a wait. */
+  current: Sandbox | undefined;
+  #wait: Promise<undefined> | undefined;
+
+  constructor(sandbox: Promise<Sandbox>, signal: AbortSignal, notices: Set<string>) {
+    this.#signal = signal;
+    this.#notices = notices;
+    this.#arrival = sandbox.then(
+      (ready) => {
+        for (const notice of ready.notices) notices.add(notice);
+        this.current = ready;
+        return ready;
+      },
+      (error: Error) => {
+        if (!signal.aborted) notices.add(`There was no sandbox, so the review went on by reading. ${error.message}`);
+        return new Error(`there is no sandbox. ${error.message}`);
+      },
+    );
+  }
+
+  /** Throws what to tell the model if the sandbox cannot do it. */
+  async use<Result>(work: (sandbox: Sandbox) => Promise<Result>): Promise<Result> {
+    // All callers share one wait, so that a sandbox that never comes delays the review only once.
+    this.#wait ??= sleep(PATIENCE_MS, undefined, { signal: this.#signal, ref: false }).catch(() => undefined);
+    const sandbox = await Promise.race([this.#arrival, this.#wait]);
+    if (sandbox && !(sandbox instanceof Error)) return work(sandbox);
+    if (!sandbox) this.#notices.add('The sandbox was not ready in time, so parts of the review went on by reading.');
+    throw new Error(
+      `Not available: ${sandbox?.message ?? 'the sandbox is not ready yet.'} Go on by reading the repository.`,
+    );
+  }
+}
