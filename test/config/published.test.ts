@@ -24,5 +24,5 @@ test('the manual lists every key', () => {
   const keys = Object.entries(configJsonSchema().properties).flatMap(([key, { properties }]) =>
     properties ? Object.keys(properties).map((inner) => `${key}.${inner}`) : key,
   );
-  expect(keys.filter((key) => !page.includes(`| \`${key}\` |`))).toEqual([]);
+  expect(keys.filter((key) => !page.includes(`\n| \`${key}\` `))).toEqual([]);
 });

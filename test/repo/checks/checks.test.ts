@@ -28,18 +28,18 @@ const SLIPS = {
   'a lost colon': [/(?<=def f\(a\)):/, ''],
 };
 
-test.each(Object.entries(SLIPS))(
-  '%s is reported in every language that minds it',
-  async (_, [pattern, replacement]) => {
-    const edited = Object.entries(SOURCES)
+test('each slip is reported in every language that minds it', async () => {
+  const cases = Object.entries(SLIPS).flatMap(([slip, [pattern, replacement]]) =>
+    Object.entries(SOURCES)
       .filter(([, text]) => pattern.test(text))
-      .map(([path, text]) => [path, text.replace(pattern, replacement)]);
-    const results = await checkChange(SOURCES, Object.fromEntries(edited));
-    expect(results.map(({ check, path }) => `${check} ${path}`).sort()).toEqual(
-      edited.map(([path]) => `syntax-error ${path}`).sort(),
-    );
-  },
-);
+      .map(([name, text]) => ({ path: `${slip}/${name}`, text, edited: text.replace(pattern, replacement) })),
+  );
+  const files = (side) => Object.fromEntries(cases.map((each) => [each.path, each[side]]));
+  const results = await checkChange(files('text'), files('edited'));
+  expect(results.map(({ check, path }) => `${check} ${path}`).sort()).toEqual(
+    cases.map(({ path }) => `syntax-error ${path}`).sort(),
+  );
+});
 
 test('a comma lost at the end of a line is reported on that line', async () => {
   const results = await checkChange({}, { 'a.ts': 'const a = {\n  b: f(1),\n  c: d.e\n  g: 2,\n};\n' });

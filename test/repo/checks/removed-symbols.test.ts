@@ -28,7 +28,7 @@ const BROKEN = {
   'a Go function': { 'p/a.go': 'package p\nfunc gone() {}\n', 'p/b.go': 'package p\nfunc f() { gone() }\n' },
   'a Go package': {
     'p/a.go': 'package p\nfunc Gone() {}\n',
-    'b.go': 'package main\nimport "m/p"\nfunc f() { p.Gone() }\n',
+    'b.go': 'package main\nimport "m/a Go package/p"\nfunc f() { p.Gone() }\n',
   },
   'a Go method': {
     'a.go': 'package p\ntype Cart struct{}\nfunc (c *Cart) Gone() {}\n',
@@ -67,12 +67,17 @@ const BROKEN = {
   },
 };
 
-test.each(Object.entries(BROKEN))('a rename that leaves %s behind is reported', async (_, files) => {
-  const [path, text] = Object.entries(files)[0];
-  const results = await checkChange(files, { [path]: text.replace(/(g)one/gi, '$1rown') });
-  expect(results).toMatchObject([{ check: 'removed-symbol', path, side: 'RIGHT' }]);
-  expect(results[0].title).toMatch(/`gone` was renamed/i);
-  expect(results[0].evidence[0].path).toBe(Object.keys(files).at(-1));
+test('a rename that leaves a use behind is reported, for each kind of use', async () => {
+  // The cases share a repository, each with a folder and a name of its own.
+  const cases = Object.entries(BROKEN).map(([kind, files], index) =>
+    Object.entries(files).map(([path, text]) => [`${kind}/${path}`, text.replace(/gone/gi, `$&${index}`)]),
+  );
+  const renamed = cases.map(([[path, text]]) => [path, text.replace(/(g)one/gi, '$1rown')]);
+  const results = await checkChange(Object.fromEntries(cases.flat()), Object.fromEntries(renamed));
+  expect(results.map(({ path, evidence }) => [path, evidence[0].path]).sort()).toEqual(
+    cases.map((files) => [files[0][0], files.at(-1)[0]]).sort(),
+  );
+  for (const { side, title } of results) expect(`${side} ${title}`).toMatch(/^RIGHT `gone\d+` was renamed/i);
 });
 
 const IMPORTED = {

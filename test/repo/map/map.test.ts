@@ -32,19 +32,27 @@ describe('mapChange', () => {
     expect(first.excerpts[0].lines).toContain("read('a');");
   });
 
-  it.each([
-    ['py', 'def load_all(a):\n    pass\n', 'from .lib import load_all\nload_all(1)\n'],
-    ['go', 'package p\nfunc loadAll(a int) {}\n', 'package p\nfunc f() { loadAll(1) }\n'],
-    ['rs', 'pub fn load_all(a: i32) {}\n', 'use crate::lib::load_all;\nfn f() { load_all(1); }\n'],
-    ['java', 'class Lib { static void loadAll(int a) {} }\n', 'class User { void f() { Lib.loadAll(1); } }\n'],
-    ['c', 'void load_all(int a) {}\n', 'void f(void) { load_all(1); }\n'],
-    ['cs', 'class Lib { public static void LoadAll(int a) {} }\n', 'class User { void F() { Lib.LoadAll(1); } }\n'],
-    ['rb', 'def load_all(a)\nend\n', "require_relative 'lib'\nload_all(1)\n"],
-    ['php', '<?php\nfunction load_all($a) {}\n', '<?php\nload_all(1);\n'],
-  ])('finds the caller of a renamed function in a .%s file', async (extension, lib, user) => {
-    const files = { [`src/lib.${extension}`]: lib, [`src/user.${extension}`]: user };
-    const [first] = await mapOf(files, { [`src/lib.${extension}`]: lib.replace(/load/i, 'fetch') });
-    expect(first.reason).toMatch(/^calls load_?all, which was removed from src\/lib/i);
+  it('finds the caller of a renamed function in each language', async () => {
+    const cases = [
+      ['py', 'def load_all(a):\n    pass\n', 'from .lib import load_all\nload_all(1)\n'],
+      ['go', 'package p\nfunc loadAll(a int) {}\n', 'package p\nfunc f() { loadAll(1) }\n'],
+      ['rs', 'pub fn load_all(a: i32) {}\n', 'use crate::lib::load_all;\nfn f() { load_all(1); }\n'],
+      ['java', 'class Lib { static void loadAll(int a) {} }\n', 'class User { void f() { Lib.loadAll(1); } }\n'],
+      ['c', 'void load_all(int a) {}\n', 'void f(void) { load_all(1); }\n'],
+      ['cs', 'class Lib { public static void LoadAll(int a) {} }\n', 'class User { void F() { Lib.LoadAll(1); } }\n'],
+      ['rb', 'def load_all(a)\nend\n', "require_relative 'lib'\nload_all(1)\n"],
+      ['php', '<?php\nfunction load_all($a) {}\n', '<?php\nload_all(1);\n'],
+    ];
+    const files = (entry) => Object.fromEntries(cases.map(entry));
+    const related = await mapOf(
+      { ...files(([end, lib]) => [`src/lib.${end}`, lib]), ...files(([end, , user]) => [`src/user.${end}`, user]) },
+      files(([end, lib]) => [`src/lib.${end}`, lib.replace(/load/i, 'fetch')]),
+    );
+    for (const [end] of cases) {
+      expect(reasonFor(related, `src/user.${end}`)).toMatch(
+        new RegExp(`^calls load_?all, which was removed from src/lib.${end}\\b`, 'i'),
+      );
+    }
   });
 
   it('puts the real caller of a common name ahead of hundreds of namesakes', async () => {
