@@ -31,6 +31,11 @@ export function filled(text: string): string {
   throw new InvalidArgumentError('It is empty.');
 }
 
+export function webAddress(text: string): string {
+  if (/^https?:\/\//.test(text) && URL.canParse(text)) return text;
+  throw new InvalidArgumentError('Give a URL that starts with http:// or https://.');
+}
+
 export const repoOption = (): Option =>
   new Option('--repo <dir>', 'the repository (default: the current folder)').argParser(filled);
 
@@ -41,3 +46,6 @@ export const formatOption = (formats: readonly string[]): Option =>
   new Option('--format <format>', 'how to write the result').choices(formats).default(formats[0]);
 
 export const outputOption = (): Option => new Option('--output <file>', 'write the result to a file').argParser(filled);
+
+export const stackOption = (): Option =>
+  new Option('--stack <name>', 'the CloudFormation stack of the deployment').argParser(filled).default('Assay');

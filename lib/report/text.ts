@@ -20,7 +20,7 @@ import {
   suggestionRows,
 } from './wording.ts';
 
-interface TextOptions {
+export interface TextOptions {
   color?: boolean;
   width?: number;
   /** Shown under the headline, such as "model answers are replayed". */
@@ -28,7 +28,7 @@ interface TextOptions {
   secrets?: readonly string[];
 }
 
-interface Screen {
+export interface Screen {
   paint: Paint;
   width: number;
 }
@@ -46,7 +46,7 @@ function codeRows(rows: string[], draw: (row: string) => string): string[] {
 /** Editors and terminals open `path:line`, but not a range. */
 const at = (path: string, line: number): string => place(visibleName(path), { first: line, last: line });
 
-function evidenceRows({ path, line, quote, source }: Evidence, { paint }: Screen): string[] {
+export function evidenceRows({ path, line, quote, source }: Evidence, { paint }: Screen): string[] {
   return [
     paint('dim', at(path, line) + (source ? ` (${SOURCE_NOTES[source]})` : '')),
     ...codeRows(quote.trimEnd().split(/\r?\n/), (row) => `${paint('dim', '│')} ${row}`),
@@ -90,9 +90,11 @@ function findingRows(finding: Finding, screen: Screen): string[] {
   ];
 }
 
-function listBlocks(report: Report, { paint, width }: Screen): string[][] {
-  const list = (title: string, items: string[]) =>
-    items.length > 0 ? [paint('bold', title), ...items.flatMap((item) => wrap(`- ${oneLine(item)}`, width))] : [];
+export const listRows = ({ paint, width }: Screen, title: string, items: string[]): string[] =>
+  items.length > 0 ? [paint('bold', title), ...items.flatMap((item) => wrap(`- ${oneLine(item)}`, width))] : [];
+
+function listBlocks(report: Report, screen: Screen): string[][] {
+  const list = (title: string, items: string[]) => listRows(screen, title, items);
   const fixed = report.findings.filter(({ state }) => state === 'fixed');
   return [
     list(
@@ -125,13 +127,22 @@ function listBlocks(report: Report, { paint, width }: Screen): string[][] {
   ];
 }
 
+export const screenOf = ({ color = false, width }: TextOptions): Screen => ({
+  paint: painter(color),
+  width: Math.min(Math.max(width || 100, 30), 120),
+});
+
+/** Blocks of rows with a blank line between them. */
+export function joinBlocks(blocks: string[][]): string {
+  const shown = blocks.filter((rows) => rows.length > 0).map((rows) => rows.join('\n'));
+  return withoutRunnerCommands(`${shown.join('\n\n')}\n`);
+}
+
 /** The review for a terminal. It ends with a line feed. */
-export function textReport(
-  unredacted: Report,
-  { color = false, width = 100, label, secrets }: TextOptions = {},
-): string {
+export function textReport(unredacted: Report, options: TextOptions = {}): string {
+  const { label, secrets } = options;
   const report = redactAll(unredacted, secrets);
-  const screen = { paint: painter(color), width: Math.min(Math.max(width || 100, 30), 120) };
+  const screen = screenOf(options);
   const styled = (style: Style, text: string) => wrap(text, screen.width).map((row) => screen.paint(style, row));
   const [confirmed, questions] = [standing(report, 'post'), standing(report, 'human')];
   const dropped = report.findings.filter(({ route, state }) => route === 'drop' && state !== 'fixed').length;
@@ -155,6 +166,5 @@ export function textReport(
     ...listBlocks(report, screen),
     styled('dim', closing.filter(Boolean).join(' · ')),
   ];
-  const shown = blocks.filter((rows) => rows.length > 0).map((rows) => rows.join('\n'));
-  return withoutRunnerCommands(`${shown.join('\n\n')}\n`);
+  return joinBlocks(blocks);
 }

@@ -56,7 +56,7 @@ function badges(finding: Finding): Content {
 const quoted = (caption: Content, code: string): Html =>
   html`<figure><figcaption>${caption}</figcaption>${code && preformatted(clip(code.trimEnd(), MAX_CODE_BYTES))}</figure>`;
 
-function evidence({ evidence }: Finding): Content {
+export function evidenceView({ evidence }: Pick<Finding, 'evidence'>): Content {
   const quotes = evidence.slice(0, MAX_EVIDENCE).map((item) => {
     const source = item.source && ` (${SOURCE_NOTES[item.source]})`;
     return quoted([place(visibleName(item.path), evidenceLines(item)), source], item.quote);
@@ -99,7 +99,7 @@ export function findingCard({ id, finding }: Card): Html {
     ${labelled('Since then', finding.update)}
     ${labelled('Question', finding.question)}
     ${labelled('What would settle it', finding.settledBy)}
-    ${suggestion(finding)}${evidence(finding)}${proof(finding)}
+    ${suggestion(finding)}${evidenceView(finding)}${proof(finding)}
     <footer class="muted">${capitalised(verdict)}, confidence ${confidence.toFixed(2)}. ${inlineText(finding.reason)}</footer>
   </article>`;
 }

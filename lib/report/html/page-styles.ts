@@ -60,6 +60,15 @@ kbd { padding: 0 .3em; border: 1px solid var(--line); border-radius: 4px; font: 
 .figures dt { color: var(--grey); font-size: .8rem; }
 .figures dd { margin: 0; font-size: 1.2rem; font-weight: 600; font-variant-numeric: tabular-nums; }
 
+.finding { margin: .75rem; padding: .8rem 1rem; border: 1px solid var(--line); border-left: 3px solid var(--tone); border-radius: 8px; background: var(--card); box-shadow: 0 1px 4px #0001; }
+.finding:target { outline: 2px solid var(--blue); }
+.finding header { display: flex; flex-wrap: wrap; gap: .3rem .5rem; align-items: baseline; margin-bottom: .35rem; }
+.finding header .path { margin-left: auto; color: var(--grey); }
+.finding summary, .caption { margin-top: .5rem; color: var(--grey); font-size: .85rem; font-weight: 600; }
+.finding figure { margin: .4rem 0 0; }
+.finding figcaption { color: var(--grey); font: .78rem var(--mono); }
+.finding footer { margin-top: .6rem; }
+
 @media (max-width: 40rem) {
   main { padding: 1.25rem .75rem 3rem; }
   h1 { font-size: 1.3rem; }

@@ -23,15 +23,6 @@ export const REVIEW_STYLES = `
 pre .added, pre .removed { display: block; width: max-content; min-width: 100%; }
 .gap { padding: .15rem .9rem; background: color-mix(in srgb, var(--blue) 7%, transparent); color: var(--grey); font: .78rem/1.6 var(--mono); }
 
-.finding { margin: .75rem; padding: .8rem 1rem; border: 1px solid var(--line); border-left: 3px solid var(--tone); border-radius: 8px; background: var(--card); box-shadow: 0 1px 4px #0001; }
-.finding:target { outline: 2px solid var(--blue); }
-.finding header { display: flex; flex-wrap: wrap; gap: .3rem .5rem; align-items: baseline; margin-bottom: .35rem; }
-.finding header .path { margin-left: auto; color: var(--grey); }
-.finding summary, .caption { margin-top: .5rem; color: var(--grey); font-size: .85rem; font-weight: 600; }
-.finding figure { margin: .4rem 0 0; }
-.finding figcaption { color: var(--grey); font: .78rem var(--mono); }
-.finding footer { margin-top: .6rem; }
-
 .pass > summary { display: grid; grid-template-columns: minmax(0, 2fr) minmax(0, 3fr) 6rem 6rem; gap: .15rem .9rem; align-items: center; font-size: .88rem; }
 .pass > summary > :nth-last-child(-n + 2) { text-align: right; font-variant-numeric: tabular-nums; }
 .pass > summary > :first-child::before { content: '▸ '; color: var(--grey); }

@@ -1,0 +1,47 @@
+import pLimit from 'p-limit';
+import { conclude } from './conclude.ts';
+import { type Ground, loadGround } from './ground.ts';
+import type { DebtHost } from './host.ts';
+import { catchUp } from './ledger.ts';
+import { Job, Memory } from './memory.ts';
+import type { DebtReport } from './report.ts';
+import { advance, type Waiting } from './rounds.ts';
+
+/** Resolves when it is time to look again, or to report what there is and leave the rest to the next run. */
+export type Patience = (waiting: Waiting) => Promise<'look-again' | 'report'>;
+
+/**
+ * Takes a debt report as far as it can go: survey the commit, have the files that are due read and their items
+ * verified, and compare with the last report. All progress is in the store whenever `patience` is asked,
+ * so it may throw to leave, and a later call goes on from there.
+ */
+export async function debtReport(host: DebtHost, patience: Patience): Promise<DebtReport> {
+  const { store, model, config } = host;
+  const memory = (await store.find()) ?? Memory.parse({});
+  if (memory.last?.run === host.run) return memory.last.report;
+  const inTurn = pLimit(1);
+  const save = () => inTurn(() => store.write(memory));
+
+  let loading: Promise<Ground> | undefined;
+  const ground = () => {
+    loading ??= host.open().then(async (snapshot) => {
+      const loaded = await loadGround(snapshot, config);
+      for (const item of memory.items) {
+        item.dismissed = config.debt.dismissed.includes(item.id) || (host.dismissals?.[item.id] ?? item.dismissed);
+      }
+      await catchUp(loaded, memory);
+      return loaded;
+    });
+    return loading;
+  };
+
+  let waiting: Waiting | undefined;
+  while (model) {
+    waiting = await advance({ ...host, model, memory, ground, save });
+    if (!waiting || (await patience(waiting)) === 'report') break;
+  }
+  const report = await conclude(host, await ground(), memory, waiting?.waiting);
+  Object.assign(memory, { last: { run: host.run, report }, job: Job.parse({}) });
+  await save();
+  return report;
+}

@@ -1,0 +1,104 @@
+import { readFileSync } from 'node:fs';
+import { z } from 'zod';
+import type { Question } from '../model/batches.ts';
+import { maskSecrets } from '../repo/checks/secrets.ts';
+import { generalGuidance, guidanceFor } from '../review/briefing.ts';
+import { digest } from '../review/digest.ts';
+import { numbered, quoted, sections, showEvidence, tag } from '../review/layout.ts';
+import type { Ground } from './ground.ts';
+import { Effort, Impact, type Item, Kind } from './item.ts';
+import type { Subject } from './memory.ts';
+import { neighbours } from './neighbours.ts';
+
+/** A verifier sees a longer file only around the quotes. */
+const WHOLE_FILE_LINES = 800;
+const LINES_AROUND = 150;
+
+export const Reading = z.object({
+  items: z.array(
+    z.object({
+      evidence: z.array(z.object({ path: z.string(), line: z.int(), quote: z.string() })),
+      kind: Kind,
+      title: z.string(),
+      body: z.string(),
+      fix: z.string(),
+      impact: Impact,
+      effort: Effort,
+      knownId: z.string().nullable(),
+    }),
+  ),
+  resolved: z.array(z.string()),
+});
+export type Reading = z.infer<typeof Reading>;
+
+export const Verdict = z.object({
+  explanation: z.string(),
+  verdict: z.enum(['confirmed', 'refuted']),
+  impact: Impact,
+  effort: Effort,
+});
+export type Verdict = z.infer<typeof Verdict>;
+
+// The build copies the Markdown files beside each bundle.
+const prompt = (name: string) => readFileSync(new URL(`./prompts/debt-${name}.md`, import.meta.url), 'utf8').trim();
+
+export const idOf = ({ path, oid, item }: Subject): string => digest(path, oid, item);
+
+const showItem = (name: string, item: Item, attributes = {}) =>
+  tag(name, [quoted(`${item.title}\n${item.body}`), ...item.evidence.map(showEvidence)], attributes);
+
+/** The lines around each of these, with stretches that touch joined. */
+function around(path: string, lines: string[], centres: number[]): string {
+  const reach = lines.length > WHOLE_FILE_LINES ? LINES_AROUND : lines.length;
+  const stretches: { first: number; last: number }[] = [];
+  for (const centre of centres.toSorted((a, b) => a - b)) {
+    const previous = stretches.at(-1);
+    if (previous && centre - reach <= previous.last + 1) previous.last = centre + reach;
+    else stretches.push({ first: Math.max(1, centre - reach), last: centre + reach });
+  }
+  const shown = stretches.map(({ first, last }) => numbered(lines.slice(first - 1, last), first));
+  return tag('file', shown.join('\n   ⋮\n'), { path, lines: lines.length });
+}
+
+async function quotedFiles({ sources }: Ground, { evidence }: Item): Promise<string[]> {
+  const inCode = evidence.filter(({ source }) => !source);
+  const shown = [...new Set(inCode.map(({ path }) => path))].map(async (path) => {
+    const centres = inCode.filter((each) => each.path === path).map(({ line }) => line);
+    return around(path, (await sources.lines('head', path)) ?? [], centres);
+  });
+  return Promise.all(shown);
+}
+
+/** A batch entry has one turn and no tools, so it brings everything with it. */
+export async function questionFor(ground: Ground, subject: Subject, items: Item[]): Promise<Question> {
+  const { config, rules, sources } = ground;
+  const { path, model } = subject;
+  const lines = (await sources.lines('head', path)) ?? [];
+  const claim = items.find(({ id }) => id === subject.item);
+  const own = claim
+    ? [...(await quotedFiles(ground, claim)), showItem('claim', claim)]
+    : [
+        tag('file', numbered(lines), { path }),
+        ...items.filter((item) => item.path === path).map((item) => showItem('known_item', item, { id: item.id })),
+      ];
+  const pass = claim ? 'verify' : 'read';
+  return {
+    id: idOf(subject),
+    pass,
+    label: path,
+    model,
+    effort: 'medium',
+    system: sections(prompt('common'), prompt(pass)),
+    // The checklist is about changes.
+    shared:
+      (await maskSecrets(generalGuidance({ ...config, checklist: [] }, rules))) || 'The team has no written rules.',
+    prompt: sections(
+      await maskSecrets(guidanceFor(config, rules, [path])),
+      await neighbours(ground, path, lines),
+      ...own,
+    ),
+    output: claim ? Verdict : Reading,
+    // Thinking counts too, and a long file takes more of it.
+    maxTokens: claim ? 5000 : Math.min(24_000, 6000 + lines.length * 4),
+  };
+}

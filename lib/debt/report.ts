@@ -1,0 +1,62 @@
+import { z } from 'zod';
+import { Usage } from '../model/usage.ts';
+import { Item } from './item.ts';
+
+export const Hotspot = z.object({
+  path: z.string(),
+  lines: z.number(),
+  /** Branches and loops. */
+  complexity: z.number(),
+  /** How many of the recent commits changed it. */
+  changes: z.number(),
+  /** Source files that import it. */
+  dependants: z.number(),
+  /** The three together, where the hottest file has 1. */
+  heat: z.number(),
+});
+export type Hotspot = z.infer<typeof Hotspot>;
+
+export const Todo = z.object({ path: z.string(), line: z.number(), text: z.string(), since: z.string().optional() });
+export type Todo = z.infer<typeof Todo>;
+
+export const Outdated = z.object({ path: z.string(), name: z.string(), wanted: z.string(), latest: z.string() });
+export type Outdated = z.infer<typeof Outdated>;
+
+/** What a review noted for later, in a pull request that has been merged. */
+export const LeftOver = z.object({ pull: z.number(), title: z.string(), path: z.string().optional() });
+export type LeftOver = z.infer<typeof LeftOver>;
+
+const Named = Item.pick({ id: true, title: true, path: true });
+
+export const DebtReport = z.object({
+  schemaVersion: z.literal(1),
+  /** `partial` if there are `problems`. Files that wait for their turn do not make it so. */
+  status: z.enum(['complete', 'partial']),
+  commit: z.string(),
+  date: z.string(),
+  modelRan: z.boolean(),
+  /** Confirmed and not dismissed, best first. `new` ones were not in the last report. */
+  items: z.array(Item.extend({ state: z.enum(['new', 'open']) })),
+  /** Their quotes are in the code, but no second reader has confirmed them yet. */
+  unverified: z.array(Item),
+  resolved: z.array(Named),
+  dismissed: z.array(Named),
+  /** Hottest first. */
+  hotspots: z.array(Hotspot),
+  /** Oldest first. */
+  todos: z.object({ total: z.number(), dated: z.number(), oldest: z.array(Todo) }),
+  outdated: z.array(Outdated),
+  followUps: z.array(LeftOver),
+  /** One point for each day on which a figure changed. */
+  trend: z.array(z.object({ date: z.string(), open: z.number(), analysed: z.number() })),
+  coverage: z.object({
+    files: z.number(),
+    /** Read by the model as they are now, in this run or an earlier one. */
+    analysed: z.number(),
+    notAnalysed: z.array(z.object({ path: z.string(), reason: z.string() })),
+  }),
+  usage: Usage,
+  problems: z.array(z.string()),
+  notices: z.array(z.string()),
+});
+export type DebtReport = z.infer<typeof DebtReport>;

@@ -1,0 +1,168 @@
+import { Wallet } from '../budget/wallet.ts';
+import { connectAnthropic } from '../model/access.ts';
+import { Batches, type BatchReply, NoBatchesError } from '../model/batches.ts';
+import type { Ending } from '../model/conversation.ts';
+import { failureOf } from '../model/failures.ts';
+import { createModel, type ModelOptions } from '../model/model.ts';
+import { readAnswer } from '../model/output.ts';
+import { priceOf, usageOf } from '../model/prices.ts';
+import { type Failure, totalUsage, type Usage } from '../model/usage.ts';
+import { count, dollars } from '../report/wording.ts';
+import type { Ground } from './ground.ts';
+import { recordReading, recordVerdict } from './ledger.ts';
+import type { Memory, Subject } from './memory.ts';
+import { type Asked, nextRound } from './pick.ts';
+import { idOf, Reading, Verdict } from './questions.ts';
+
+/** Ordinary calls share their rate limit with reviews, which somebody is waiting for. */
+const CALLS_AT_ONCE = 2;
+const PAID_FOR: Failure['kind'][] = ['refused', 'cut-off', 'malformed'];
+
+export interface Work {
+  memory: Memory;
+  model: ModelOptions;
+  maxCostUsd: number;
+  signal: AbortSignal;
+  ground(): Promise<Ground>;
+  save(): Promise<void>;
+  log(message: string): void;
+}
+
+/** Why the work cannot go on just now. `trouble` says that the service is at fault. */
+export interface Waiting {
+  waiting: string;
+  trouble?: boolean;
+}
+
+function endingOf(reply: BatchReply, { item }: Subject): Ending<unknown> {
+  if (reply.failure) return { ok: false, failure: reply.failure };
+  const failed = (kind: Failure['kind'], message: string) => ({ ok: false as const, failure: { kind, message } });
+  const { stop_reason: stop } = reply.message;
+  if (stop === 'refusal') return failed('refused', 'The model refused to answer.');
+  if (stop !== 'end_turn') return failed('cut-off', "The model's answer was cut off.");
+  const read = readAnswer<unknown>(reply.message, item ? Verdict : Reading);
+  if (read.complaint === undefined) return { ok: true, answer: read.answer };
+  return failed('malformed', "The model's answer was not in the required format.");
+}
+
+async function record(work: Work, subject: Subject, ending: Ending<unknown>, usage: Usage[]): Promise<void> {
+  const ground = await work.ground();
+  const { memory } = work;
+  const { job } = memory;
+  const { path, oid } = subject;
+  const id = idOf(subject);
+  const item = memory.items.find((each) => each.id === subject.item);
+  job.usage = totalUsage([job.usage, ...usage]);
+  if (ending.ok) {
+    delete job.failures[id];
+    if (item) recordVerdict(item, Verdict.parse(ending.answer));
+    if (subject.item) return;
+    await recordReading(ground, memory, subject, Reading.parse(ending.answer));
+    memory.files[path] = { oid, at: Date.now() };
+    return;
+  }
+  const { kind, message: reason } = ending.failure;
+  job.failures[id] = { path, reason, again: ['unavailable', 'request'].includes(kind) && !job.failures[id] };
+  if (kind === 'access' || kind === 'spend-limit') job.halted = reason;
+  // The same question would be billed again, and most likely end the same way.
+  if (!PAID_FOR.includes(kind)) return;
+  if (item) item.verdict = 'undecided';
+  if (!subject.item) memory.files[path] = { oid, at: Date.now(), problem: reason };
+}
+
+async function collect(work: Work, batches: Batches, pending: NonNullable<Memory['pending']>) {
+  const replies = new Map<string, BatchReply>();
+  for (const submission of pending.submissions) {
+    const collected = await batches
+      .collect(submission)
+      .catch((error: unknown) => failureOf(error, work.model.access, ''));
+    if (!collected) return { waiting: `A batch of ${count(submission.ids.length, 'request')} is still running.` };
+    if (!(collected instanceof Map)) return { waiting: collected.message, trouble: true };
+    for (const [id, reply] of collected) replies.set(id, reply);
+  }
+  // In the order of asking, so that the order of the results cannot decide which of two like items is kept.
+  for (const [id, subject] of Object.entries(pending.subjects)) {
+    const reply = replies.get(id);
+    if (!reply) continue;
+    const price = priceOf(subject.model, work.model.prices);
+    const usage = reply.failure ? [] : [usageOf(reply.message.usage, price, { batch: true })];
+    await record(work, subject, endingOf(reply, subject), usage);
+  }
+  work.memory.pending = undefined;
+  await work.save();
+  return undefined;
+}
+
+/** False if there turn out to be no batches. */
+async function submit(work: Work, batches: Batches, asked: Asked[]): Promise<boolean> {
+  const subjects = Object.fromEntries(asked.map(({ question, subject }) => [question.id, subject]));
+  const pending: Memory['pending'] = { subjects, submissions: [] };
+  work.memory.pending = pending;
+  try {
+    const questions = asked.map(({ question }) => question);
+    const failure = await batches.submit(questions, pending.submissions, work.save);
+    const sent = new Set(pending.submissions.flatMap(({ ids }) => ids));
+    for (const { question, subject } of asked) {
+      if (failure && !sent.has(question.id)) await record(work, subject, { ok: false, failure }, []);
+    }
+    return true;
+  } catch (error) {
+    if (error instanceof NoBatchesError) return false;
+    throw error;
+  }
+}
+
+async function askDirectly(work: Work, asked: Asked[]): Promise<void> {
+  const { job } = work.memory;
+  const model = createModel({ ...work.model, concurrency: CALLS_AT_ONCE });
+  const journal = ({ inFlightUsd }: { inFlightUsd: number }) => {
+    job.inFlightUsd = inFlightUsd;
+    return work.save();
+  };
+  const wallet = new Wallet(work.maxCostUsd - job.usage.costUsd, { journal });
+  let recorded = Promise.resolve();
+  const ask = async ({ question, subject }: Asked) => {
+    const outcome = await model.converse({ ...question, tools: [], maxTurns: 1, wallet, signal: work.signal });
+    recorded = recorded.then(async () => {
+      if (outcome.ok || !work.signal.aborted) await record(work, subject, outcome, outcome.calls);
+      else job.usage = totalUsage([job.usage, ...outcome.calls]);
+      await work.save();
+    });
+    await recorded;
+  };
+  await Promise.all(asked.map(ask));
+  await wallet.flush();
+}
+
+/** Collects what has been answered and asks what is due, until it has to wait or there is nothing left to ask. */
+export async function advance(work: Work): Promise<Waiting | undefined> {
+  const { memory, model, maxCostUsd } = work;
+  const { job } = memory;
+  const { access, prices } = model;
+  const batches = access.provider === 'bedrock' ? undefined : new Batches(await connectAnthropic(access), access);
+  job.withoutBatches ||= !batches;
+  job.usage = { ...job.usage, costUsd: job.usage.costUsd + job.inFlightUsd };
+  job.inFlightUsd = 0;
+
+  for (;;) {
+    const waiting = memory.pending && batches && (await collect(work, batches, memory.pending));
+    if (waiting) return waiting;
+    if (work.signal.aborted) return { waiting: 'The run was stopped before all its requests were made.' };
+    const round = job.halted ? undefined : await nextRound(await work.ground(), memory, { maxCostUsd, prices });
+    if (!round) return undefined;
+
+    const { pass, asked } = round;
+    const what =
+      pass === 'read' ? `Reading ${count(asked.length, 'file')}` : `Verifying ${count(asked.length, 'item')}`;
+    work.log(`${what} ${job.withoutBatches ? 'at full price' : 'in a batch'}, ${dollars(job.usage.costUsd)} so far`);
+    if (job.withoutBatches || !batches) {
+      await askDirectly(work, asked);
+      if (!work.signal.aborted) job.rounds[pass]++;
+      continue;
+    }
+    job.rounds[pass]++;
+    if (await submit(work, batches, asked)) continue;
+    job.rounds[pass]--;
+    job.withoutBatches = true;
+  }
+}
