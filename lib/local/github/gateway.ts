@@ -7,6 +7,7 @@ import { Refusal, Unmodelled } from './errors.ts';
 import { gitEndpoint } from './git-http.ts';
 import { graphqlEndpoint } from './graphql/endpoint.ts';
 import { Allowance } from './limits.ts';
+import { webPage } from './pages.ts';
 import { restEndpoint } from './rest/endpoint.ts';
 import type { Call, FaultHook, GitHubOptions } from './types.ts';
 import type { World } from './world.ts';
@@ -69,6 +70,8 @@ export function createGateway(world: World, options: GitHubOptions, fault: Fault
   }
 
   async function record(request: Request): Promise<Reply> {
+    const page = webPage(world, request);
+    if (page) return page;
     const endpoint = gitEndpoint(world, request) ?? graphqlEndpoint(world, request) ?? restEndpoint(world, request);
     const call: Call = { ...endpoint.call, caller: 'anonymous' };
     calls.push(call);

@@ -22,8 +22,6 @@ export interface App extends Entity {
   permissions: Permissions;
   events: string[];
   webhook: { url?: string; secret?: string; contentType: 'json' | 'form' };
-  /** Where the browser goes after an installation. */
-  setupUrl?: string;
 }
 
 export interface Installation extends Entity {

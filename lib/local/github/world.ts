@@ -34,12 +34,15 @@ export class World {
   readonly apiUrl: string;
   readonly graphqlUrl: string;
   readonly enterprise: boolean;
+  /** Where Apps have their pages. */
+  readonly appsFolder: string;
   #lastId = 1000;
   #aheadMs = 0;
 
   constructor(url: string, enterprise: boolean) {
     this.url = url;
     this.enterprise = enterprise;
+    this.appsFolder = enterprise ? 'github-apps' : 'apps';
     this.apiUrl = enterprise ? `${url}/api/v3` : url;
     this.graphqlUrl = enterprise ? `${url}/api/graphql` : `${url}/graphql`;
   }
@@ -70,7 +73,7 @@ export class World {
     return this.repos.find((repo) => sameName(repo.owner, owner) && sameName(repo.name, name));
   }
 
-  addApp(app: Pick<App, 'name' | 'owner' | 'personal' | 'permissions' | 'events' | 'setupUrl'>, url?: string) {
+  addApp(app: Pick<App, 'name' | 'owner' | 'personal' | 'permissions' | 'events'>, url?: string) {
     const added = {
       ...this.entity('A'),
       ...app,

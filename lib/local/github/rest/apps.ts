@@ -38,7 +38,7 @@ const appJson = (world: World, app: App) => ({
   slug: app.slug,
   name: app.name,
   owner: accountJson(app.owner, app.personal ? 'User' : 'Organization'),
-  html_url: `${world.url}/${world.enterprise ? 'github-apps' : 'apps'}/${app.slug}`,
+  html_url: `${world.url}/${world.appsFolder}/${app.slug}`,
   permissions: app.permissions,
   events: app.events,
 });

@@ -1,0 +1,16 @@
+import { GitHubApp } from '../lib/github/app.ts';
+import { deployedSettings, variable } from '../lib/pipeline/settings.ts';
+import { storedAppKey } from '../lib/setup/app-secret.ts';
+import { redeliver } from '../lib/setup/redeliver.ts';
+import { secretReader } from '../lib/store/secrets.ts';
+import { logged, logger } from './shared/logged.ts';
+
+const readSecret = secretReader();
+
+export const handler = logged(async () => {
+  const key = storedAppKey(await readSecret(variable('ASSAY_APP_SECRET')));
+  // The schedule starts with the stack, before anyone can have run the set-up.
+  if (!key) return logger.info('No App is stored yet.');
+  const result = await redeliver(new GitHubApp(key, { apiUrl: deployedSettings().githubApiUrl }));
+  logger[result.left > 0 || !result.complete ? 'warn' : 'info']('Looked for failed deliveries.', { ...result });
+});

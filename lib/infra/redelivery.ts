@@ -1,0 +1,22 @@
+import { Duration } from 'aws-cdk-lib';
+import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
+import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
+import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
+import type { Construct } from 'constructs';
+import { createFunction } from './functions.ts';
+
+const EVERY_MINUTES = 5;
+/** Less than the interval, so that two rounds never ask for the same delivery. */
+const SECONDS = 240;
+
+/** GitHub never sends a failed delivery again unless it is asked to. */
+export function scheduleRedelivery(scope: Construct, app: ISecret, environment: Record<string, string>): void {
+  const handler = createFunction(scope, 'redeliver', SECONDS, { ...environment, ASSAY_APP_SECRET: app.secretArn });
+  app.grantRead(handler);
+  // The next round is the retry.
+  handler.configureAsyncInvoke({ retryAttempts: 0 });
+  new Rule(scope, 'Redelivery', {
+    schedule: Schedule.rate(Duration.minutes(EVERY_MINUTES)),
+    targets: [new LambdaFunction(handler)],
+  });
+}

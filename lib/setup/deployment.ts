@@ -1,0 +1,27 @@
+import type { AppKey } from '../github/app.ts';
+
+export type SecretName = 'WebhookSecret' | 'AppSecret' | 'ModelSecret' | 'TrackersSecret';
+
+/** A deployed stack, as the person who runs it sees it. */
+export interface Deployment {
+  /** The stack's name and region. */
+  name: string;
+  webhookUrl: string;
+  githubApiUrl: string;
+  allowedOwners?: string[];
+  /** Present if the model is reached with a key. */
+  modelUrl?: string;
+  /** The most tasks that one review runs at once. */
+  mostShards: number;
+  readSecret(name: SecretName): Promise<string>;
+  writeSecret(name: SecretName, value: string): Promise<void>;
+  /** Nothing if no App is stored, or the secret does not describe one. */
+  readAppKey(): Promise<AppKey | undefined>;
+  /** The account's limit on the vCPUs of Fargate tasks. */
+  readFargateQuota(): Promise<number>;
+}
+
+/** Set-up cannot go on, for a reason that its user can mend. */
+export class SetupError extends Error {
+  override name = 'SetupError';
+}

@@ -1,0 +1,9 @@
+/** With a fault, reviews fail or never start. With a warning they work, but less well or less safely than they could. */
+export type Verdict =
+  { status: 'ok'; detail: string } | { status: 'warning' | 'fault' | 'unknown'; detail: string; mend: string };
+
+export type Result = { check: string } & Verdict;
+
+export const ok = (detail: string): Verdict => ({ status: 'ok', detail });
+export const warning = (detail: string, mend: string): Verdict => ({ status: 'warning', detail, mend });
+export const fault = (detail: string, mend: string): Verdict => ({ status: 'fault', detail, mend });
