@@ -19,6 +19,18 @@ const STAMPS = 'node_modules/.cache/assay-build';
 const REQUIRE =
   "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);";
 
+/**
+ * zod's messages in other languages are never used, and would be a quarter of the webhook's bundle.
+ * @type {import('esbuild').Plugin}
+ */
+const ENGLISH_ONLY = {
+  name: 'english-only',
+  setup: (build) =>
+    build.onLoad({ filter: /zod[\\/]v4[\\/]locales[\\/]index\.js$/ }, () => ({
+      contents: "export { default as en } from './en.js';",
+    })),
+};
+
 /** @param {string} folder */
 const filesIn = (folder) =>
   existsSync(folder)
@@ -58,7 +70,12 @@ function targets() {
     options: { entryPoints: entriesIn('task-image'), entryNames: 'app/[name]' },
     copies: { Dockerfile: 'task-image/Dockerfile', ...engineFiles('app') },
   };
-  return [cli, image, ...lambdas].filter(({ options }) => options.entryPoints.length > 0);
+  const sandbox = {
+    name: 'sandbox-image',
+    options: { entryPoints: ['task-image/sandbox/main.ts'], entryNames: 'app/[name]' },
+    copies: { Dockerfile: 'task-image/sandbox/Dockerfile' },
+  };
+  return [cli, image, sandbox, ...lambdas].filter(({ options }) => options.entryPoints.length > 0);
 }
 
 /** Another process may be running the old file, or building too. @param {string} path @param {Uint8Array} bytes */
@@ -99,6 +116,7 @@ async function build(target) {
     banner: { js: REQUIRE },
     outExtension: { '.js': '.mjs' },
     logLevel: 'error',
+    plugins: [ENGLISH_ONLY],
     ...target.options,
     outdir,
     metafile: true,
