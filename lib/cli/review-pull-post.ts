@@ -51,7 +51,7 @@ export async function postReport(open: OpenPull, report: Report, config: Config,
     if (await hasMovedOn(open.github, open.pull)) return { state: 'overtaken', notice: OVERTAKEN };
     return { state: 'posted', url: await publish(open, report, config, last) };
   } catch (error) {
-    if (hasStatus(error, 403)) return { state: 'read-only', notice: READ_ONLY };
+    if (hasStatus(error, 403)) return { state: 'read-only', notice: `${READ_ONLY} ${error.message}` };
     if (error instanceof GitHubError) return { state: 'failed', notice: `The review was not posted. ${error.message}` };
     throw error;
   }

@@ -6,10 +6,16 @@ const FETCH_TIMEOUT_MS = 600_000;
 const FETCH = ['fetch', '--quiet', '--no-tags', '--no-recurse-submodules', '--no-write-fetch-head', '--no-auto-gc'];
 const WITHOUT_BLOBS = [...FETCH, '--filter=blob:none'];
 
-export interface PullSource {
-  /** The base repository, which also serves the commits of forks. */
+/** Beyond this many, the oldest versions of files are left for git to fetch when it needs them. */
+const MAX_VERSIONS = 20_000;
+
+interface Remote {
   url: string;
   token: string;
+}
+
+/** `url` is that of the base repository, which also serves the commits of forks. */
+export interface PullSource extends Remote {
   number: number;
   head: string;
   /** The tip of the base branch. */
@@ -17,12 +23,46 @@ export interface PullSource {
 }
 
 /** Unlike a URL or an argument, the environment shows in no error message, process list or configuration file. */
-function credentials({ url, token }: PullSource): Record<string, string> {
+function credentials({ url, token }: Remote): Record<string, string> {
   return {
-    GIT_CONFIG_COUNT: '1',
+    GIT_CONFIG_COUNT: '2',
     GIT_CONFIG_KEY_0: `http.${url}.extraHeader`,
     GIT_CONFIG_VALUE_0: `Authorization: Basic ${Buffer.from(`x-access-token:${token}`).toString('base64')}`,
+    // When the token is refused, git would open a password dialog or try the user's own credentials.
+    GIT_CONFIG_KEY_1: 'credential.helper',
+    GIT_CONFIG_VALUE_1: '',
+    GIT_ASKPASS: '',
   };
+}
+
+type Git = (args: string[], input?: string) => Promise<Buffer>;
+
+const gitIn =
+  (dir: string, remote: Remote, signal?: AbortSignal): Git =>
+  (args, input) =>
+    runGit(dir, args, { env: credentials(remote), input, signal, timeoutMs: FETCH_TIMEOUT_MS });
+
+async function fetchHistory(git: Git, url: string, refspecs: string[]): Promise<void> {
+  await git(['init', '--quiet', '--bare', '--template=']);
+  await git(['remote', 'add', 'origin', url]);
+  await git([...WITHOUT_BLOBS, 'origin', ...refspecs]);
+}
+
+/** One request, where git by itself would make one for each file that a search touches. */
+async function fetchBlobs(git: Git, blobs: Set<string>): Promise<void> {
+  const batch = ['-c', 'fetch.negotiationAlgorithm=noop', ...WITHOUT_BLOBS, '--stdin', 'origin'];
+  if (blobs.size > 0) await git(batch, `${[...blobs].join('\n')}\n`);
+}
+
+async function fetchFilesOf(git: Git, commits: string[]): Promise<void> {
+  const blobs = new Set<string>();
+  for (const commit of new Set(commits)) {
+    for (const row of splitFields(await git(['ls-tree', '-r', '-z', commit]))) {
+      const [, type, oid] = row.split(/[ \t]/, 3);
+      if (type === 'blob' && oid) blobs.add(oid);
+    }
+  }
+  await fetchBlobs(git, blobs);
 }
 
 /**
@@ -30,14 +70,10 @@ function credentials({ url, token }: PullSource): Record<string, string> {
  * and their merge base. Git fetches any other file when it is asked for it.
  */
 export async function clonePull(dir: string, source: PullSource, signal?: AbortSignal): Promise<Repository> {
-  const env = credentials(source);
-  const git = (args: string[], input?: string) =>
-    runGit(dir, args, { env, input, signal, timeoutMs: FETCH_TIMEOUT_MS });
+  const git = gitIn(dir, source, signal);
   const { url, number, head, base } = source;
 
-  await git(['init', '--quiet', '--bare', '--template=']);
-  await git(['remote', 'add', 'origin', url]);
-  await git([...WITHOUT_BLOBS, 'origin', `+refs/pull/${number}/head:refs/heads/pull`, `+${base}:refs/heads/base`]);
+  await fetchHistory(git, url, [`+refs/pull/${number}/head:refs/heads/pull`, `+${base}:refs/heads/base`]);
   if ((await git(['rev-parse', 'refs/heads/pull'])).toString().trim() !== head) {
     // The ref can lag behind the API, or have moved on. Only the commit that was admitted may be reviewed.
     await git([...WITHOUT_BLOBS, 'origin', `+${head}:refs/heads/pull`]).catch((cause: unknown) => {
@@ -46,21 +82,34 @@ export async function clonePull(dir: string, source: PullSource, signal?: AbortS
     });
   }
 
-  const repo = await Repository.open(dir, env);
+  const repo = await Repository.open(dir, credentials(source));
   try {
-    const blobs = new Set<string>();
-    for (const commit of new Set([head, base, await repo.mergeBase(base, head)])) {
-      for (const row of splitFields(await git(['ls-tree', '-r', '-z', commit]))) {
-        const [, type, oid] = row.split(/[ \t]/, 3);
-        if (type === 'blob' && oid) blobs.add(oid);
-      }
-    }
-    // One request, where git by itself would make one for each file that a search touches.
-    const batch = ['-c', 'fetch.negotiationAlgorithm=noop', ...WITHOUT_BLOBS, '--stdin', 'origin'];
-    if (blobs.size > 0) await git(batch, `${[...blobs].join('\n')}\n`);
+    await fetchFilesOf(git, [head, base, await repo.mergeBase(base, head)]);
     return repo;
   } catch (error) {
     await repo.close();
     throw error;
   }
+}
+
+/** The same for one commit. */
+export async function cloneCommit(dir: string, source: Remote & { commit: string }, signal?: AbortSignal) {
+  const git = gitIn(dir, source, signal);
+  await fetchHistory(git, source.url, [`+${source.commit}:refs/heads/base`]);
+  await fetchFilesOf(git, [source.commit]);
+  return Repository.open(dir, credentials(source));
+}
+
+/** Adds the earlier versions of some files to such a clone, for blame. */
+export async function fetchVersions(
+  dir: string,
+  source: Remote & { commit: string },
+  paths: string[],
+  signal?: AbortSignal,
+) {
+  const git = gitIn(dir, source, signal);
+  const flags = ['--raw', '--no-abbrev', '--no-renames', '--no-mailmap', '--format=', source.commit];
+  const log = await git(['--literal-pathspecs', 'log', ...flags, '--', ...paths.slice(0, 500)]);
+  const blobs = [...log.toString().matchAll(/^:\d+ 100\d+ \w+ (\w+) /gm)].flatMap(([, oid]) => oid ?? []);
+  await fetchBlobs(git, new Set(blobs.slice(0, MAX_VERSIONS)));
 }

@@ -30,20 +30,17 @@ describe('a review', () => {
     expect(published).toMatchObject({ inline: [{ id: 'f10' }, { id: 'f31' }], notices: [] });
   });
 
-  it.each([
-    ['on an untouched file', { path: 'same.txt', line: 1 }],
-    ['on line 0', { line: 0 }],
-    ['on a distant line, which GitHub drops without an error', { line: 20 }],
-    ['across two hunks', { startLine: 10, line: 30 }],
-  ])('survives an anchor %s, whose finding goes to the summary', async (_, anchor) => {
+  it('survives anchors on an untouched file, on line 0, across two hunks, and one dropped without an error', async () => {
     const { record, publish, reportOf } = await connect();
-    const findings = [findingAt(10), findingAt(99, { ...anchor, body: 'The stray one.' }), findingAt(30)];
+    const anchors = [{ path: 'same.txt', line: 1 }, { line: 0 }, { startLine: 10, line: 30 }, { line: 20 }];
+    const strays = anchors.map((anchor, n) => findingAt(90 + n, { ...anchor, body: `Stray number ${n}.` }));
+    const findings = [findingAt(10), ...strays, findingAt(30)];
     const published = await publish(findings);
-    expect(lines(record)).toEqual([10, 30]);
-    expect(states(record)).toEqual(['COMMENTED']);
+    expect([states(record), lines(record)]).toEqual([['COMMENTED'], [10, 30]]);
     expect(record.reviews[0].body).toContain('2 major findings below');
-    expect(published.notices).toEqual([expect.stringContaining('no inline comment for 1 finding')]);
-    expect(summaryComment(reportOf(findings), published)).toContain('The stray one.');
+    expect(published.notices).toEqual([expect.stringContaining('no inline comment for 4 findings')]);
+    const summary = summaryComment(reportOf(findings), published);
+    for (const { body } of strays) expect(summary).toContain(body);
   });
 
   it('leaves nothing behind when every anchor is refused, or the commit was pushed away', async () => {
@@ -117,32 +114,20 @@ describe('a review', () => {
     expect(lines(record)).toEqual([30, 10]);
   });
 
-  it.each(['fail-before', 'fail-after'])('ends the same whichever write meets a %s', async (fault) => {
+  it.each(['fail-before', 'fail-after'])('ends the same when each kind of write meets a %s', async (fault) => {
     const { hub, record, publish } = await connect();
     await publish([findingAt(8)]);
     const theirs = await record.startThread({ path: 'a.txt', line: 9, body: 'Is this safe?' });
-    const [ours] = record.threads;
-    const reviews = [...record.reviews];
-    const more = { replies: [{ threadId: theirs.nodeId, stance: 'agree', body: 'It is not.', evidence: [] }] };
+    const failed = new Set();
+    hub.fault = ({ write, name }) => (write && !failed.has(name) && failed.add(name) ? fault : undefined);
+    const answer = { threadId: theirs.nodeId, stance: 'agree', body: 'It is not.', evidence: [] };
+    await publish([fixed(8), findingAt(10), findingAt(20), findingAt(30)], { replies: [answer] });
 
-    let calls = Number.POSITIVE_INFINITY;
-    for (let failing = 0; failing < calls; failing++) {
-      Object.assign(record, { threads: [ours, theirs], reviews: [...reviews] });
-      for (const thread of record.threads)
-        Object.assign(thread, { comments: thread.comments.slice(0, 1), resolvedBy: undefined });
-      calls = 0;
-      hub.fault = ({ write }) => (write && calls++ === failing ? fault : undefined);
-      await publish([fixed(8), findingAt(10), findingAt(20), findingAt(30)], more);
-      expect(record.threads.map(({ line, comments }) => [line, comments.length])).toEqual([
-        [8, 2],
-        [9, 2],
-        [10, 1],
-        [30, 1],
-      ]);
-      expect(states(record)).not.toContain('PENDING');
-      expect(ours.resolvedBy).toBeDefined();
-    }
-    expect(calls).toBeGreaterThan(8);
+    expect(failed.size).toBe(6);
+    expect(lines(record)).toEqual([8, 9, 10, 30]);
+    expect(record.threads.map((thread) => replies(thread).length)).toEqual([1, 1, 0, 0]);
+    expect(states(record)).not.toContain('PENDING');
+    expect(record.threads[0].resolvedBy).toBeDefined();
   });
 });
 

@@ -1,0 +1,119 @@
+import { execFile } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect, it } from 'vitest';
+import { parse } from 'yaml';
+import { scratchFolder } from '../support/repository.ts';
+import { BUG } from '../support/review.ts';
+import { buggyPull } from './workflow.ts';
+
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const ACTION = parse(readFileSync(join(ROOT, 'action.yml'), 'utf8'));
+const STEP = ACTION.runs.steps.find(({ id }) => id === 'review');
+
+/** Runs the review step of action.yml as a runner would, and reads the outputs that the file declares. */
+async function runStep({ env, pull }, { inputs = {}, name = 'pull_request', event, actor = pull.author } = {}) {
+  const folder = scratchFolder();
+  const [eventPath, output, summary] = ['event.json', 'output', 'summary'].map((file) => join(folder, file));
+  writeFileSync(eventPath, JSON.stringify(event ?? { action: 'opened', pull_request: { number: pull.number } }));
+  const given = { 'anthropic-api-key': env.ANTHROPIC_API_KEY, 'github-token': env.GITHUB_TOKEN, ...inputs };
+  const input = (_, key) => given[key] ?? ACTION.inputs[key].default ?? '';
+  const variables = {
+    ...process.env,
+    ...env,
+    ...Object.fromEntries(
+      Object.entries(STEP.env).map(([key, value]) => [key, value.replace(/\$\{\{ inputs\.(\S+) }}/, input)]),
+    ),
+    GITHUB_ACTION_PATH: ROOT,
+    GITHUB_REPOSITORY: 'acme/shop',
+    GITHUB_EVENT_NAME: name,
+    GITHUB_EVENT_PATH: eventPath,
+    GITHUB_TRIGGERING_ACTOR: actor,
+    GITHUB_OUTPUT: output,
+    GITHUB_STEP_SUMMARY: summary,
+    RUNNER_TEMP: folder,
+  };
+  const { status, log } = await new Promise((resolve) => {
+    const args = ['--noprofile', '--norc', '-eo', 'pipefail', '-c', STEP.run];
+    const child = execFile('bash', args, { env: variables, cwd: folder }, (_, log) =>
+      resolve({ status: child.exitCode, log }),
+    );
+  });
+  const written = new Map(
+    readFileSync(output, 'utf8')
+      .split('\n')
+      .map((line) => line.split(/=(.*)/)),
+  );
+  const outputs = Object.entries(ACTION.outputs).map(([key, { value }]) => [
+    key,
+    written.get(/review\.outputs\.(\S+)/.exec(value)[1]),
+  ]);
+  return { status, log, outputs: Object.fromEntries(outputs), summary: readFileSync(summary, 'utf8') };
+}
+
+it('posts the review, fills every output and the job summary, and fails at the gate of the base branch', async () => {
+  const world = await buggyPull({ files: { '.github/assay.yml': 'gate: major\n' } });
+  const { status, outputs, summary, log } = await runStep(world, { inputs: { 'max-cost': '$2', timeout: '300' } });
+  expect(status).toBe(1);
+  expect(outputs).toMatchObject({ status: 'complete', findings: '1', questions: '0', posted: 'true' });
+  expect(Object.values(outputs).every(Boolean)).toBe(true);
+  expect(JSON.parse(readFileSync(outputs.report, 'utf8')).findings).toMatchObject([{ title: BUG.title }]);
+  expect(JSON.parse(readFileSync(outputs.sarif, 'utf8')).runs[0].results).toHaveLength(1);
+  expect(summary).toContain(BUG.title);
+  expect(world.pull.threads).toHaveLength(1);
+  expect(log).toMatch(/^::stop-commands::(\S+)\n.+\n::\1::\n::error title=Assay::1 major finding\.\n$/s);
+  expect(log + summary).not.toContain(world.env.GITHUB_TOKEN);
+});
+
+it('gives a read-only token the job summary and a clear notice', async () => {
+  const world = await buggyPull();
+  const inputs = { 'github-token': world.repo.actionsToken('read-only'), 'pull-request': '#1' };
+  const { status, outputs, summary, log } = await runStep(world, { inputs, name: 'workflow_dispatch', event: {} });
+  expect([status, outputs.posted, outputs.findings]).toEqual([0, 'false', '1']);
+  expect(summary).toMatch(/^> \[!IMPORTANT\]\n> The review was not posted.*pull-requests: write/);
+  expect(summary).toContain(BUG.body);
+  expect(log).toContain('::warning title=Assay::The review was not posted');
+});
+
+it('spends nothing on an outsider until a maintainer asks, and lets no gate pass meanwhile', async () => {
+  const world = await buggyPull({ fork: true, author: 'stranger' });
+  const { pull, model } = world;
+  const inputs = { 'fail-on': 'critical' };
+  expect(await runStep(world, { inputs, name: 'pull_request_target' })).toMatchObject({
+    status: 3,
+    outputs: { status: 'skipped' },
+  });
+  const keyless = await runStep(world, { inputs: { ...inputs, 'anthropic-api-key': '', post: 'false' } });
+  expect(keyless).toMatchObject({ status: 3, summary: expect.stringContaining('No model ran') });
+
+  const ask = async (login) => {
+    const { nodeId, body, reactions } = await pull.comment('/Review security', login);
+    const event = {
+      action: 'created',
+      issue: { number: 1, pull_request: {} },
+      comment: { node_id: nodeId, body, user: { login } },
+    };
+    return { ...(await runStep(world, { name: 'issue_comment', event, actor: login })), reactions };
+  };
+  expect(await ask('stranger')).toMatchObject({ status: 0, outputs: { status: 'skipped' }, reactions: [] });
+  expect(model.asked()).toEqual([]);
+  expect(await ask('maintainer')).toMatchObject({
+    outputs: { findings: '1', posted: 'true' },
+    reactions: [{ content: 'EYES' }],
+  });
+});
+
+it('skips a draft, and fails in plain words without a key or when the model does', async () => {
+  const world = await buggyPull({ draft: true, script: { file: () => ({ status: 401 }) } });
+  expect(await runStep(world)).toMatchObject({ status: 0, summary: expect.stringContaining('It is a draft') });
+  await world.pull.markReady();
+  const keyless = await runStep(world, { inputs: { 'anthropic-api-key': '' } });
+  expect(keyless).toMatchObject({
+    status: 2,
+    outputs: { status: 'failed' },
+    log: expect.stringContaining('ANTHROPIC_API_KEY is not set'),
+  });
+  expect(await runStep(world)).toMatchObject({ status: 3, summary: expect.stringContaining('[!WARNING]') });
+  expect(world.pull.comments[0].body).toContain('[!WARNING]');
+});
