@@ -2,7 +2,7 @@ import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-clo
 import { GetSecretValueCommand, PutSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { GetServiceQuotaCommand, ServiceQuotasClient } from '@aws-sdk/client-service-quotas';
 import { z } from 'zod';
-import { Settings } from '../pipeline/settings.ts';
+import { needsModelKey, Settings } from '../pipeline/settings.ts';
 import { storedAppKey } from '../setup/app-secret.ts';
 import type { Deployment } from '../setup/deployment.ts';
 import { messageOf, UsageError } from './exit.ts';
@@ -62,7 +62,11 @@ export async function findDeployment(stack: string): Promise<Deployment & { outp
     webhookUrl: outputs.WebhookUrl,
     githubApiUrl,
     allowedOwners,
-    modelUrl: model.provider === 'anthropic' ? model.baseUrl : undefined,
+    model: {
+      provider: model.provider,
+      needsKey: needsModelKey(outputs.Settings),
+      url: model.provider === 'anthropic' ? model.baseUrl : undefined,
+    },
     mostShards: shards.most,
     readSecret,
     async writeSecret(secret, SecretString) {

@@ -6,7 +6,7 @@ export class UsageError extends Error {
 }
 
 // By name, so that `assay --help` need not load the modules that define them.
-const USAGE_ERRORS = new Set(['UsageError', 'ConfigError', 'RepositoryError', 'UnknownModelError']);
+const USAGE_ERRORS = new Set(['UsageError', 'ConfigError', 'RepositoryError', 'SetupError', 'UnknownModelError']);
 
 export const isUsageError = (error: unknown): boolean => error instanceof Error && USAGE_ERRORS.has(error.name);
 

@@ -56,7 +56,7 @@ export async function runSetup(options: SetupOptions): Promise<number> {
 
   if (modelKey) say(await storeModelKey(deployment, modelKey));
   const key = given ?? (replace ? undefined : stored);
-  const askForKey = deployment.modelUrl !== undefined && !modelKey;
+  const askForKey = deployment.model.needsKey && !modelKey;
   const app = key
     ? await connectApp(deployment, key, replace || isStored)
     : await runWizard(deployment, { port, askForKey, say });

@@ -9,8 +9,8 @@ export interface Deployment {
   webhookUrl: string;
   githubApiUrl: string;
   allowedOwners?: string[];
-  /** Present if the model is reached with a key. */
-  modelUrl?: string;
+  /** `url` is there for Anthropic's own API. Any other provider knows a task by its role or its network. */
+  model: { provider: string; needsKey: boolean; url?: string };
   /** The most tasks that one review runs at once. */
   mostShards: number;
   readSecret(name: SecretName): Promise<string>;

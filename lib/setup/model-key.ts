@@ -29,12 +29,12 @@ export async function tryModelKey(baseUrl: string, apiKey: string): Promise<Fail
 
 /** A key that the service denies does not replace the stored one. Returns what to tell the user. */
 export async function storeModelKey(deployment: Deployment, text: string): Promise<string> {
-  if (!deployment.modelUrl) throw new SetupError(`${deployment.name} uses no model key. See its "model" prop.`);
+  const { needsKey, url } = deployment.model;
+  if (!needsKey) throw new SetupError(`There is no use for a model key in ${deployment.name}. See its "model" prop.`);
   const key = text.trim();
-  const failure = await tryModelKey(deployment.modelUrl, key);
+  const failure = url ? await tryModelKey(url, key) : undefined;
   if (failure?.kind === 'access') throw new SetupError(`The model key was not stored. ${failure.message}`);
   await deployment.writeSecret('ModelSecret', key);
-  return failure
-    ? `Stored the model key, but could not confirm it. ${failure.message}`
-    : 'Stored the model key. It works.';
+  if (failure) return `Stored the model key, but could not confirm it. ${failure.message}`;
+  return url ? 'Stored the model key. It works.' : 'Stored the model key, untried.';
 }

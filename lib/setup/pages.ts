@@ -39,8 +39,8 @@ export function choicesPage(deployment: Deployment, choices: Choices, askForKey:
       <p class="hint">Needs <code>${permissionName(permission, 'write')}</code>. ${caveat}</p>`,
   );
   const key = html`<div class="field">
-    <label>Anthropic API key <input type="password" name="modelKey" autocomplete="off"></label>
-    <p class="hint">It is tried once and stored in Secrets Manager. Leave it empty to keep the stored key.</p>
+    <label>${deployment.model.url ? 'Anthropic API key' : 'Gateway key'} <input type="password" name="modelKey" autocomplete="off"></label>
+    <p class="hint">It is stored in Secrets Manager. Leave it empty to keep the stored key.</p>
   </div>`;
   return page(
     'Set up Assay',

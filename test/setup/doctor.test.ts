@@ -39,7 +39,7 @@ describe('assay doctor', () => {
     world.aws.putSecret('AppSecret', '{}');
     world.aws.putSecret('ModelSecret', 'generated');
     const { status, json } = await assay(['doctor', '--format', 'json']);
-    expect(json().filter((result) => result.status !== 'ok')).toMatchObject([
+    expect(json().filter((result) => result.mend)).toMatchObject([
       { check: 'GitHub App', status: 'fault', mend: 'Run "assay setup".' },
       { check: 'Model', status: 'fault', mend: expect.stringContaining('assay setup --model-key') },
     ]);
@@ -109,6 +109,8 @@ describe('assay doctor', () => {
   });
 
   it('does not pass a check that it could not make', async () => {
+    const bedrock = await examine({ ...world.deployment, model: { provider: 'bedrock', needsKey: false } });
+    expect(bedrock.find(({ check }) => check === 'Model').status).toBe('skipped');
     world.awsFault = ({ service }) => (service === 'servicequotas' ? 'fail-before' : undefined);
     expect(await complaints()).toEqual(matching(/^unknown Fargate quota: AWS failed to give the Fargate quota/));
     await expect(findDeployment('Other')).rejects.toThrow(/stack Other in .*does not exist.*npx cdk deploy/);

@@ -6,7 +6,7 @@ import type { Deployment } from '../deployment.ts';
 import { DEFAULT_MODELS, tryModelKey } from '../model-key.ts';
 import { readRegistration } from '../registration.ts';
 import { checkEvents, checkInstallations, checkPermissions } from './app-checks.ts';
-import { fault, ok, type Result, type Verdict, warning } from './result.ts';
+import { fault, ok, type Result, skipped, type Verdict, warning } from './result.ts';
 import { checkDeliveries, checkEndpoint, checkHook } from './webhook-checks.ts';
 
 const RAISE_QUOTA = 'In the Service Quotas console, under AWS Fargate, raise "Fargate On-Demand vCPU resource count".';
@@ -21,9 +21,11 @@ async function run(check: string, make: () => Verdict | Verdict[] | Promise<Verd
   }
 }
 
-async function checkModel({ modelUrl, readSecret }: Deployment): Promise<Verdict> {
-  if (!modelUrl) return ok('This deployment uses no model key.');
-  const failure = await tryModelKey(modelUrl, (await readSecret('ModelSecret')).trim());
+async function checkModel({ model, readSecret }: Deployment): Promise<Verdict> {
+  if (model.provider === 'none') return skipped('This deployment has no model: reviews do only what code can do.');
+  if (!model.url)
+    return skipped(`Only a task reaches the ${model.provider} provider as reviews do. Try a pull request.`);
+  const failure = await tryModelKey(model.url, (await readSecret('ModelSecret')).trim());
   if (!failure) return ok(`${DEFAULT_MODELS.join(' and ')} answer.`);
   if (failure.kind === 'access') return fault(failure.message, 'Store a key: assay setup --model-key FILE');
   if (failure.kind === 'spend-limit')
@@ -35,7 +37,9 @@ async function checkTrackers({ readSecret }: Deployment): Promise<Verdict> {
   const secret = await readSecret('TrackersSecret');
   try {
     const set = Object.entries(TrackerTokens.strict().parse(JSON.parse(secret))).filter(([, value]) => value);
-    return ok(set.length > 0 ? `Set, but not tried: ${set.map(([key]) => key).join(', ')}.` : 'No tokens are set.');
+    return skipped(
+      set.length > 0 ? `Set, but not tried: ${set.map(([key]) => key).join(', ')}.` : 'No tokens are set.',
+    );
   } catch {
     // The parser's own message would quote the secret.
     const keys = Object.keys(TrackerTokens.shape).join(', ');

@@ -1,9 +1,11 @@
 /** With a fault, reviews fail or never start. With a warning they work, but less well or less safely than they could. */
 export type Verdict =
-  { status: 'ok'; detail: string } | { status: 'warning' | 'fault' | 'unknown'; detail: string; mend: string };
+  | { status: 'ok' | 'skipped'; detail: string }
+  | { status: 'warning' | 'fault' | 'unknown'; detail: string; mend: string };
 
 export type Result = { check: string } & Verdict;
 
 export const ok = (detail: string): Verdict => ({ status: 'ok', detail });
+export const skipped = (detail: string): Verdict => ({ status: 'skipped', detail });
 export const warning = (detail: string, mend: string): Verdict => ({ status: 'warning', detail, mend });
 export const fault = (detail: string, mend: string): Verdict => ({ status: 'fault', detail, mend });
