@@ -8,12 +8,14 @@ const PATIENCE_MS = 150_000;
 export class SandboxAccess {
   readonly #arrival: Promise<Sandbox | Error>;
   readonly #signal: AbortSignal;
+  readonly #patienceMs: number;
   readonly #notices: Set<string>;
   /** Set once it is ready, for what is not worth a wait. */
   current: Sandbox | undefined;
   #wait: Promise<undefined> | undefined;
 
-  constructor(sandbox: Promise<Sandbox>, signal: AbortSignal, notices: Set<string>) {
+  constructor(sandbox: Promise<Sandbox>, signal: AbortSignal, notices: Set<string>, patienceMs = PATIENCE_MS) {
+    this.#patienceMs = patienceMs;
     this.#signal = signal;
     this.#notices = notices;
     this.#arrival = sandbox.then(
@@ -32,7 +34,7 @@ export class SandboxAccess {
   /** Throws what to tell the model if the sandbox cannot do it. */
   async use<Result>(work: (sandbox: Sandbox) => Promise<Result>): Promise<Result> {
     // All callers share one wait, so that a sandbox that never comes delays the review only once.
-    this.#wait ??= sleep(PATIENCE_MS, undefined, { signal: this.#signal, ref: false }).catch(() => undefined);
+    this.#wait ??= sleep(this.#patienceMs, undefined, { signal: this.#signal, ref: false }).catch(() => undefined);
     const sandbox = await Promise.race([this.#arrival, this.#wait]);
     if (sandbox && !(sandbox instanceof Error)) return work(sandbox);
     if (!sandbox) this.#notices.add('The sandbox was not ready in time, so parts of the review went on by reading.');

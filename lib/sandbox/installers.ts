@@ -1,5 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join, posix } from 'node:path';
+import type { Config } from '../config/schema.ts';
 import { MAX_FILE_BYTES } from '../repo/blobs.ts';
 import { decodeText } from '../repo/text.ts';
 import type { INSTALL_FOLDERS } from '../review/sandbox.ts';
@@ -104,7 +105,7 @@ async function textAt(tree: string, path: string): Promise<string | undefined> {
 export async function planInstalls(
   tree: string,
   folders: string[],
-  scripts: boolean,
+  { installScripts, setup }: Pick<Config['sandbox'], 'installScripts' | 'setup'>,
 ): Promise<{ installs: Install[]; problems: string[] }> {
   const installs: Install[] = [];
   const problems: string[] = [];
@@ -113,9 +114,15 @@ export async function planInstalls(
       if (installs.some((other) => other.folder === folder && other.ecosystem === ecosystem)) continue;
       const lock = await textAt(tree, join(folder, lockfile));
       if (lock === undefined) continue;
-      installs.push({ ecosystem, folder, lockfile: posix.join(folder, lockfile), command: command(lock, scripts) });
+      installs.push({
+        ecosystem,
+        folder,
+        lockfile: posix.join(folder, lockfile),
+        command: command(lock, installScripts),
+      });
     }
-    for (const { ecosystem, name, asks } of MANIFESTS) {
+    // A set-up command is how a team installs what these installers cannot.
+    for (const { ecosystem, name, asks } of setup ? [] : MANIFESTS) {
       const covers = (other: Install) => other.folder === '.' || `${folder}/`.startsWith(`${other.folder}/`);
       if (installs.some((other) => other.ecosystem === ecosystem && covers(other))) continue;
       const path = posix.join(folder, name);

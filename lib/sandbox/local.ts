@@ -1,20 +1,11 @@
 import type { Config } from '../config/schema.ts';
 import type { Change } from '../repo/change.ts';
-import type { Sandbox } from '../review/sandbox.ts';
 import { shipmentOf } from './order.ts';
 import { type JailOptions, openJail } from './self-check.ts';
-import { openWorkspace } from './workspace.ts';
+import { closeJail, openWorkspace, type StartedSandbox } from './workspace.ts';
 
 const FILES_IN_VIEW =
   'Scripts could read the files that any user of this machine can. Install bubblewrap to hide them.';
-
-/** A sandbox on its way. */
-export interface StartedSandbox {
-  /** Rejects with the reason why there is none. */
-  ready: Promise<Sandbox>;
-  /** Ends it, ready or not. Never rejects. */
-  stop(): Promise<void>;
-}
 
 /** A sandbox on this machine, on copies of the two trees. */
 export function startLocalSandbox(
@@ -31,13 +22,11 @@ export function startLocalSandbox(
     if (!jail.hidesFiles) workspace.notices.push(FILES_IN_VIEW);
     return workspace;
   });
-  const settled = ready.catch(() => undefined);
   return {
     ready,
-    async stop() {
+    stop() {
       stopped.abort();
-      await (await settled)?.idle();
-      await checked.then(({ jail }) => jail.close()).catch(() => {});
+      return closeJail(checked, ready);
     },
   };
 }

@@ -2,7 +2,7 @@ import { readdir } from 'node:fs/promises';
 import { delimiter, join, posix } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { INSTALL_FOLDERS, type ScriptResult } from '../review/sandbox.ts';
-import { type Install, planInstalls } from './installers.ts';
+import { type Ecosystem, type Install, planInstalls } from './installers.ts';
 import type { Jail, Job } from './jail.ts';
 import type { Order } from './order.ts';
 import { resolveInside } from './trees.ts';
@@ -13,22 +13,23 @@ const LIMITS = { memoryMiB: 3072, processes: 256, outputBytes: 64 * 1024 * 1024 
 
 export interface Prepared {
   dir: string;
-  installs: Install[];
+  /** Where packages may have been installed. */
+  projects: Pick<Install, 'ecosystem' | 'folder'>[];
   problems: string[];
 }
 
 /** What the installers of both trees have in common. */
 export interface Supplies {
   cache: string;
-  certificates: string;
+  registryFiles: string;
   registries: Record<string, string>;
 }
 
 /** Makes the packages installed in a tree usable from `root`, which is that tree or a copy of it. */
-export function toolSettings({ dir, installs }: Prepared, root: string): Required<Pick<Job, 'path' | 'env'>> {
+export function toolSettings({ dir, projects }: Prepared, root: string): Required<Pick<Job, 'path' | 'env'>> {
   // The project nearest to the change comes first.
-  const folders = (wanted: Install['ecosystem']) =>
-    installs.flatMap(({ ecosystem, folder }) => (ecosystem === wanted ? [folder] : [])).reverse();
+  const folders = (wanted: Ecosystem) =>
+    projects.flatMap(({ ecosystem, folder }) => (ecosystem === wanted ? [folder] : [])).reverse();
   const python = folders('python');
   const go = { GOMODCACHE: join(dir, INSTALL_FOLDERS.go), GOFLAGS: '-modcacherw' };
   return {
@@ -61,9 +62,14 @@ export async function prepare(
   supplies: Supplies,
   signal: AbortSignal,
 ): Promise<Prepared> {
-  const { installScripts, setup } = order.settings;
-  const prepared = { dir, ...(await planInstalls(dir, order.folders, installScripts)) };
-  const { cache, certificates, registries } = supplies;
+  const { setup } = order.settings;
+  const { installs, problems } = await planInstalls(dir, order.folders, order.settings);
+  const bySetup = (setup ? (Object.keys(INSTALL_FOLDERS) as Ecosystem[]) : []).map((ecosystem) => ({
+    ecosystem,
+    folder: '.',
+  }));
+  const prepared = { dir, projects: [...bySetup, ...installs], problems };
+  const { cache, registryFiles, registries } = supplies;
   const tools = toolSettings(prepared, dir);
   const env = { ...registries, CI: 'true', CACHE: cache, XDG_CACHE_HOME: cache, npm_config_cache: join(cache, 'npm') };
   const deadline = Date.now() + PREPARE_SECONDS * 1000;
@@ -73,18 +79,18 @@ export async function prepare(
       script,
       cwd: (await resolveInside(dir, folder)) ?? dir,
       role: 'installer',
-      readable: [certificates],
+      readable: [registryFiles],
       writable: [dir, cache],
       path: extra.path,
       env: { ...env, npm_config_update_notifier: 'false', ...extra.env },
       limits: { ...LIMITS, seconds: Math.max(0, deadline - Date.now()) / 1000 },
       signal,
     });
-    if (result.exitCode !== 0) prepared.problems.push(`${what} failed: ${causeOf(result)}.`);
+    if (result.exitCode !== 0) problems.push(`${what} failed: ${causeOf(result)}.`);
   }
   // An installer must not find the repository's own programs and modules first.
   const { PYTHONPATH: _, ...places } = tools.env;
-  for (const { lockfile, command, folder } of prepared.installs) {
+  for (const { lockfile, command, folder } of installs) {
     await step(`The install from ${lockfile}`, command, folder, { env: places });
   }
   if (setup) await step('The set-up command', setup, '.', tools);
@@ -92,9 +98,9 @@ export async function prepare(
 }
 
 /** The folders that hold the source of installed packages, from the root of the tree. */
-export async function sourceFolders({ dir, installs }: Prepared): Promise<string[]> {
+export async function sourceFolders({ dir, projects }: Prepared): Promise<string[]> {
   const found = new Set<string>();
-  for (const { ecosystem, folder } of installs) {
+  for (const { ecosystem, folder } of projects) {
     let path = posix.join(ecosystem === 'go' ? '.' : folder, INSTALL_FOLDERS[ecosystem]);
     const lib = ecosystem === 'python' && (await resolveInside(dir, join(path, 'lib')));
     if (lib) path = posix.join(path, 'lib', (await readdir(lib).catch(() => []))[0] ?? '', 'site-packages');

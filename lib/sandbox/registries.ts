@@ -1,4 +1,4 @@
-import { copyFile, mkdir, readFile } from 'node:fs/promises';
+import { copyFile, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 
@@ -9,18 +9,22 @@ const CERTIFICATES = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE', 'PIP_CERT'];
 const withoutLogin = (address: string) => address.replace(/(^|\/\/)[^/]*@/g, '$1');
 
 /**
- * How installers find this machine's registries: addresses and certificates, and never a login, since a lockfile can
- * send an installer anywhere. Certificates are copied into the new folder `dir`.
+ * The variables by which installers find this machine's registries: addresses and certificates, and never a login,
+ * since a lockfile can send an installer anywhere. The files that they name are put in the new folder `dir`.
  */
 export async function registrySettings(dir: string, env = process.env): Promise<Record<string, string>> {
-  const settings: Record<string, string> = {};
-  const npmrc = await readFile(join(env.HOME ?? homedir(), '.npmrc'), 'utf8').catch(() => '');
-  const registry = /^registry\s*=\s*"?([^\s"]+)/m.exec(npmrc)?.[1];
-  for (const [name, value] of [['npm_config_registry', registry], ...Object.entries(env)]) {
-    if (name && value && ADDRESSES.test(name))
-      settings[/^npm/i.test(name) ? name.toLowerCase() : name] = withoutLogin(value);
-  }
   await mkdir(dir);
+  const npmrc = await readFile(join(env.HOME ?? homedir(), '.npmrc'), 'utf8').catch(() => '');
+  const registries = [...npmrc.matchAll(/^((?:@[\w.-]+:)?registry)\s*=\s*"?([^\s"]+)/gm)];
+  const settings: Record<string, string> = { npm_config_userconfig: join(dir, 'npmrc') };
+  await writeFile(
+    join(dir, 'npmrc'),
+    registries.map(([, key, address = '']) => `${key}=${withoutLogin(address)}\n`),
+  );
+
+  for (const [name, value] of Object.entries(env)) {
+    if (value && ADDRESSES.test(name)) settings[name] = withoutLogin(value);
+  }
   for (const name of CERTIFICATES) {
     const copy = join(dir, `${name}.pem`);
     const keep = () => Object.assign(settings, { [name]: copy });

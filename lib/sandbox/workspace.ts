@@ -11,7 +11,16 @@ import { registrySettings } from './registries.ts';
 import type { CheckedJail } from './self-check.ts';
 import { applyEdit, checkOut, copyTree, storeTrees } from './trees.ts';
 
+const MAX_PROBLEMS = 8;
 const SCRIPT_LIMITS = { memoryMiB: 2048, processes: 128, outputBytes: 1024 * 1024 };
+
+/** A sandbox on its way. */
+export interface StartedSandbox {
+  /** Rejects with the reason why there is none. */
+  ready: Promise<Sandbox>;
+  /** Ends it, ready or not. Never rejects. */
+  stop(): Promise<void>;
+}
 
 export interface Workspace extends Sandbox {
   /** Resolves when no script is running or waiting any more. */
@@ -26,18 +35,18 @@ export async function openWorkspace(
 ): Promise<Workspace> {
   const { order } = shipment;
   const at = (name: string) => join(jail.dir, name);
-  const [store, cache, certificates] = [at('store'), at('cache'), at('certificates')];
+  const [store, cache, registryFiles] = [at('store'), at('cache'), at('registries')];
   const [registries] = await Promise.all([
-    registrySettings(certificates),
+    registrySettings(registryFiles),
     mkdir(cache),
     storeTrees(store, shipment, lifetime),
   ]);
-  await jail.share(certificates);
+  await jail.share(registryFiles);
 
   async function prepareTree(revision: Script['revision']): Promise<Prepared> {
     await checkOut(store, order.trees[revision], at(revision), lifetime);
     await jail.share(at(revision));
-    return prepare(jail, at(revision), order, { cache, certificates, registries }, lifetime);
+    return prepare(jail, at(revision), order, { cache, registryFiles, registries }, lifetime);
   }
   const head = await prepareTree('head');
   // Most reviews never run anything on the base.
@@ -65,13 +74,22 @@ export async function openWorkspace(
     installed: await sourceFolders(head),
     complete: head.problems.length === 0,
     notices: [
-      ...head.problems.map(
-        (problem) => `${problem} The review went on by reading, and no finding counts as reproduced.`,
-      ),
+      ...head.problems
+        .slice(0, MAX_PROBLEMS)
+        .map((problem) => `${problem} The review went on by reading, and no finding counts as reproduced.`),
       ...(fault ? [`No script was run, because the sandbox's isolation does not hold: ${fault}.`] : []),
     ],
     ...installedSource(head.dir, store),
     run: (script, signal) => inTurn(run, script, AbortSignal.any([signal, lifetime])),
     idle: () => inTurn(() => {}),
   };
+}
+
+/** Removes a jail after its lifetime has ended, however far its workspace had got. */
+export async function closeJail(
+  checked: Promise<CheckedJail>,
+  workspace: Promise<Workspace> | undefined,
+): Promise<void> {
+  await (await workspace?.catch(() => undefined))?.idle();
+  await checked.then(({ jail }) => jail.close()).catch(() => {});
 }

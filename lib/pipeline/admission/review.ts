@@ -7,6 +7,7 @@ import { openAccount } from '../accounts.ts';
 import { learnedThreshold, RECENT_OUTCOMES } from '../learning.ts';
 import { checkOf, showFailure, showProgress, subjectOf } from '../show.ts';
 import { type Admission, briefOf, configOf, type Decision, nothing, stopClaimant } from './admission.ts';
+import { sandboxPolicy } from './sandbox.ts';
 import { declineUnasked, type Hint } from './unasked.ts';
 
 /** What someone with write access asked for. */
@@ -44,6 +45,7 @@ async function begin(admission: Admission, loaded: LoadedConfig, wish: Wish | un
   // A function runs on when its execution is stopped, and Recover may have been and gone.
   if (!(await executions.isRunning(run))) return nothing('This run has been stopped.');
   const brief = briefOf(admission, await withLearning(admission, loaded), wish !== undefined);
+  brief.sandbox = await sandboxPolicy(admission, brief.config, wish !== undefined);
   brief.config.profiles = [...new Set([...brief.config.profiles, ...(wish?.profiles ?? [])])];
   await openAccount(admission, { ...brief, salt: wish?.full ? run : undefined });
 

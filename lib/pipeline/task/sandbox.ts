@@ -1,0 +1,32 @@
+import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
+import type { Report } from '../../review/report.ts';
+import { review } from '../../review/review.ts';
+import { canUseSandbox } from '../../review/sandbox.ts';
+import { startFargateSandbox } from '../../sandbox/fargate.ts';
+import { Placement } from '../../sandbox/placement.ts';
+import type { Brief } from '../../store/runs.ts';
+import { deployedSettings, variable } from '../settings.ts';
+
+/** Reviews the change, with a sandbox beside it if the run may have one and the change has a use for it. */
+export async function reviewWithSandbox(
+  { sandbox }: Brief,
+  seconds: number,
+  request: ReviewRequest,
+  host: ReviewHost,
+): Promise<Report> {
+  const { change, config, context } = request;
+  if (!sandbox || !canUseSandbox(change)) return review(request, host);
+  if (sandbox === 'withheld') {
+    context.notices.push(
+      `No code was run, since the author has no write access. A maintainer's \`${deployedSettings().command}\` allows it.`,
+    );
+    return review(request, host);
+  }
+  const placement = Placement.parse(JSON.parse(variable('ASSAY_SANDBOX')));
+  const { ready, stop } = startFargateSandbox(change, config, { placement, seconds, signal: host.signal });
+  try {
+    return await review(request, { ...host, sandbox: ready });
+  } finally {
+    await stop();
+  }
+}

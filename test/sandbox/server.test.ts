@@ -1,0 +1,80 @@
+import { randomInt } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { expect, onTestFinished, test } from 'vitest';
+import { Config } from '../../lib/config/schema.ts';
+import { connect, hold } from '../../lib/sandbox/client.ts';
+import { bubblewrap } from '../../lib/sandbox/isolation/bubblewrap.ts';
+import { shipmentOf } from '../../lib/sandbox/order.ts';
+import { PORTS } from '../../lib/sandbox/placement.ts';
+import { hashOf } from '../../lib/sandbox/protocol.ts';
+import { serveSandbox } from '../../lib/sandbox/server.ts';
+import { changeOf } from '../support/change.ts';
+import { never } from '../support/sandbox.ts';
+
+function serve(options = {}) {
+  const endpoint = { host: '127.0.0.1', port: randomInt(PORTS.from, PORTS.to), token: 'dummy-token' };
+  const stop = new AbortController();
+  const log = [];
+  const settings = {
+    tokenHash: hashOf(endpoint.token),
+    seconds: 100,
+    stopped: stop.signal,
+    log: (line) => log.push(line),
+  };
+  const ended = serveSandbox({ ...endpoint, ...settings, ...options });
+  onTestFinished(() => {
+    stop.abort();
+    return ended;
+  });
+  return { endpoint, ended, log };
+}
+
+const shipment = async () =>
+  shipmentOf(await changeOf({}, { 'a.txt': 'a\n', 'node_modules/b/b.js': 'b\n' }), Config.parse({}), never);
+
+test('it obeys only the token of its run, and ends when its reviewer goes', async () => {
+  const { endpoint, ended, log } = serve();
+  const trees = await shipment();
+  for (const token of ['', 'other', hashOf(endpoint.token)]) {
+    await expect(connect({ ...endpoint, token }, trees, never)).rejects.toThrow('not the one of this run');
+  }
+  const reviewer = new AbortController();
+  await hold(endpoint, reviewer.signal);
+  const sandbox = await connect(endpoint, trees, never);
+  expect(await sandbox.run({ script: 'cat a.txt', revision: 'head' }, never)).toEqual({ exitCode: 0, output: 'a\n' });
+  expect(await sandbox.list('node_modules')).toEqual(['b/']);
+  expect(await sandbox.read('node_modules/none')).toBeUndefined();
+  expect((await sandbox.search({ pattern: 'b', regex: false, path: 'node_modules' })).matches).toHaveLength(1);
+
+  reviewer.abort();
+  await ended;
+  expect(log).toContain('The reviewer has gone.');
+  await expect(sandbox.read('node_modules/b/b.js')).rejects.toThrow('did not answer (ECONNREFUSED)');
+});
+
+test('it ends at its own deadline', async () => {
+  const { ended, log } = serve({ seconds: 0.05 });
+  await ended;
+  expect(log).toContain('The deadline has passed.');
+});
+
+test.runIf(process.platform === 'linux')(
+  'where the network cannot be shut, it refuses scripts and still reads',
+  async () => {
+    const leaky = { ...bubblewrap, wrap: (command, rules) => bubblewrap.wrap(command, { ...rules, network: true }) };
+    const { endpoint } = serve({ ways: [leaky] });
+    const sandbox = await connect(endpoint, await shipment(), never);
+    expect(sandbox.notices).toEqual([expect.stringContaining('No script was run')]);
+    await expect(sandbox.run({ script: 'true', revision: 'head' }, never)).rejects.toThrow('Scripts are refused');
+    expect(await sandbox.read('node_modules/b/b.js')).toBe('b\n');
+  },
+);
+
+test('the reviewer takes no malformed answer from a sandbox', async () => {
+  const server = createServer((request, response) => request.resume().on('end', () => response.end('{"notices":1}')));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const endpoint = { host: '127.0.0.1', port: server.address().port, token: 'dummy' };
+  await expect(connect(endpoint, await shipment(), never)).rejects.toThrow('malformed answer to "open"');
+});
