@@ -5,15 +5,22 @@ import { EcsFargateLaunchTarget, EcsRunTask, LambdaInvoke } from 'aws-cdk-lib/aw
 import type { Construct } from 'constructs';
 import type { StepName } from '../lib/infra/functions.ts';
 import type { Reviewer } from '../lib/infra/reviewer.ts';
-import { NO_CAPACITY_ERRORS } from '../lib/pipeline/task-failure.ts';
+import { BUDGET_ERRORS, NO_CAPACITY_ERRORS } from '../lib/pipeline/task-failure.ts';
 
 /** What the states call. */
-export interface Workers {
-  functions: Record<StepName, IFunction>;
+export interface Workers<Step extends string = StepName> {
+  functions: Record<Step, IFunction>;
   reviewer: Reviewer;
 }
 
-export type StateBuilders = ReturnType<typeof stateBuilders>;
+export type StateBuilders = ReturnType<typeof stateBuilders<StepName>>;
+
+interface TaskOptions {
+  command?: string[];
+  variables?: Record<string, string>;
+  /** For a task that needs no grant: how long it may take. */
+  withoutGrant?: Duration;
+}
 
 const backOff = (seconds: number, maxAttempts: number) => ({
   interval: Duration.seconds(seconds),
@@ -22,9 +29,9 @@ const backOff = (seconds: number, maxAttempts: number) => ({
   maxAttempts,
 });
 
-export function stateBuilders(scope: Construct, { functions, reviewer }: Workers) {
+export function stateBuilders<Step extends string>(scope: Construct, { functions, reviewer }: Workers<Step>) {
   /** Every step can run twice, so any error is worth another try. */
-  const call = (name: string, step: StepName, input: object = {}, { resultPath = JsonPath.DISCARD } = {}) =>
+  const call = (name: string, step: Step, input: object = {}, { resultPath = JsonPath.DISCARD } = {}) =>
     new LambdaInvoke(scope, name, {
       lambdaFunction: functions[step],
       payload: TaskInput.fromObject({ run: JsonPath.executionName, ...input }),
@@ -32,11 +39,12 @@ export function stateBuilders(scope: Construct, { functions, reviewer }: Workers
       retryOnServiceExceptions: false,
       resultPath,
     })
+      .addRetry({ errors: [BUDGET_ERRORS.empty], maxAttempts: 0 })
       .addRetry({ errors: ['BusyError', 'GitHubRateLimitError', 'Lambda.TooManyRequestsException'], ...backOff(2, 12) })
       .addRetry({ errors: [Errors.ALL], ...backOff(4, 5) });
 
   /** The task learns the rest from its grant, so that no token shows in the execution's history. */
-  const task = (name: string) =>
+  const task = (name: string, { command, variables, withoutGrant }: TaskOptions = {}) =>
     new EcsRunTask(scope, name, {
       integrationPattern: IntegrationPattern.RUN_JOB,
       launchTarget: new EcsFargateLaunchTarget(),
@@ -44,15 +52,20 @@ export function stateBuilders(scope: Construct, { functions, reviewer }: Workers
       containerOverrides: [
         {
           containerDefinition: reviewer.container,
-          environment: [{ name: 'ASSAY_GRANT', value: JsonPath.stringAt('$.grant.key') }],
+          command,
+          environment: [
+            ...(withoutGrant ? [] : [{ name: 'ASSAY_GRANT', value: JsonPath.stringAt('$.grant.key') }]),
+            ...Object.entries(variables ?? {}).map(([name, value]) => ({ name, value })),
+          ],
         },
       ],
-      taskTimeout: Timeout.at('$.grant.timeoutSeconds'),
+      taskTimeout: withoutGrant ? Timeout.duration(withoutGrant) : Timeout.at('$.grant.timeoutSeconds'),
       resultPath: JsonPath.DISCARD,
     });
 
   /** A task that waits a few minutes for capacity by itself, without telling the pull request. */
-  const eagerTask = (name: string) => task(name).addRetry({ errors: NO_CAPACITY_ERRORS, ...backOff(15, 4) });
+  const eagerTask = (name: string, options?: TaskOptions) =>
+    task(name, options).addRetry({ errors: NO_CAPACITY_ERRORS, ...backOff(15, 4) });
 
   return { call, task, eagerTask };
 }

@@ -39,7 +39,7 @@ export function resolveImports(imports: Map<string, Import[]>, targets: string[]
   const resolve = (importer: string, statement: Import): string[] => {
     const { source, names } = statement;
     const joined = source.startsWith('.') ? posix.join(posix.dirname(importer), source) : source;
-    const words = [...joined.split(/[./:\\]+/).slice(-2), ...names];
+    const words = [...joined.split(/[./:\\]+/).slice(-3), ...names];
     return words.flatMap((word) => byName.get(word) ?? []).filter((target) => refersTo(importer, statement, target));
   };
   return new Map(

@@ -1,5 +1,5 @@
 import { Wallet } from '../budget/wallet.ts';
-import { connectAnthropic } from '../model/access.ts';
+import { type Access, connectAnthropic } from '../model/access.ts';
 import { Batches, type BatchReply, NoBatchesError } from '../model/batches.ts';
 import type { Ending } from '../model/conversation.ts';
 import { failureOf } from '../model/failures.ts';
@@ -28,10 +28,10 @@ export interface Work {
   log(message: string): void;
 }
 
-/** Why the work cannot go on just now. `trouble` says that the service is at fault. */
+/** Why the work cannot go on just now. `trouble` is set if the service is at fault. */
 export interface Waiting {
   waiting: string;
-  trouble?: boolean;
+  trouble?: Failure['kind'];
 }
 
 function endingOf(reply: BatchReply, { item }: Subject): Ending<unknown> {
@@ -77,7 +77,7 @@ async function collect(work: Work, batches: Batches, pending: NonNullable<Memory
       .collect(submission)
       .catch((error: unknown) => failureOf(error, work.model.access, ''));
     if (!collected) return { waiting: `A batch of ${count(submission.ids.length, 'request')} is still running.` };
-    if (!(collected instanceof Map)) return { waiting: collected.message, trouble: true };
+    if (!(collected instanceof Map)) return { waiting: collected.message, trouble: collected.kind };
     for (const [id, reply] of collected) replies.set(id, reply);
   }
   // In the order of asking, so that the order of the results cannot decide which of two like items is kept.
@@ -93,23 +93,20 @@ async function collect(work: Work, batches: Batches, pending: NonNullable<Memory
   return undefined;
 }
 
-/** False if there turn out to be no batches. */
-async function submit(work: Work, batches: Batches, asked: Asked[]): Promise<boolean> {
+/** Returns the failure if the service turned the batch down. */
+async function submit(work: Work, batches: Batches, asked: Asked[]): Promise<Failure | undefined> {
   const subjects = Object.fromEntries(asked.map(({ question, subject }) => [question.id, subject]));
   const pending: Memory['pending'] = { subjects, submissions: [] };
   work.memory.pending = pending;
-  try {
-    const questions = asked.map(({ question }) => question);
-    const failure = await batches.submit(questions, pending.submissions, work.save);
-    const sent = new Set(pending.submissions.flatMap(({ ids }) => ids));
-    for (const { question, subject } of asked) {
-      if (failure && !sent.has(question.id)) await record(work, subject, { ok: false, failure }, []);
-    }
-    return true;
-  } catch (error) {
-    if (error instanceof NoBatchesError) return false;
-    throw error;
+  const questions = asked.map(({ question }) => question);
+  const failure = await batches.submit(questions, pending.submissions, work.save);
+  if (!failure) return undefined;
+  const sent = new Set(pending.submissions.flatMap(({ ids }) => ids));
+  for (const { question, subject } of asked) {
+    if (!sent.has(question.id)) await record(work, subject, { ok: false, failure }, []);
   }
+  await work.save();
+  return failure;
 }
 
 async function askDirectly(work: Work, asked: Asked[]): Promise<void> {
@@ -134,12 +131,27 @@ async function askDirectly(work: Work, asked: Asked[]): Promise<void> {
   await wallet.flush();
 }
 
+const batchesOf = async (access: Access): Promise<Batches | undefined> =>
+  access.provider === 'bedrock' ? undefined : new Batches(await connectAnthropic(access), access);
+
+/** Whether `advance` would only have to wait. An outage counts, and any other fault is for it to report. */
+export async function isRunning({ pending }: Memory, access: Access): Promise<boolean> {
+  const batches = await batchesOf(access);
+  for (const submission of pending?.submissions ?? []) {
+    const running = batches
+      ?.isRunning(submission)
+      .catch((error) => failureOf(error, access, '').kind === 'unavailable');
+    if (await running) return true;
+  }
+  return false;
+}
+
 /** Collects what has been answered and asks what is due, until it has to wait or there is nothing left to ask. */
 export async function advance(work: Work): Promise<Waiting | undefined> {
   const { memory, model, maxCostUsd } = work;
   const { job } = memory;
   const { access, prices } = model;
-  const batches = access.provider === 'bedrock' ? undefined : new Batches(await connectAnthropic(access), access);
+  const batches = await batchesOf(access);
   job.withoutBatches ||= !batches;
   job.usage = { ...job.usage, costUsd: job.usage.costUsd + job.inFlightUsd };
   job.inFlightUsd = 0;
@@ -161,8 +173,13 @@ export async function advance(work: Work): Promise<Waiting | undefined> {
       continue;
     }
     job.rounds[pass]++;
-    if (await submit(work, batches, asked)) continue;
-    job.rounds[pass]--;
-    job.withoutBatches = true;
+    try {
+      const failure = await submit(work, batches, asked);
+      if (failure?.kind === 'unavailable') return { waiting: failure.message, trouble: failure.kind };
+    } catch (error) {
+      if (!(error instanceof NoBatchesError)) throw error;
+      job.rounds[pass]--;
+      job.withoutBatches = true;
+    }
   }
 }

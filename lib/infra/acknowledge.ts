@@ -7,3 +7,9 @@ export function acknowledge(construct: IConstruct, reasons: Record<string, strin
     Validations.of(construct).acknowledge({ id: `AwsSolutions-${rule}`, reason });
   }
 }
+
+/** What holds for both state machines. */
+export const MACHINE_DEPARTURES = {
+  SF2: 'The history of an execution already times each state.',
+  IAM5: "Ids of tasks and versions of functions are not known in advance, and log delivery's actions take no resource.",
+};

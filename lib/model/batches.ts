@@ -124,6 +124,11 @@ export class Batches {
     return undefined;
   }
 
+  async isRunning(submission: Submission): Promise<boolean> {
+    if (!submission.batchId) return !(await this.collect(submission));
+    return (await this.#client.messages.batches.retrieve(submission.batchId)).processing_status !== 'ended';
+  }
+
   /** A reply for each id, or undefined while the batch runs. */
   async collect(submission: Submission): Promise<Map<string, BatchReply> | undefined> {
     const replies = await this.#find(submission).catch((error: unknown) => {

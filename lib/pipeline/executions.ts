@@ -6,7 +6,6 @@ import {
   StartExecutionCommand,
   StopExecutionCommand,
 } from '@aws-sdk/client-sfn';
-import type { Trigger } from './trigger.ts';
 
 export type Executions = ReturnType<typeof executionsOf>;
 
@@ -21,8 +20,8 @@ export function executionsOf(stateMachineArn: string) {
     };
 
   return {
-    async start(name: string, trigger: Trigger): Promise<boolean> {
-      const command = new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(trigger) });
+    async start(name: string, input: object): Promise<boolean> {
+      const command = new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(input) });
       return (await client.send(command).catch(unless(ExecutionAlreadyExists))) !== undefined;
     },
     async isRunning(run: string): Promise<boolean> {

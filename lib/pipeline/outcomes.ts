@@ -2,12 +2,14 @@ import { type Fate, readFates } from '../github/fates.ts';
 import type { Pull } from '../github/pull.ts';
 import type { PullRef } from '../github/refs.ts';
 import { type ReviewThread, readThreads } from '../github/threads.ts';
-import { redact } from '../report/secrets.ts';
+import { redact, redactAll } from '../report/secrets.ts';
 import type { Finding } from '../review/finding.ts';
 import type { Report } from '../review/report.ts';
+import { saveLeftOvers } from '../store/debt.ts';
 import { type Outcome, saveOutcome } from '../store/outcomes.ts';
 import type { Target } from '../store/runs.ts';
 import { parseCommand } from './command.ts';
+import { actedOn } from './learning.ts';
 import type { RunContext } from './step.ts';
 
 /** How the key of a reply starts in which Assay grants a maintainer that it was wrong. */
@@ -49,12 +51,13 @@ export function withDismissals(report: Report, reception: Reception): Report {
 
 /** Records what has become of each finding that has a thread. */
 export async function recordOutcomes(
-  { table, settings }: RunContext,
+  { table, settings, measure }: RunContext,
   { target, pull }: { target: Target; pull: Pull },
   report: Report,
   reception: Reception,
 ): Promise<void> {
   const { repositoryId, owner, repo, number } = target;
+  if (pull.state === 'merged') await saveLeftOvers(table, target, redactAll(report.followUps));
   for (const { id, path, title, category, confidence, state } of withDismissals(report, reception).findings) {
     const fate = reception.fates.find(({ finding }) => finding === id);
     if (!fate) continue;
@@ -62,14 +65,17 @@ export async function recordOutcomes(
     const unjudged = report.head !== pull.head && reception.threads.some((one) => one.finding === id && one.outdated);
     const pending = pull.state === 'merged' && !unjudged ? 'ignored' : 'open';
     const result: Outcome['result'] = state === 'fixed' || state === 'dismissed' ? state : pending;
-    await saveOutcome(table, {
+    const outcome = {
       ...{ repositoryId, repository: `${owner}/${repo}`, number, finding: id, path, category, confidence },
       title: redact(title),
       result,
       thumbs: fate.thumbs,
       reason: reasonIn(fate.reason ?? '', settings.command),
       at: Date.now(),
-    });
+    };
+    await saveOutcome(table, outcome);
+    const acted = actedOn(outcome);
+    if (pull.state === 'merged' && acted !== undefined) measure('ActedOn', Number(acted));
   }
 }
 

@@ -1,9 +1,10 @@
 import { evidenceFold } from '../../report/finding-markdown.ts';
 import { evidenceUrl, type Links, link } from '../../report/links.ts';
-import { marker } from '../../report/markers.ts';
+import { marker, readMarker } from '../../report/markers.ts';
 import { byteLength } from '../../report/plain-text.ts';
 import { codeSpan, fold, paragraphs, phrase } from '../../report/safe-markdown.ts';
 import { place } from '../../report/wording.ts';
+import { digest } from '../../review/digest.ts';
 import type { DebtReport } from '../report.ts';
 import { age, closing, headline, movement, notAnalysed, notesOn, TOP, todosTitle } from './wording.ts';
 
@@ -21,6 +22,16 @@ interface Options {
 /** Which items have a tick. No outside text can pass for such a row, because none is ever put at the start of a line. */
 export const ticksIn = (body: string): Record<string, boolean> =>
   Object.fromEntries([...body.matchAll(TICK)].map(([, mark, id]) => [id, mark !== ' ']));
+
+/** All but the day, the cost and the comparison with the last report. */
+function substanceOf({ commit, items, dismissed, coverage, problems, todos, outdated, followUps }: DebtReport): string {
+  const ids = [items, dismissed].map((list) => list.map(({ id }) => id));
+  return digest(commit, ids, coverage, problems, todos.dated, outdated, followUps);
+}
+
+/** Whether the issue already says all that the report does, and so can be left alone. */
+export const isShown = (report: DebtReport, body: string): boolean =>
+  readMarker(body, ISSUE_PURPOSE) === substanceOf(report);
 
 function trendChart({ trend }: DebtReport): string {
   const most = Math.max(1, ...trend.map(({ open }) => open));
@@ -57,7 +68,7 @@ function draw(report: DebtReport, { label, issue }: Options, most: number, withE
   const rest = report.items.slice(TOP);
   const { resolved, dismissed, outdated, followUps } = report;
   return paragraphs(
-    issue && marker(ISSUE_PURPOSE),
+    issue && marker(ISSUE_PURPOSE, substanceOf(report)),
     `## ${headline(report)}`,
     label && `Note: ${phrase(label)}`,
     report.problems

@@ -1,0 +1,58 @@
+import { Duration, TimeZone } from 'aws-cdk-lib';
+import { Policy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import { Schedule, ScheduleExpression, ScheduleTargetInput } from 'aws-cdk-lib/aws-scheduler';
+import { StepFunctionsStartExecution } from 'aws-cdk-lib/aws-scheduler-targets';
+import { Construct } from 'constructs';
+import { DebtMachine } from '../../state-machines/debt.ts';
+import type { Settings } from '../pipeline/settings.ts';
+import { BUDGETS_KEY, DEBT_KEY, GRANT_PREFIX } from '../store/layout.ts';
+import { acknowledge, MACHINE_DEPARTURES } from './acknowledge.ts';
+import { createFunction } from './functions.ts';
+import type { Reviewer } from './reviewer.ts';
+import type { Storage } from './storage.ts';
+
+/** Listing every repository of every installation is one step. */
+const STEP_SECONDS = 600;
+
+interface DebtProps {
+  settings: Settings;
+  storage: Storage;
+  reviewer: Reviewer;
+  environment: Record<string, string>;
+}
+
+/** The nightly debt reports: a schedule, a state machine and one function. The tasks are the reviewer's, with another command. */
+export class Debt extends Construct {
+  constructor(scope: Construct, id: string, { settings, storage, reviewer, environment }: DebtProps) {
+    super(scope, id);
+    const { app } = storage.secrets;
+    const debt = createFunction(this, 'debt', STEP_SECONDS, { ...environment, ASSAY_APP_SECRET: app.secretArn });
+    app.grantRead(debt);
+    storage.grantFolders(debt, { read: ['runs', 'results', 'debt', 'spend'], write: ['runs', 'spend'] });
+    storage.grantItems(debt, ['PutItem'], [DEBT_KEY, BUDGETS_KEY, 'run#*', `${GRANT_PREFIX}*`]);
+    storage.grantItems(debt, ['GetItem'], [BUDGETS_KEY, `${GRANT_PREFIX}*`]);
+    storage.grantItems(debt, ['Query'], ['outcomes', 'run#*']);
+    storage.grantItems(debt, ['DeleteItem'], [`${GRANT_PREFIX}*`]);
+    storage.grantFolders(reviewer.placement.taskDefinition.taskRole, { read: ['debt'], write: ['debt'] });
+    if (debt.role) acknowledge(debt.role, { IAM5: 'The keys of a night are not known before it starts.' });
+
+    const { stateMachine } = new DebtMachine(this, 'Night', { functions: { debt }, reviewer }, settings);
+    acknowledge(stateMachine, MACHINE_DEPARTURES);
+    // In the function's default policy this would make the machine and the function wait for each other.
+    new Policy(this, 'HandOver', {
+      statements: [
+        new PolicyStatement({ actions: ['states:StartExecution'], resources: [stateMachine.stateMachineArn] }),
+      ],
+      roles: debt.role && [debt.role],
+    });
+
+    const [hour, minute] = settings.debt.time.split(':').map((part) => String(Number(part)));
+    new Schedule(this, 'Nightly', {
+      schedule: ScheduleExpression.cron({ hour, minute, timeZone: TimeZone.of(settings.debt.timeZone) }),
+      target: new StepFunctionsStartExecution(stateMachine, {
+        input: ScheduleTargetInput.fromObject({}),
+        maxEventAge: Duration.hours(1),
+      }),
+    });
+  }
+}

@@ -1,0 +1,46 @@
+import type { DebtReport } from '../../debt/report.ts';
+import { BudgetBusyError, BudgetEmptyError, budgetsOf } from '../../store/budgets.ts';
+import { type DebtBrief, debtBrief } from '../../store/debt.ts';
+import { recordSpend } from '../../store/spend.ts';
+import type { StepContext } from '../step.ts';
+
+const HOLD_MS = 24 * 3_600_000;
+/** Of each budget. A night of reports must not leave the morning's reviews without money. */
+const LEFT_FOR_REVIEWS = 0.5;
+
+/**
+ * Holds the money of one repository's report, and stores the brief, whose cap its tasks keep within. With no money to
+ * be had the cap is zero, and the report has what was known before and what code knows. It can be called twice.
+ */
+export async function openDebtAccount(context: StepContext, run: string, wish: DebtBrief): Promise<DebtBrief> {
+  const { table, settings, bucket } = context;
+  const { config, place, notices } = wish;
+  const wanted = settings.model.provider === 'none' ? 0 : wish.maxCostUsd;
+  const hold = { run, task: 'debt', usd: wanted, until: Date.now() + HOLD_MS };
+  const usd = await budgetsOf(table, settings.budgets, place)
+    .reserve(hold, [config.debt.model, config.models.verify.model], LEFT_FOR_REVIEWS)
+    .then((granted) => granted.usd)
+    .catch((error: unknown) => {
+      if (error instanceof BudgetBusyError || error instanceof BudgetEmptyError) return 0;
+      throw error;
+    });
+  const short = `This report could spend only $${usd.toFixed(2)}, because half of each budget is kept for reviews.`;
+  const brief = { ...wish, maxCostUsd: usd, notices: usd < wanted ? [...notices, short] : notices };
+  await debtBrief(bucket, run).write(brief);
+  return brief;
+}
+
+/** Charges what the report cost, and gives back the rest. It can be called twice. */
+export async function closeDebtAccount(context: StepContext, run: string, { place }: DebtBrief, report: DebtReport) {
+  const { table, settings, bucket } = context;
+  const at = new Date(report.date);
+  const record = {
+    ...report.usage,
+    at: at.toISOString(),
+    run,
+    repository: `${place.owner}/${place.repo}`,
+    pass: 'debt',
+  };
+  await budgetsOf(table, settings.budgets, place).settle(run, () => [record]);
+  await recordSpend(bucket, run, at.getTime(), record.costUsd > 0 ? [record] : []);
+}

@@ -1,0 +1,98 @@
+import { z } from 'zod';
+import { ConfigError, loadConfig } from '../../config/load.ts';
+import { debtMarkdown, ISSUE_PURPOSE, isShown, ticksIn } from '../../debt/render/markdown.ts';
+import type { DebtReport } from '../../debt/report.ts';
+import type { GitHub } from '../../github/client.ts';
+import { fileReader, readBranchTip } from '../../github/files.ts';
+import { keepIssue, ownIssues } from '../../github/issues.ts';
+import {
+  claimNight,
+  type DebtBrief,
+  debtBrief,
+  debtFiles,
+  debtRun,
+  listLeftOvers,
+  nightFiles,
+  type Place,
+} from '../../store/debt.ts';
+import { storeGrant, withdrawGrants } from '../../store/grants.ts';
+import { TASK_OVERHEAD_SECONDS } from '../settings.ts';
+import { type StepContext, StepInput } from '../step.ts';
+import { TaskFailure } from '../task-failure.ts';
+import { closeDebtAccount, openDebtAccount } from './account.ts';
+import type { Visited } from './moves.ts';
+
+/** The longest that one task works before it saves and leaves the rest to the next. */
+const TASK_SECONDS = 1500;
+
+const Visit = StepInput.extend({ night: z.string(), repositoryId: z.number() });
+export const AdmitInput = Visit.extend({ step: z.literal('admit') });
+export const PublishInput = Visit.extend({ step: z.literal('publish'), failure: TaskFailure.or(z.literal(false)) });
+
+/** Tonight's brief, or why the repository gets no report. */
+async function briefFor({ table, settings }: StepContext, github: GitHub, place: Place): Promise<DebtBrief | string> {
+  const commit = await readBranchTip(github, place, place.defaultBranch);
+  if (!commit) return 'It has no commits.';
+  const limits = { maxDebtCostUsd: settings.debt.maxCostUsd };
+  const loaded = await loadConfig(fileReader(github, place, commit), { limits }).catch((error: unknown) => {
+    if (error instanceof ConfigError) return error.message;
+    throw error;
+  });
+  if (typeof loaded === 'string') return loaded;
+  if (!loaded.config.debt.enabled) return 'It has not set debt.enabled.';
+  const [issue] = await ownIssues(github, place, ISSUE_PURPOSE);
+  if (issue && !issue.open) return `Its issue ${issue.number} is closed.`;
+  const followUps = await listLeftOvers(table, place.repositoryId);
+  const { maxCostUsd } = loaded.config.debt;
+  return { ...loaded, maxCostUsd, place, commit, followUps, dismissals: ticksIn(issue?.body ?? '') };
+}
+
+/** Decides on a repository's first visit whether it gets a report, and on each gives the task its token. */
+export async function admit(context: StepContext, { night, repositoryId }: z.infer<typeof AdmitInput>) {
+  const { bucket, table, log } = context;
+  const run = debtRun(night, repositoryId);
+  const { places } = await nightFiles(bucket, night).roster.read();
+  const place = places.find((each) => each.repositoryId === repositoryId);
+  if (!place || !(await claimNight(table, night))) return { wanted: false };
+  const app = await context.app();
+
+  const earlier = await debtBrief(bucket, run).find();
+  const wish = earlier ?? (await briefFor(context, app.installation(place), place));
+  const brief = earlier ?? (typeof wish === 'string' ? wish : await openDebtAccount(context, run, wish));
+  if (typeof brief === 'string') {
+    log(`${place.owner}/${place.repo} gets no report. ${brief}`);
+    return { wanted: false };
+  }
+  const grantedAt = Date.now();
+  const token = await app.readOnlyToken(place);
+  const allowance = { maxCostUsd: brief.maxCostUsd, seconds: TASK_SECONDS };
+  const key = await storeGrant(table, { run, task: String(grantedAt), grantedAt, ...allowance, token });
+  return { wanted: true, key, timeoutSeconds: TASK_SECONDS + TASK_OVERHEAD_SECONDS };
+}
+
+async function writeIssue({ settings, app }: StepContext, place: Place, report: DebtReport): Promise<void> {
+  const github = (await app()).installation(place);
+  const [issue] = await ownIssues(github, place, ISSUE_PURPOSE);
+  if (issue && isShown(report, issue.body)) return;
+  // Read afresh, so that a box which was ticked while the batch ran stays ticked.
+  const ticks = ticksIn(issue?.body ?? '');
+  const body = debtMarkdown(report, { label: settings.label, issue: { repoUrl: place.url, ticks } });
+  await keepIssue(github, place, ISSUE_PURPOSE, { title: 'Technical debt', body });
+}
+
+/** Ends a visit: takes back the token and, if the task left a report, puts it in the issue. */
+export async function publish(context: StepContext, input: z.infer<typeof PublishInput>): Promise<Visited> {
+  const { bucket, table, app, log } = context;
+  const { night, repositoryId, failure } = input;
+  const run = debtRun(night, repositoryId);
+  const brief = await debtBrief(bucket, run).read();
+  await withdrawGrants(table, run, async (token) => (await app()).revoke(token));
+  const report = await debtFiles(bucket, repositoryId).report(run).find();
+  if (!report) {
+    if (failure) log(`The task for ${brief.place.owner}/${brief.place.repo} failed with ${failure.Error}.`);
+    return { repositoryId, outcome: failure ? 'setback' : 'waiting' };
+  }
+  await closeDebtAccount(context, run, brief, report);
+  await writeIssue(context, brief.place, report);
+  return { repositoryId, outcome: 'reported' };
+}
