@@ -17,6 +17,7 @@ const PAIRS = [
   ['[', ']'],
   ['{', '}'],
 ] as const;
+const SOUND_LINES = 5;
 const CLOSER = /^[;,)\]}]$/;
 const NEEDS_OPERAND = /^(=|:=|[-+*/]=|[=!]==?|&&|\|\||[-+/%])$/;
 const PYTHON_BLOCK =
@@ -41,7 +42,12 @@ function tokensOf(root: Node): Token[] {
     const { type, endIndex: end } = node;
     const missing = node.isMissing || (node.hasError && node.startIndex === end);
     const literal = node.isNamed && LITERAL.test(type) && !node.hasError && type !== 'string_start';
-    if (!literal && node.childCount > 0) {
+    if (!node.hasError && !LITERAL.test(type) && node.endPosition.row - node.startPosition.row > SOUND_LINES) {
+      // A long, sound block has nothing to tell but where it stands, and most of a large C file is made of them.
+      for (const { row } of [node.startPosition, node.endPosition]) {
+        tokens.push({ text: type, line: row + 1, end, literal: true, stray: false, missing: false });
+      }
+    } else if (!literal && node.childCount > 0) {
       for (const child of present(node.children).reverse()) pending.push({ node: child, stray: type === 'ERROR' });
     } else if (!type.includes('comment')) {
       const line = (literal ? node.endPosition : node.startPosition).row + 1;

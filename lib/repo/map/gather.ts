@@ -1,6 +1,6 @@
 import { linguistAttributes } from '../attributes.ts';
 import type { Change } from '../change.ts';
-import { skipByContent, skipByName } from '../file-kinds.ts';
+import { isProse, skipByContent, skipByName } from '../file-kinds.ts';
 import { languageOf } from '../syntax/languages.ts';
 import { outline } from '../syntax/outline.ts';
 import { type Candidate, codeLinks } from './code-links.ts';
@@ -17,7 +17,7 @@ import { scoreOf } from './score.ts';
 import { termsOf } from './terms.ts';
 
 const SHORTLIST = { suspects: 12, source: 30, other: 10 };
-const PARSED_CHARACTERS = 700_000;
+const PARSED_CHARACTERS = 400_000;
 const ATTRIBUTES_CHECKED = 1000;
 
 type Links = Map<string, Link[]>;
@@ -66,13 +66,21 @@ const linesToParse = (links: Link[]): number[] =>
     /^(broken|edited|qualified)$/.test(signal) ? lines.slice(0, 20) : lines.slice(0, strength > 0.05 ? 2 : 0),
   );
 
-async function readCandidates({ head }: Change, paths: string[], links: Links): Promise<Candidate[]> {
+const isHabit = ({ signal, slight }: Link) => signal === 'together' && !slight;
+
+async function readCandidates({ head, files }: Change, paths: string[], links: Links): Promise<Candidate[]> {
   const contents = await head.readMany(paths);
   const candidates: Candidate[] = [];
-  let budget = PARSED_CHARACTERS;
+  // A document has no callers and no importers.
+  let budget = files.every(({ path }) => isProse(path)) ? 0 : PARSED_CHARACTERS;
   for (const path of paths) {
     const content = contents.get(path);
-    if (content?.kind !== 'text' || skipByContent(path, content.lines)) continue;
+    if (content?.kind !== 'text') continue;
+    if (skipByContent(path, content.lines)) {
+      // Nobody reads a generated file, but one that is usually rebuilt with these files may have been left stale.
+      if (links.get(path)?.some(isHabit)) candidates.push({ path, lines: [], outline: undefined });
+      continue;
+    }
     const text = budget > 0 && languageOf(path) ? focusOn(content.lines, linesToParse(links.get(path) ?? [])) : '';
     const parsed = text ? await outline(path, text) : undefined;
     budget -= text.length;
@@ -81,12 +89,19 @@ async function readCandidates({ head }: Change, paths: string[], links: Links): 
   return candidates;
 }
 
+async function searchFor({ files, head }: Change) {
+  const edits = await readEdits(files);
+  const terms = termsOf(edits);
+  const texts = terms.map(({ text }) => text);
+  return { edits, terms, mentions: await findMentions(head, texts) };
+}
+
 /** Links from search, paths and history for every file; then, for the best of those, links from reading them. */
 export async function gatherLinks(change: Change): Promise<{ candidates: Candidate[]; links: Links }> {
-  const [history, entries, edits] = await Promise.all([
+  const [history, entries, { edits, terms, mentions }] = await Promise.all([
     readHistory(change.repo, change.tip),
     change.head.entries(),
-    readEdits(change.files),
+    searchFor(change),
   ]);
   const changed = new Set(change.files.map(({ path }) => path));
   const unchanged = new Set<string>();
@@ -94,11 +109,6 @@ export async function gatherLinks(change: Change): Promise<{ candidates: Candida
     if (mode.startsWith('100') && !changed.has(path) && !skipByName(path)) unchanged.add(path);
   }
 
-  const terms = termsOf(edits);
-  const mentions = await findMentions(
-    change.head,
-    terms.map(({ text }) => text),
-  );
   for (const files of mentions.values()) for (const path of files.keys()) if (!unchanged.has(path)) files.delete(path);
 
   const links: Links = new Map();

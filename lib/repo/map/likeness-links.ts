@@ -60,9 +60,8 @@ function vocabularyLinks(candidates: Candidate[], edits: Edit[]): Link[] {
   );
 }
 
-/** Ties that show when the shortlisted files are read side by side. A long file has more of them by chance. */
+/** Ties that show when the shortlisted files are read side by side. */
 export const likenessLinks = (candidates: Candidate[], edits: Edit[]): Link[] => [
   ...copyLinks(candidates, edits),
   ...vocabularyLinks(candidates, edits),
-  ...candidates.map(({ path, lines }): Link => ({ path, signal: 'length', strength: lines.length / 1000 })),
 ];

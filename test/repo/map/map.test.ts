@@ -153,6 +153,13 @@ describe('mapChange', () => {
     expect(related.map(({ path }) => path).filter((path) => path !== '.gitattributes')).toEqual(['start.ts']);
   });
 
+  it('names a generated file that is usually rebuilt with the change, without its lines', async () => {
+    const both = (size) => ({ 'rules.py': `max_size = ${size}\n`, 'table.py': `# @generated\nmax_size = ${size}\n` });
+    const { dir, commit } = createRepository(both(1));
+    for (const files of [both(2), both(3), { 'rules.py': both(4)['rules.py'] }]) commit(files);
+    expect(await mapOfLastCommit(dir)).toMatchObject([{ path: 'table.py', excerpts: [] }]);
+  });
+
   it('stays within its bounds for a huge change, and still finds the broken caller', async () => {
     const related = await mapOf(
       {
