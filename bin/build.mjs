@@ -75,7 +75,12 @@ function targets() {
     options: { entryPoints: ['task-image/sandbox/main.ts'], entryNames: 'app/[name]' },
     copies: { Dockerfile: 'task-image/sandbox/Dockerfile' },
   };
-  return [cli, image, sandbox, ...lambdas].filter(({ options }) => options.entryPoints.length > 0);
+  const cdk = {
+    name: 'cdk',
+    options: { entryPoints: ['lib/infra/index.ts'], external: ['aws-cdk-lib', 'constructs'], target: 'node20' },
+    copies: {},
+  };
+  return [cli, cdk, image, sandbox, ...lambdas].filter(({ options }) => options.entryPoints.length > 0);
 }
 
 /** Another process may be running the old file, or building too. @param {string} path @param {Uint8Array} bytes */

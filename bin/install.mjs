@@ -12,8 +12,11 @@ if (
   !modified('node_modules/.bin/node')
 ) {
   console.error('Installing dependencies…');
+  // A global install from a git URL hands its own settings down to this one.
+  const env = Object.entries(process.env).filter(([name]) => !/^npm_config_(global|prefix|location)$/i.test(name));
   const { status } = spawnSync('npm ci --include=dev --ignore-scripts=false --no-audit --loglevel=error', {
     cwd: fileURLToPath(root),
+    env: Object.fromEntries(env),
     shell: true,
     stdio: ['ignore', 2, 2],
   });

@@ -17,10 +17,12 @@ import {
 import { Construct } from 'constructs';
 import { logGroup } from '../lib/infra/logs.ts';
 import { longestRunSeconds, type Settings } from '../lib/pipeline/settings.ts';
+import { BUDGET_ERRORS } from '../lib/pipeline/task-failure.ts';
 import { type StateBuilders, stateBuilders, type Workers } from './states.ts';
 
 const field = JsonPath.objectAt;
 const keepAt = (resultPath: string) => ({ resultPath });
+const NO_MONEY = { errors: Object.values(BUDGET_ERRORS), ...keepAt('$.failure') };
 
 /**
  *   Settle -> Admit -> Context -> Size? -usual-------------> Review -> Aggregate -> Route -> Finish
@@ -47,24 +49,25 @@ function define(scope: Construct, { call, task, eagerTask }: StateBuilders): ICh
     itemSelector: { shard: field('$$.Map.Item.Value') },
     resultPath: JsonPath.DISCARD,
   }).itemProcessor(
-    call('Grant shard', 'grant', { shard: field('$.shard') }, keepAt('$.grant')).next(
-      eagerTask('Review shard').addCatch(shardLeft, keepAt(JsonPath.DISCARD)),
-    ),
+    call('Grant shard', 'grant', { shard: field('$.shard') }, keepAt('$.grant'))
+      .addCatch(shardLeft, NO_MONEY)
+      .next(eagerTask('Review shard').addCatch(shardLeft, keepAt(JsonPath.DISCARD))),
   );
 
-  const grant = call('Grant', 'grant', {}, keepAt('$.grant'));
   const aggregate = call(
     'Aggregate',
     'aggregate',
     { failure: field('$.failure'), queue: field('$.queue') },
     keepAt('$'),
   );
+  const grant = call('Grant', 'grant', {}, keepAt('$.grant')).addCatch(aggregate, NO_MONEY);
   const review = task('Review').addCatch(aggregate, keepAt('$.failure'));
   const queued = new Wait(scope, 'Queued', { time: WaitTime.secondsPath('$.queue.seconds') });
   const publish = call('Route', 'route').next(call('Finish', 'finish'));
 
-  const respond = call('Respond', 'respond');
+  const respond = call('Respond', 'respond', { failure: field('$.failure') });
   const answer = call('Grant answer', 'grant', {}, keepAt('$.grant'))
+    .addCatch(respond, NO_MONEY)
     .next(eagerTask('Answer').addCatch(respond, keepAt(JsonPath.DISCARD)))
     .next(respond);
 

@@ -1,4 +1,4 @@
-import { Command, CommanderError, Option } from 'commander';
+import { Argument, Command, CommanderError, Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { EXIT, isUsageError, messageOf, UsageError } from './exit.ts';
 import {
@@ -99,6 +99,26 @@ function defineCommands(program: Command, finish: (status: number) => void): voi
     .addOption(stackOption())
     .addOption(formatOption(['text', 'json']))
     .action(async (options) => finish(await (await import('./doctor.ts')).runDoctor(options)));
+
+  program
+    .command('inspect')
+    .description("explain a deployment's run: each finding's route, each tool call, and each pass's time and cost")
+    .argument('<pull-request-url>')
+    .addOption(stackOption())
+    .option('--run <id>', 'which run (default: the latest review)', filled)
+    .addOption(formatOption(['text', 'json', 'html']))
+    .addOption(outputOption())
+    .action(async (url, options) => finish(await (await import('./inspect.ts')).runInspect(url, options)));
+
+  program
+    .command('stats')
+    .description("show what became of a deployment's comments, what it spent, and what its budgets have left")
+    .addArgument(new Argument('[part]', 'only this part').choices(['outcomes', 'spend', 'balances']))
+    .addOption(stackOption())
+    .option('--repository <owner/name>', 'only the outcomes and spend of this repository', filled)
+    .option('--days <count>', 'how many days of spend', wholeNumber, 30)
+    .addOption(formatOption(['text', 'json', 'csv']))
+    .action(async (part, options) => finish(await (await import('./stats.ts')).runStats(part, options)));
 
   program
     .command('eval')

@@ -1,95 +1,65 @@
-import { Config } from '../config/schema.ts';
-import { learnedThreshold, lessonsFrom, MIN_OUTCOMES, RECENT_OUTCOMES, tallyOutcomes } from '../pipeline/learning.ts';
-import { listOutcomes, type Outcome } from '../store/outcomes.ts';
+import { listBalances } from '../store/balances.ts';
+import { openBucket } from '../store/bucket.ts';
+import { listOutcomes } from '../store/outcomes.ts';
+import { listSpend, SpendRecord } from '../store/spend.ts';
 import { openTable } from '../store/table.ts';
+import { findDeployment } from './deployment.ts';
+import { EXIT } from './exit.ts';
+import { writeOutput } from './output.ts';
+import { balanceRow, balancesText, spendText, summarizeSpend } from './stats/money.ts';
+import { outcomesText, summarizeOutcomes } from './stats/outcomes.ts';
+import { csvTable } from './stats/tables.ts';
 
-export interface StatsOptions {
-  /** The `Table` output of the stack. */
-  table: string;
+const MOST_DAYS = 3660;
+
+interface StatsOptions {
+  stack: string;
   /** `owner/name`. Default: every repository. */
   repository?: string;
-  format?: 'text' | 'json';
+  days: number;
+  format: 'text' | 'json' | 'csv';
 }
 
-const BANDS = [0.95, 0.9, 0.85, 0.8];
+type Part = 'outcomes' | 'spend' | 'balances';
 
-function bandOf({ confidence }: Outcome): string {
-  const index = BANDS.findIndex((least) => confidence >= least);
-  if (index < 0) return 'below 0.80';
-  return `${BANDS[index]?.toFixed(2)} to ${((BANDS[index - 1] ?? 1.01) - 0.01).toFixed(2)}`;
-}
+/** `assay stats`. A CSV file holds one table, by default the calls. Returns the exit status. */
+export async function runStats(part: Part | undefined, options: StatsOptions): Promise<number> {
+  const { outputs } = await findDeployment(options.stack);
+  const table = openTable(outputs.Table);
+  const days = Math.min(options.days, MOST_DAYS);
+  const wanted = ({ repository }: { repository: string }) =>
+    repository.toLowerCase() === (options.repository ?? repository).toLowerCase();
 
-function groups(outcomes: Outcome[], nameOf: (outcome: Outcome) => string) {
-  return [...new Set(outcomes.map(nameOf))]
-    .sort()
-    .map((name) => ({ name, members: outcomes.filter((outcome) => nameOf(outcome) === name) }));
-}
-
-function row({ name, members }: { name: string; members: Outcome[] }) {
-  const { decided, acted } = tallyOutcomes(members);
-  const having = (value: string) => members.filter(({ result, thumbs }) => result === value || thumbs === value).length;
-  return {
-    name,
-    comments: members.length,
-    fixed: having('fixed'),
-    dismissed: having('dismissed'),
-    ignored: having('ignored'),
-    thumbsUp: having('up'),
-    thumbsDown: having('down'),
-    decided,
-    actedOn: decided > 0 ? acted / decided : null,
+  const parts = {
+    async outcomes() {
+      const json = summarizeOutcomes((await listOutcomes(table)).filter(wanted));
+      const rows = Object.entries({
+        confidence: json.byConfidence,
+        category: json.byCategory,
+        repository: json.byRepository,
+      }).flatMap(([by, some]) => some.map((row) => ({ by, ...row })));
+      const counts = ['comments', 'fixed', 'dismissed', 'ignored', 'thumbsUp', 'thumbsDown', 'decided'] as const;
+      return { json, text: outcomesText(json), csv: csvTable(['by', 'name', ...counts, 'actedOn'], rows) };
+    },
+    async spend() {
+      const records = (await listSpend(openBucket(outputs.Bucket), days)).filter(wanted);
+      const json = summarizeSpend(records, days);
+      return { json, text: spendText(json), csv: csvTable(SpendRecord.keyof().options, records) };
+    },
+    async balances() {
+      const json = (await listBalances(table, outputs.Settings.budgets)).map(balanceRow);
+      const columns = ['per', 'name', 'models', 'capacity', 'rate', 'freeUsd', 'heldUsd', 'fullAt'] as const;
+      return { json, text: balancesText(json), csv: csvTable(columns, json) };
+    },
   };
-}
 
-export function summarize(outcomes: Outcome[]) {
-  const repositories = groups(outcomes, ({ repository }) => repository);
-  return {
-    byConfidence: groups(outcomes, bandOf).map(row),
-    byCategory: groups(outcomes, ({ category }) => category).map(row),
-    byRepository: repositories.map(row),
-    learned: repositories.map(({ name, members }) => {
-      const recent = members.slice(0, RECENT_OUTCOMES);
-      const { decided } = tallyOutcomes(recent);
-      return { name, decided, autoPost: learnedThreshold(Config.parse({}), recent), lessons: lessonsFrom(recent) };
-    }),
-  };
-}
-
-function tableOf(title: string, rows: ReturnType<typeof row>[]): string {
-  const header = [title, 'Comments', 'Fixed', 'Dismissed', 'Ignored', 'Up', 'Down', 'Acted on'];
-  const cells = rows.map(({ decided, actedOn, ...counts }) => [
-    ...Object.values(counts).map(String),
-    actedOn === null ? '-' : `${Math.round(actedOn * 100)}% of ${decided}`,
-  ]);
-  const lines = [header, ...cells];
-  const width = (column: number) => Math.max(...lines.map((line) => line[column]?.length ?? 0));
-  const pad = (cell: string, column: number) => (column === 0 ? cell.padEnd(width(0)) : cell.padStart(width(column)));
-  return lines.map((line) => line.map(pad).join('  ')).join('\n');
-}
-
-/** Titles and reasons are other people's text, and must not steer the terminal. */
-const oneLine = (text: string) => text.replace(/[\p{Cc}\p{Cf}\s]+/gu, ' ');
-
-function asText({ byConfidence, byCategory, byRepository, learned }: ReturnType<typeof summarize>): string {
-  if (byRepository.length === 0) return 'No outcome has been recorded yet.';
-  const teachings = learned.map(({ name, decided, autoPost, lessons }) =>
-    [
-      decided < MIN_OUTCOMES
-        ? `${name}: autoPost starts to move at ${MIN_OUTCOMES} outcomes, and there are ${decided}.`
-        : `${name}: with the default configuration, ${decided} outcomes put autoPost at ${autoPost}.`,
-      ...lessons.map(({ path, title, reason }) => `  Dismissed in ${oneLine(`${path}: "${title}". ${reason}`)}`),
-    ].join('\n'),
-  );
-  const tables = [tableOf('Confidence', byConfidence), tableOf('Category', byCategory)];
-  return [...tables, tableOf('Repository', byRepository), ...teachings].join('\n\n');
-}
-
-/** `assay stats`. AWS is reached with the usual credentials and region. Returns the exit status. */
-export async function runStats({ table, repository, format = 'text' }: StatsOptions): Promise<number> {
-  const outcomes = await listOutcomes(openTable(table));
-  const stats = summarize(
-    outcomes.filter((outcome) => !repository || outcome.repository.toLowerCase() === repository.toLowerCase()),
-  );
-  process.stdout.write(`${format === 'json' ? JSON.stringify(stats, null, 2) : asText(stats)}\n`);
-  return 0;
+  const { format } = options;
+  const names: Part[] = part ? [part] : format === 'csv' ? ['spend'] : ['outcomes', 'spend', 'balances'];
+  const shown = await Promise.all(names.map(async (name) => [name, (await parts[name]())[format]]));
+  const text =
+    format === 'json'
+      ? JSON.stringify({ schemaVersion: 1, ...Object.fromEntries(shown) }, null, 2)
+      : shown.map(([, one]) => one).join('\n\n');
+  await writeOutput(text, undefined);
+  return EXIT.done;
 }

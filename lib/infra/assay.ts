@@ -3,50 +3,83 @@ import { Rule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import { Policy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { z } from 'zod';
 import { ReviewMachine } from '../../state-machines/review.ts';
+import { priceOf } from '../model/prices.ts';
 import { DeploymentError, Settings } from '../pipeline/settings.ts';
 import { CHECKS_FILE } from '../store/layout.ts';
-import { acknowledge } from './acknowledge.ts';
+import { acknowledge, MACHINE_DEPARTURES } from './acknowledge.ts';
+import { Debt } from './debt.ts';
 import { createSteps } from './functions.ts';
+import { Monitoring } from './monitoring.ts';
 import type { AssayProps } from './props.ts';
+import { scheduleRedelivery } from './redelivery.ts';
 import { Reviewer } from './reviewer.ts';
+import { Sandbox } from './sandbox.ts';
 import { Storage } from './storage.ts';
+import { withTailnetProxy } from './tailscale.ts';
 import { createWebhook } from './webhook.ts';
 
+/** They travel in a variable, and all the variables of a function must fit in 4 KB. */
+const MAX_SETTINGS_BYTES = 3000;
+
 function settingsOf(props: AssayProps): Settings {
-  const parsed = Settings.safeParse(props);
-  if (parsed.success) return parsed.data;
-  throw new DeploymentError(`Assay's props are not valid:\n${z.prettifyError(parsed.error)}`, { cause: parsed.error });
+  const parsed = Settings.safeParse({ ...props, model: withTailnetProxy(props) });
+  if (!parsed.success) {
+    throw new DeploymentError(`Assay's props are not valid:\n${z.prettifyError(parsed.error)}`, {
+      cause: parsed.error,
+    });
+  }
+  const settings = parsed.data;
+  if (settings.fallbackModel) priceOf(settings.fallbackModel, settings.prices);
+  if (Buffer.byteLength(JSON.stringify(settings)) <= MAX_SETTINGS_BYTES) return settings;
+  throw new DeploymentError(
+    `Assay's props take more than ${MAX_SETTINGS_BYTES} bytes as JSON. Shorten prices, budgets or allowedOwners.`,
+  );
 }
 
 /** The whole reviewer: a webhook, the review state machine with its functions and its task, and their storage. */
 export class Assay extends Construct {
   /** Where the GitHub App sends its deliveries. */
   readonly webhookUrl: string;
+  readonly alarmTopic: ITopic;
+  /** @internal The props that running code knows, with their defaults. */
+  readonly settings: Settings;
   readonly storage: Storage;
   readonly stateMachine: StateMachine;
 
   constructor(scope: Construct, id: string, props: AssayProps = {}) {
     super(scope, id);
     const settings = settingsOf(props);
-    const storage = new Storage(this, 'Storage', props);
+    const storage = new Storage(this, 'Storage', { ...props, transcriptDays: settings.transcriptDays });
     const common = { ASSAY_SETTINGS: JSON.stringify(settings) };
-    const environment = { ...common, ...storage.environment };
+    const environment = { ...common, ...storage.environment, ASSAY_STACK: Stack.of(this).stackName };
     const functions = createSteps(this, storage, environment);
     const reviewer = new Reviewer(this, 'Reviewer', { ...props, settings, storage, environment });
+    if (settings.sandbox && settings.model.provider !== 'none') {
+      new Sandbox(this, 'Sandbox', { reviewer, baseImage: props.sandboxBaseImage });
+    }
     const { stateMachine } = new ReviewMachine(this, 'Review', { functions, reviewer }, settings);
-    acknowledge(stateMachine, {
-      SF2: 'The history of an execution already times each state.',
-      IAM5: "Ids of tasks and versions of functions are not known in advance, and log delivery's actions take no resource.",
-    });
+    acknowledge(stateMachine, MACHINE_DEPARTURES);
+    new Debt(this, 'Debt', { settings, storage, reviewer, environment });
 
+    this.settings = settings;
     this.storage = storage;
     this.stateMachine = stateMachine;
-    this.webhookUrl = createWebhook(this, storage.secrets.webhook, stateMachine, common);
+    const webhook = createWebhook(this, storage.secrets.webhook, stateMachine, common);
+    this.webhookUrl = webhook.url;
+    this.alarmTopic = new Monitoring(this, 'Monitoring', {
+      machine: stateMachine,
+      webhook: webhook.handler,
+      recover: functions.recover,
+      timeoutSeconds: settings.limits.timeoutSeconds,
+      alarmEmail: props.alarmEmail,
+    }).topic;
     this.#letStopRuns(functions.admit);
+    scheduleRedelivery(this, storage.secrets.app, common);
 
     new Rule(this, 'RunEndedBadly', {
       eventPattern: {

@@ -5,9 +5,9 @@ import { StepFunctionsStartExecution } from 'aws-cdk-lib/aws-scheduler-targets';
 import { Construct } from 'constructs';
 import { DebtMachine } from '../../state-machines/debt.ts';
 import type { Settings } from '../pipeline/settings.ts';
-import { BUDGETS_KEY, DEBT_KEY, GRANT_PREFIX } from '../store/layout.ts';
+import { DEBT_KEY } from '../store/layout.ts';
 import { acknowledge, MACHINE_DEPARTURES } from './acknowledge.ts';
-import { createFunction } from './functions.ts';
+import { createFunction, ITEMS } from './functions.ts';
 import type { Reviewer } from './reviewer.ts';
 import type { Storage } from './storage.ts';
 
@@ -29,10 +29,11 @@ export class Debt extends Construct {
     const debt = createFunction(this, 'debt', STEP_SECONDS, { ...environment, ASSAY_APP_SECRET: app.secretArn });
     app.grantRead(debt);
     storage.grantFolders(debt, { read: ['runs', 'results', 'debt', 'spend'], write: ['runs', 'spend'] });
-    storage.grantItems(debt, ['PutItem'], [DEBT_KEY, BUDGETS_KEY, 'run#*', `${GRANT_PREFIX}*`]);
-    storage.grantItems(debt, ['GetItem'], [BUDGETS_KEY, `${GRANT_PREFIX}*`]);
-    storage.grantItems(debt, ['Query'], ['outcomes', 'run#*']);
-    storage.grantItems(debt, ['DeleteItem'], [`${GRANT_PREFIX}*`]);
+    for (const { actions, keys } of [ITEMS.grant, ITEMS.assignments, ITEMS.withdraw, ITEMS.budgets]) {
+      storage.grantItems(debt, actions, keys);
+    }
+    storage.grantItems(debt, ['PutItem'], [DEBT_KEY]);
+    storage.grantItems(debt, ['Query'], ITEMS.outcomes.keys);
     storage.grantFolders(reviewer.placement.taskDefinition.taskRole, { read: ['debt'], write: ['debt'] });
     if (debt.role) acknowledge(debt.role, { IAM5: 'The keys of a night are not known before it starts.' });
 

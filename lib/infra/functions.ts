@@ -2,7 +2,7 @@ import { Duration } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
-import { GRANT_PREFIX } from '../store/layout.ts';
+import { BUDGETS_KEY, GRANT_PREFIX } from '../store/layout.ts';
 import { acknowledge } from './acknowledge.ts';
 import { built } from './built.ts';
 import { logGroup } from './logs.ts';
@@ -19,6 +19,7 @@ export function createFunction(parent: Construct, name: string, seconds: number,
   const role = new Role(scope, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
   const logs = logGroup(scope);
   logs.grantWrite(role);
+  acknowledge(scope, { L1: 'It runs on the major version of Node that Assay is tested on.' });
   return new Lambda(scope, 'Function', {
     runtime: Runtime.NODEJS_24_X,
     architecture: Architecture.ARM_64,
@@ -32,25 +33,30 @@ export function createFunction(parent: Construct, name: string, seconds: number,
   });
 }
 
-const ITEMS = {
+export const ITEMS = {
   pull: { actions: ['GetItem', 'PutItem'], keys: ['pull#*'] },
   outcomes: { actions: ['Query', 'PutItem'], keys: ['outcomes'] },
+  index: { actions: ['PutItem'], keys: ['runs#*'] },
   assignments: { actions: ['Query'], keys: ['run#*'] },
+  budgets: { actions: ['GetItem', 'PutItem', 'UpdateItem'], keys: [BUDGETS_KEY] },
   grant: { actions: ['PutItem'], keys: ['run#*', `${GRANT_PREFIX}*`] },
   withdraw: { actions: ['GetItem', 'DeleteItem'], keys: [`${GRANT_PREFIX}*`] },
 };
 
+/** For the steps that may close a run's account. */
+const ACCOUNT = ['assignments', 'withdraw', 'budgets'] as const;
+
 /** The steps, each with the items of the table that it uses. */
 const STEPS = {
-  admit: ['pull', 'outcomes'],
+  admit: ['pull', 'index', 'outcomes'],
   context: ['outcomes'],
-  grant: ['assignments', 'grant'],
+  grant: ['grant', ...ACCOUNT],
   progress: ['pull'],
-  aggregate: ['pull', 'assignments', 'withdraw'],
+  aggregate: ['pull', ...ACCOUNT],
   route: ['pull'],
-  finish: ['pull', 'outcomes', 'assignments', 'withdraw'],
-  respond: ['pull', 'outcomes', 'assignments', 'withdraw'],
-  recover: ['pull', 'outcomes', 'assignments', 'withdraw'],
+  finish: ['pull', 'outcomes', ...ACCOUNT],
+  respond: ['pull', 'outcomes', ...ACCOUNT],
+  recover: ['pull', 'outcomes', ...ACCOUNT],
 } satisfies Record<string, (keyof typeof ITEMS)[]>;
 export type StepName = keyof typeof STEPS;
 
@@ -62,6 +68,7 @@ export function createSteps(scope: Construct, storage: Storage, environment: Rec
       const step = createFunction(scope, name, STEP_SECONDS, { ...environment, ASSAY_APP_SECRET: app.secretArn });
       app.grantRead(step);
       storage.grantFolders(step, { read: ['runs', 'results'], write: ['runs'] });
+      if (items.some((item) => item === 'budgets')) storage.grantFolders(step, { read: ['spend'], write: ['spend'] });
       for (const item of items) storage.grantItems(step, ITEMS[item].actions, ITEMS[item].keys);
       if (step.role) acknowledge(step.role, { IAM5: 'The keys of a run are not known before it starts.' });
       return [name, step];

@@ -1,6 +1,59 @@
 import type { IVpc, SubnetSelection } from 'aws-cdk-lib/aws-ec2';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 
+export type ModelProps =
+  | { readonly provider: 'anthropic'; readonly baseUrl?: string }
+  | {
+      /** Through the task's role, with no key. */
+      readonly provider: 'bedrock';
+      /** Default: the stack's. */
+      readonly region?: string;
+      /** What goes before a model's name, such as `us.anthropic.` for an inference profile. Default `anthropic.`. */
+      readonly modelPrefix?: string;
+      /** Default: the region's runtime endpoint. */
+      readonly baseUrl?: string;
+    }
+  | {
+      /** Anything that serves Anthropic's `/v1/messages`. */
+      readonly provider: 'gateway';
+      readonly baseUrl: string;
+      /** An HTTP proxy for the model's traffic alone. */
+      readonly proxyUrl?: string;
+      /** Send the model key. Default false: the gateway adds its own, and Assay holds none. */
+      readonly sendKey?: boolean;
+    }
+  /** Reviews do only what code can do. */
+  | { readonly provider: 'none' };
+
+export type TailscaleProps = {
+  /** The node's tags, such as `tag:assay`. */
+  readonly tags: string[];
+  /** Default `tailscale/tailscale:stable`. */
+  readonly image?: string;
+} & (
+  | {
+      /** These two are those of a federated identity that trusts the task's role. No secret is needed. */
+      readonly clientId: string;
+      readonly audience: string;
+    }
+  | {
+      /** A secret whose whole value is an OAuth client's secret, `tskey-client-...`. */
+      readonly oauthSecret: ISecret;
+    }
+);
+
+/** A bucket of money that refills steadily. */
+export interface BudgetProps {
+  /** Each has a bucket of its own. The user is whoever pushed or asked. */
+  readonly per: 'deployment' | 'installation' | 'repository' | 'user';
+  /** Such as `$10.00`. */
+  readonly capacity: string;
+  /** Such as `$5.00/day`, with `min`, `hour`, `day`, `week` or `month`. */
+  readonly rate: string;
+  /** Count only these models, such as `claude-opus-*`. Default: all. */
+  readonly models?: string;
+}
+
 /** Every prop is optional. */
 export interface AssayProps {
   /** The users and organisations whose repositories are reviewed. Default: any that has installed the App. */
@@ -10,8 +63,16 @@ export interface AssayProps {
   /** The word that starts a command in a comment. Default `/review`. */
   readonly command?: string;
 
-  /** How the model is reached. With `none`, reviews do only what code can do. Default: the Anthropic API. */
-  readonly model?: { readonly provider: 'anthropic'; readonly baseUrl?: string } | { readonly provider: 'none' };
+  /** How the model is reached. Default: the Anthropic API. */
+  readonly model?: ModelProps;
+  /** Reach the gateway over a tailnet, through a sidecar. */
+  readonly tailscale?: TailscaleProps;
+  /** Takes over a pass that its model refuses or is unavailable for. Default: none. */
+  readonly fallbackModel?: string;
+  /** US dollars for a million tokens, by model. They come before the built-in prices. */
+  readonly prices?: Record<string, { input: number; output: number; cacheRead: number; cacheWrite: number }>;
+  /** All that apply must have the money. Default: one for the deployment, of $100 that refill in a day. */
+  readonly budgets?: BudgetProps[];
   /** A secret whose whole value is the model key. Default: a new one, for you to fill. */
   readonly modelKey?: ISecret;
 
@@ -47,6 +108,21 @@ export interface AssayProps {
     /** Default: Shortcut's public API. */
     readonly shortcutUrl?: string;
   };
+  /** The nightly debt reports, for the repositories that set `debt.enabled`. */
+  readonly debt?: {
+    /** When the night starts. Default `02:00`. */
+    readonly time?: string;
+    /** Such as `Europe/Paris`. Default `UTC`. */
+    readonly timeZone?: string;
+    /** How long batches are waited for. One that takes longer is collected the next night. Default 18, at most 22. */
+    readonly hours?: number;
+    /** Tasks at once. Each takes one vCPU of the Fargate quota that reviews share. Default 2, at most 40. */
+    readonly tasks?: number;
+    /** For one repository and night, in US dollars. A repository can lower it. Default 2. */
+    readonly maxCostUsd?: number;
+    /** Where to look up the latest versions of dependencies, which tells it their names. Default: nowhere. */
+    readonly registries?: { readonly npm?: string; readonly pypi?: string };
+  };
   /** A note under the headline of every summary, such as "staging". */
   readonly label?: string;
 
@@ -56,6 +132,14 @@ export interface AssayProps {
   readonly subnets?: SubnetSelection;
   /** The base of the task image: Debian or Alpine, with Node 24, for arm64. Default: Node's own Alpine image. */
   readonly baseImage?: string;
+  /** Whether a review may start a second task, in which dependencies are read and scripts are run. Default true. */
+  readonly sandbox?: boolean;
+  /** The base of the sandbox's image: Debian or Ubuntu, with Node 24, for arm64. Default: Node's own Debian image. */
+  readonly sandboxBaseImage?: string;
   /** How long reports and the answers of passes are kept. Default 90. */
   readonly retentionDays?: number;
+  /** How long the transcripts of passes are kept, which hold source code. Default 14. With 0, none is written. */
+  readonly transcriptDays?: number;
+  /** Subscribed to the topic that alarms go to. */
+  readonly alarmEmail?: string;
 }

@@ -22,15 +22,17 @@ import {
 } from 'aws-cdk-lib/aws-ecs';
 import type { EcsRunTaskProps } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Construct } from 'constructs';
-import type { Settings } from '../pipeline/settings.ts';
+import { needsModelKey, type Settings } from '../pipeline/settings.ts';
 import { GRANT_PREFIX } from '../store/layout.ts';
 import { acknowledge } from './acknowledge.ts';
+import { grantBedrock } from './bedrock.ts';
 import { built } from './built.ts';
 import { logGroup } from './logs.ts';
 import type { AssayProps } from './props.ts';
 import type { Storage } from './storage.ts';
+import { addTailscale } from './tailscale.ts';
 
-interface ReviewerProps extends Pick<AssayProps, 'vpc' | 'subnets' | 'baseImage'> {
+interface ReviewerProps extends Pick<AssayProps, 'vpc' | 'subnets' | 'baseImage' | 'tailscale'> {
   settings: Settings;
   storage: Storage;
   environment: Record<string, string>;
@@ -48,13 +50,14 @@ function createVpc(scope: Construct): IVpc {
     },
     restrictDefaultSecurityGroup: false,
   });
-  acknowledge(vpc, { VPC7: 'Nothing in it accepts connections. Bring your own VPC to have flow logs.' });
+  acknowledge(vpc, { VPC7: 'Nothing in it accepts a connection from outside. Bring your own VPC to have flow logs.' });
   return vpc;
 }
 
 /** HTTPS, and whatever other port the deployment has named for GitHub or the model. */
 function portsOf({ githubApiUrl, model }: Settings): Set<number> {
-  const urls = [githubApiUrl, ...('baseUrl' in model ? [model.baseUrl] : [])].map((url) => new URL(url));
+  const { proxyUrl, baseUrl }: { proxyUrl?: string; baseUrl?: string } = model.provider === 'none' ? {} : model;
+  const urls = [githubApiUrl, proxyUrl ?? baseUrl].flatMap((url) => (url ? new URL(url) : []));
   return new Set([443, ...urls.map(({ port, protocol }) => Number(port || (protocol === 'http:' ? 80 : 443)))]);
 }
 
@@ -89,10 +92,9 @@ export class Reviewer extends Construct {
       }),
       command: ['node', '/app/reviewer.mjs'],
       environment: props.environment,
-      secrets:
-        settings.model.provider === 'anthropic'
-          ? { ASSAY_MODEL_KEY: Secret.fromSecretsManager(storage.secrets.model) }
-          : undefined,
+      secrets: needsModelKey(settings)
+        ? { ASSAY_MODEL_KEY: Secret.fromSecretsManager(storage.secrets.model) }
+        : undefined,
       readonlyRootFilesystem: true,
       linuxParameters: new LinuxParameters(this, 'Linux', { initProcessEnabled: true }),
       stopTimeout: Duration.seconds(30),
@@ -102,10 +104,13 @@ export class Reviewer extends Construct {
 
     const { taskRole } = taskDefinition;
     storage.grantFolders(taskRole, { read: ['runs', 'answers'], write: ['results', 'answers'] });
+    if (settings.transcriptDays > 0) storage.grantFolders(taskRole, { read: [], write: ['transcripts'] });
     storage.grantItems(taskRole, ['GetItem'], [`${GRANT_PREFIX}*`]);
+    if (settings.model.provider === 'bedrock') grantBedrock(taskRole);
+    if (props.tailscale) addTailscale(this.container, securityGroup, props.tailscale);
     acknowledge(taskDefinition, {
       ECS2: 'The variables hold settings and names. The model key comes from Secrets Manager.',
-      IAM5: 'The keys of a run are not known before it starts, and ecr:GetAuthorizationToken takes no resource.',
+      IAM5: 'The keys of a run are not known before it starts, nor are the models, and the calls for tokens take no resource.',
     });
 
     const assignPublicIp = vpc.selectSubnets(subnets).hasPublic;

@@ -5,9 +5,12 @@ import type { AssayProps } from './props.ts';
 
 /** The construct in a stack of its own, with the outputs that the command line finds a deployment by. */
 export class AssayStack extends Stack {
+  readonly assay: Assay;
+
   constructor(scope: Construct, id: string, props: AssayProps = {}, stackProps: StackProps = {}) {
     super(scope, id, { description: 'Assay, a pull-request reviewer', ...stackProps });
-    const { webhookUrl, storage, stateMachine } = new Assay(this, 'Assay', props);
+    this.assay = new Assay(this, 'Assay', props);
+    const { webhookUrl, alarmTopic, settings, storage, stateMachine } = this.assay;
     const outputs = {
       WebhookUrl: webhookUrl,
       WebhookSecret: storage.secrets.webhook.secretArn,
@@ -17,6 +20,8 @@ export class AssayStack extends Stack {
       Bucket: storage.bucket.bucketName,
       Table: storage.table.tableName,
       StateMachine: stateMachine.stateMachineArn,
+      AlarmTopic: alarmTopic.topicArn,
+      Settings: JSON.stringify(settings),
     };
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(this, name, { value });
   }

@@ -18,7 +18,7 @@ export class Storage extends Construct {
   /** The variables by which code finds the bucket and the table. */
   readonly environment: Record<string, string>;
 
-  constructor(scope: Construct, id: string, { retentionDays = 90, modelKey }: AssayProps) {
+  constructor(scope: Construct, id: string, { retentionDays = 90, modelKey, transcriptDays }: AssayProps) {
     super(scope, id);
     const removalPolicy = RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE;
     this.bucket = new Bucket(this, 'Bucket', {
@@ -28,6 +28,9 @@ export class Storage extends Construct {
       lifecycleRules: [{ expiration: Duration.days(retentionDays) }],
       removalPolicy,
     });
+    if (transcriptDays) {
+      this.bucket.addLifecycleRule({ prefix: FOLDERS.transcripts, expiration: Duration.days(transcriptDays) });
+    }
     // The construct's own `eventBridgeEnabled` would deploy a function to set this one flag.
     (this.bucket.node.defaultChild as CfnBucket).notificationConfiguration = {
       eventBridgeConfiguration: { eventBridgeEnabled: true },

@@ -1,6 +1,7 @@
 import { AccessLogFormat } from 'aws-cdk-lib/aws-apigateway';
 import { HttpApi, HttpMethod, HttpStage, LogGroupLogDestination } from 'aws-cdk-lib/aws-apigatewayv2';
 import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import type { Construct } from 'constructs';
@@ -19,13 +20,13 @@ const LOGGED = [
   'integrationErrorMessage',
 ];
 
-/** The public end. It holds the webhook secret and may start executions, nothing more. Returns its URL. */
+/** The public end. It holds the webhook secret and may start executions, nothing more. */
 export function createWebhook(
   scope: Construct,
   secret: ISecret,
   machine: IStateMachine,
   environment: Record<string, string>,
-): string {
+): { url: string; handler: IFunction } {
   const handler = createFunction(scope, 'webhook', WEBHOOK_SECONDS, {
     ...environment,
     ASSAY_WEBHOOK_SECRET: secret.secretArn,
@@ -47,5 +48,5 @@ export function createWebhook(
       format: AccessLogFormat.custom(JSON.stringify(Object.fromEntries(LOGGED.map((key) => [key, `$context.${key}`])))),
     },
   });
-  return `${httpApi.apiEndpoint}/webhook`;
+  return { url: `${httpApi.apiEndpoint}/webhook`, handler };
 }

@@ -10,15 +10,15 @@ import type { GitHub, GitHubOptions } from './github/types.ts';
 import { startTrackers, type Trackers, type TrackersOptions } from './trackers.ts';
 
 /** Stand for the stand-ins' addresses in the template, so that one assembly serves whatever ports they get. */
-const PLACES = {
+export const PLACES = {
   github: 'http://127.0.0.1:1/github',
   model: 'http://127.0.0.1:1/model',
   trackers: 'http://127.0.0.1:1/trackers',
 };
 
 export interface DeploymentOptions {
-  /** Each new set of props costs one synthesis. The addresses of the services are filled in. */
-  props?: Omit<AssayProps, 'githubApiUrl' | 'model' | 'trackers'>;
+  /** Each new set of props costs one synthesis. The addresses of the services are filled in, as is `PLACES.model`. */
+  props?: Omit<AssayProps, 'githubApiUrl' | 'trackers'>;
   /** A script for the Anthropic stand-in, or a service that is already there. Without either, no model runs. */
   model?: AnthropicOptions | { url: string; apiKey: string };
   aws?: Omit<AwsOptions, 'assemblyDir' | 'substitutions'>;
@@ -27,6 +27,8 @@ export interface DeploymentOptions {
 }
 
 export interface Deployment {
+  /** Holds the template that it runs. */
+  assemblyDir: string;
   aws: Aws;
   github: GitHub;
   /** Present if `model` was a script. */
@@ -41,10 +43,10 @@ export interface Deployment {
 export async function startDeployment(options: DeploymentOptions = {}): Promise<Deployment> {
   const { model } = options;
   const assemblyDir = await assemblyFor({
-    ...options.props,
     githubApiUrl: PLACES.github,
     model: model ? { provider: 'anthropic', baseUrl: PLACES.model } : { provider: 'none' },
     trackers: { jiraUrl: PLACES.trackers, linearUrl: PLACES.trackers, shortcutUrl: PLACES.trackers },
+    ...options.props,
   });
 
   await using cleanup = new AsyncDisposableStack();
@@ -69,6 +71,7 @@ export async function startDeployment(options: DeploymentOptions = {}): Promise<
 
   const started = cleanup.move();
   return {
+    assemblyDir,
     aws,
     github,
     anthropic,

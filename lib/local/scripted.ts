@@ -1,5 +1,6 @@
-import type { Anthropic } from '@anthropic-ai/sdk';
 import { type PassName, readPrompt } from '../review/prompts.ts';
+import type { Answer } from './anthropic/message.ts';
+import type { MessagesRequest } from './anthropic/request.ts';
 
 /** A request of the engine, taken apart. */
 export interface Asked {
@@ -11,7 +12,7 @@ export interface Asked {
   turn: number;
   /** The tool results and complaints of all later turns. */
   heard: string[];
-  request: Anthropic.MessageCreateParams;
+  request: MessagesRequest;
 }
 
 /** For each pass, the fields of its answer that are not empty, or any other reply of the Anthropic stand-in. */
@@ -49,7 +50,7 @@ function textsOf(content: unknown): string[] {
   return Array.isArray(content) ? content.flatMap((block) => textsOf(block.text ?? block.content)) : [];
 }
 
-export function readRequest(request: Anthropic.MessageCreateParams): Asked {
+export function readRequest(request: MessagesRequest): Asked {
   const system = textsOf(request.system).join('\n');
   const pass = (Object.keys(EMPTY) as PassName[]).find((name) => system.includes(readPrompt(name)));
   if (!pass) throw new Error('This request is from no pass of the review engine.');
@@ -62,12 +63,12 @@ export function readRequest(request: Anthropic.MessageCreateParams): Asked {
 /** An `answer` for the Anthropic stand-in. A pass that the script leaves out finds nothing. */
 export const scripted =
   (script: Script) =>
-  async <Reply>(request: Anthropic.MessageCreateParams): Promise<Reply> => {
+  async (request: MessagesRequest): Promise<Answer> => {
     const asked = readRequest(request);
     const given = (await script[asked.pass]?.(asked)) ?? {};
     const isReply = ['json', 'text', 'tools', 'fault'].some((key) => key in given);
     const isError = 'status' in given && typeof given.status === 'number';
-    return (isReply || isError ? given : { json: { ...EMPTY[asked.pass], ...given } }) as Reply;
+    return (isReply || isError ? given : { json: { ...EMPTY[asked.pass], ...given } }) as Answer;
   };
 
 /** The line is only a hint: the engine takes it from where the quote stands. */

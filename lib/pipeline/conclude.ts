@@ -59,5 +59,9 @@ export async function conclude(context: Admitted, turn: Turn, made: Report, rout
   await showResult(context, brief, report, reception);
   await Promise.all([files.report.write(report), recordOutcomes(context, brief, report, reception)]);
   const finished = { run, subject: subjectOf(brief.pull), complete: !isIncomplete(report) };
-  await turn.save({ claim: undefined, finished: routed.movedOn ? undefined : finished });
+  const reviewedSize = finished.complete ? brief.pull.size : turn.state.reviewedSize;
+  await turn.save({ claim: undefined, finished: routed.movedOn ? undefined : finished, reviewedSize });
+  if (routed.movedOn) return;
+  context.measure('ReviewSeconds', (Date.now() - brief.admittedAt) / 1000);
+  context.measure('IncompleteReviews', Number(!finished.complete));
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Result } from '../store/runs.ts';
-import { explainTaskFailure, lacksCapacity, type TaskFailure } from './task-failure.ts';
+import { BUDGET_ERRORS, budgetRefusal, explainTaskFailure, lacksCapacity, type TaskFailure } from './task-failure.ts';
 
 const FIRST_WAIT_SECONDS = 30;
 const LONGEST_WAIT_SECONDS = 300;
@@ -20,6 +20,8 @@ interface Setback {
 
 /** What kept a task from a whole review, if a later task might get further. */
 export function setbackOf(result: Result | undefined, failure: TaskFailure | null): Setback | undefined {
+  const refusal = budgetRefusal(failure);
+  if (refusal) return { reason: refusal, leastSeconds: failure?.Error === BUDGET_ERRORS.empty ? Infinity : 0 };
   if (!result?.ended) {
     const how = failure ? explainTaskFailure(failure) : 'The review task was stopped.';
     return { reason: result?.crash ? `${how} ${result.crash}` : how, crashed: !failure || !lacksCapacity(failure) };

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { BudgetRules } from '../budget/rules.ts';
+import { Prices } from '../model/prices.ts';
 
 /** A task's GitHub token lasts an hour, and the task needs some of that to start. */
 const MAX_TIMEOUT_SECONDS = 3000;
@@ -8,6 +10,14 @@ const STEPS_SECONDS = 3600;
 
 const Url = z.url({ protocol: /^https?$/ }).transform((url) => url.replace(/\/+$/, ''));
 const count = (value: number, least = 1) => z.int().min(least).default(value);
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return timeZone === 'UTC' || Boolean(new Intl.DateTimeFormat('en', { timeZone }));
+  } catch {
+    return false;
+  }
+}
 
 /** What a deployment has decided. The construct's props document each one. It holds no secret. */
 export const Settings = z.object({
@@ -20,9 +30,24 @@ export const Settings = z.object({
   model: z
     .discriminatedUnion('provider', [
       z.object({ provider: z.literal('anthropic'), baseUrl: Url.default('https://api.anthropic.com') }),
+      z.object({
+        provider: z.literal('gateway'),
+        baseUrl: Url,
+        proxyUrl: Url.optional(),
+        sendKey: z.boolean().default(false),
+      }),
+      z.object({
+        provider: z.literal('bedrock'),
+        region: z.string().optional(),
+        baseUrl: Url.optional(),
+        modelPrefix: z.string().endsWith('anthropic.').optional(),
+      }),
       z.object({ provider: z.literal('none') }),
     ])
     .prefault({ provider: 'anthropic' }),
+  fallbackModel: z.string().optional(),
+  prices: Prices.optional(),
+  budgets: BudgetRules,
   limits: z
     .object({
       maxCostUsd: z.number().positive().default(5),
@@ -31,12 +56,27 @@ export const Settings = z.object({
     })
     .prefault({}),
   shards: z.object({ files: count(60), lines: count(6000), most: z.int().min(1).max(40).default(4) }).prefault({}),
+  sandbox: z.boolean().default(true),
+  transcriptDays: count(14, 0),
   settleSeconds: count(10, 0),
   maxWaitSeconds: count(3600, 0),
   trackers: z.object({ jiraUrl: Url, linearUrl: Url, shortcutUrl: Url }).partial().default({}),
+  debt: z
+    .object({
+      time: z.iso.time({ precision: -1, error: 'must be a time such as "02:00"' }).default('02:00'),
+      timeZone: z.string().refine(isTimeZone, 'must be a zone such as "Europe/Paris"').default('UTC'),
+      hours: z.number().min(0).max(22).default(18),
+      tasks: z.int().min(1).max(40).default(2),
+      maxCostUsd: z.number().positive().default(2),
+      registries: z.object({ npm: Url, pypi: Url }).partial().default({}),
+    })
+    .prefault({}),
   label: z.string().max(200).optional(),
 });
 export type Settings = z.infer<typeof Settings>;
+
+export const needsModelKey = ({ model }: Settings): boolean =>
+  model.provider === 'anthropic' || (model.provider === 'gateway' && model.sendKey);
 
 /** A backstop. Every part of a run has its own, tighter bound. */
 export const longestRunSeconds = ({ limits, maxWaitSeconds, settleSeconds }: Settings): number =>

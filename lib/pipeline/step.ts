@@ -1,17 +1,17 @@
 import { z } from 'zod';
 import { GitHubApp } from '../github/app.ts';
 import type { GitHub } from '../github/client.ts';
+import { storedAppKey } from '../setup/app-secret.ts';
 import { type Bucket, openBucket } from '../store/bucket.ts';
 import { type PullKey, type Turn, takeTurn } from '../store/pulls.ts';
 import { type Brief, type RunFiles, runFiles } from '../store/runs.ts';
 import { secretReader } from '../store/secrets.ts';
 import { openTable, type Table } from '../store/table.ts';
+import type { MetricName } from './metrics.ts';
 import { DeploymentError, deployedSettings, type Settings, variable } from './settings.ts';
 
 /** How long a step waits for its turn on a pull request before it leaves the waiting to the state machine. */
 const TURN_PATIENCE_MS = 30_000;
-
-const AppSecret = z.object({ appId: z.union([z.number(), z.string()]), privateKey: z.string() });
 
 /** What a function keeps from one invocation to the next. */
 export interface Services {
@@ -28,20 +28,12 @@ export interface StepContext extends Services {
   /** When the function is sure to have ended, in milliseconds since 1970. */
   deadline: number;
   log(message: string): void;
+  measure(name: MetricName, value: number): void;
 }
 
 /** The input of every step. A run's id is the name of its execution. */
 export const StepInput = z.object({ run: z.string() });
 export type StepInput = z.infer<typeof StepInput>;
-
-/** The error of `JSON.parse` would quote the secret. */
-export function parseSecret<Value>(text: string, schema: z.ZodType<Value>, advice: string): Value {
-  try {
-    return schema.parse(JSON.parse(text));
-  } catch {
-    throw new DeploymentError(advice);
-  }
-}
 
 export function connectServices(): Services {
   const settings = deployedSettings();
@@ -55,7 +47,8 @@ export function connectServices(): Services {
     async app() {
       const secret = await readSecret(variable('ASSAY_APP_SECRET'));
       if (known?.secret !== secret) {
-        const key = parseSecret(secret, AppSecret, 'The App secret is not {"appId", "privateKey"}. Run "assay setup".');
+        const key = storedAppKey(secret);
+        if (!key) throw new DeploymentError('The App secret is not {"appId", "privateKey"}. Run "assay setup".');
         known = { secret, app: new GitHubApp(key, { apiUrl: settings.githubApiUrl }) };
       }
       return known.app;

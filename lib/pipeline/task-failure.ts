@@ -3,6 +3,9 @@ import { z } from 'zod';
 /** No capacity or no quota, and a throttled or failing ECS API. */
 export const NO_CAPACITY_ERRORS = ['AmazonECS.Unknown', 'ECS.AmazonECSException', 'ECS.ServerException'];
 
+/** Why Grant may give a task no money. */
+export const BUDGET_ERRORS = { busy: 'BudgetBusyError', empty: 'BudgetEmptyError' };
+
 /** What a Catch hands on. */
 export const TaskFailure = z.object({ Error: z.string(), Cause: z.string().nullish() });
 export type TaskFailure = z.infer<typeof TaskFailure>;
@@ -18,15 +21,23 @@ export const lacksCapacity = (failure: TaskFailure): boolean => NO_CAPACITY_ERRO
 export function explainTaskFailure(failure: TaskFailure): string {
   if (lacksCapacity(failure)) return 'Fargate has no capacity for the review task.';
   if (failure.Error === 'States.Timeout') return 'The review task did not end by its deadline.';
-  const stopped = failure.Error === 'States.TaskFailed' ? parseCause(failure.Cause ?? '') : undefined;
+  const stopped = failure.Error === 'States.TaskFailed' ? parseCause(Stopped, failure.Cause ?? '') : undefined;
   const exitCode = stopped?.Containers[0]?.ExitCode;
   if (exitCode !== undefined) return `The review task ended early, with exit status ${exitCode}.`;
   return `The review task could not start (${stopped?.StopCode ?? failure.Error}).`;
 }
 
-function parseCause(cause: string) {
+/** The sentence of a budget's refusal, if that is why no task ran. */
+export function budgetRefusal(failure: TaskFailure | null): string | undefined {
+  if (!failure || !Object.values(BUDGET_ERRORS).includes(failure.Error)) return undefined;
+  return (
+    parseCause(z.object({ errorMessage: z.string() }), failure.Cause ?? '')?.errorMessage ?? 'A budget is used up.'
+  );
+}
+
+function parseCause<Value>(schema: z.ZodType<Value>, cause: string) {
   try {
-    return Stopped.parse(JSON.parse(cause));
+    return schema.parse(JSON.parse(cause));
   } catch {
     return undefined;
   }

@@ -9,6 +9,8 @@ import type { Settings } from './settings.ts';
 /** The part of a review's time that its shards may take. */
 const SHARD_TIME_SHARE = 0.6;
 
+const NOTHING = { files: 0, lines: 0 };
+
 type Shard = Assignment['shard'];
 
 /** A task of a run, with what it has left in the bucket so far. */
@@ -33,9 +35,13 @@ export async function tasksOf(table: Table, files: RunFiles, run: string): Promi
 export const spentBy = (tasks: TaskRecord[]): number =>
   roundUsd(tasks.reduce((sum, { spending }) => sum + (spending ? spending.spentUsd + spending.inFlightUsd : 0), 0));
 
-/** None for a usual pull request, which is quicker in one task than it would be after a second start. */
-export function shardsFor(size: { files: number; lines: number }, { shards, model }: Settings): NonNullable<Shard>[] {
-  const wanted = Math.ceil(Math.max(size.files / shards.files, size.lines / shards.lines));
+/**
+ * None for a usual pull request, which is quicker in one task than it would be after a second start. Only what has
+ * been added to the size that was `reviewed` counts, since the passes of the rest are mostly finished.
+ */
+export function shardsFor({ shards, model }: Settings, size = NOTHING, reviewed = NOTHING): NonNullable<Shard>[] {
+  const [files, lines] = [size.files - reviewed.files, size.lines - reviewed.lines];
+  const wanted = Math.ceil(Math.max(files / shards.files, lines / shards.lines));
   const count = Math.min(wanted, shards.most, size.files);
   if (count < 2 || model.provider === 'none') return [];
   return Array.from({ length: count }, (_, index) => ({ index, count }));
@@ -59,7 +65,8 @@ export function combinedReport({ pull, admittedAt }: Brief, tasks: TaskRecord[],
   const passes = tasks.flatMap(({ result }) => result?.passes ?? []);
   const done = new Set(passes.flatMap(({ pass, label, status }) => (status === 'done' ? `${pass} ${label}` : [])));
   const usage = totalUsage(passes.flatMap(({ calls }) => calls));
-  const problems = [...new Set([...(cutShort ? [cutShort] : []), ...report.problems])];
+  const shortage = report.status === 'complete' ? undefined : tasks.at(-1)?.shortage;
+  const problems = [...new Set([cutShort, shortage, ...report.problems])].filter((problem) => problem !== undefined);
   return {
     ...report,
     status: report.status === 'complete' && problems.length > 0 ? 'partial' : report.status,

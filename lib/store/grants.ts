@@ -14,6 +14,8 @@ export const Assignment = z.object({
   /** Without one, the task makes the report. */
   shard: z.object({ index: z.number(), count: z.number() }).optional(),
   maxCostUsd: z.number(),
+  /** A sentence on why a budget gave less than the review's own limit. */
+  shortage: z.string().optional(),
   seconds: z.number(),
   /** Milliseconds since 1970. */
   grantedAt: z.number(),
@@ -47,11 +49,15 @@ export async function readGrant(table: Table, key: string): Promise<Grant> {
 export const assignmentsOf = (table: Table, run: string): Promise<Assignment[]> =>
   table.list(entryKey(run), Assignment);
 
+/** Returns the tasks that still had theirs. */
 export async function withdrawGrants(table: Table, run: string, revoke: (token: string) => Promise<void>) {
+  const tasks: string[] = [];
   for (const { key } of await table.list(entryKey(run), Entry)) {
     const grant = await table.get(grantKey(key), Grant);
     if (!grant) continue;
     await revoke(grant.token);
     await table.delete(grantKey(key));
+    tasks.push(grant.task);
   }
+  return tasks;
 }

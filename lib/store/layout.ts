@@ -6,10 +6,22 @@ export const FOLDERS = {
   results: 'results/',
   /** The answer of each finished pass, for each pull request. */
   answers: 'answers/',
+  /** Each repository's debt reports, and what is remembered between them. */
+  debt: 'debt/',
+  /** All that was said in each pass. It holds source code, so it has its own retention. */
+  transcripts: 'transcripts/',
+  /** A line for each billed call. */
+  spend: 'spend/',
 };
 
 /** The name of the result that the progress comment is updated from. */
 export const CHECKS_FILE = 'checks.json';
 
+/** The partition of the table that holds the balances. */
+export const BUDGETS_KEY = 'budgets';
+
 /** The start of the only keys of the table that a task may read. */
 export const GRANT_PREFIX = 'grant#';
+
+/** The partition of the claim that lets one night of debt reports run at a time. */
+export const DEBT_KEY = 'debt';

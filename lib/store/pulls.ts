@@ -15,6 +15,8 @@ export const PullState = z.object({
   finished: z.object({ run: z.string(), subject: z.string(), complete: z.boolean() }).optional(),
   /** The run whose report the next review builds on. */
   previous: z.string().optional(),
+  /** How large the change was at its last complete review. */
+  reviewedSize: z.object({ files: z.number(), lines: z.number() }).optional(),
   /** Confirmed findings that have had their one chance of an inline comment. */
   announced: z.array(z.string()).default([]),
   /** Whether a human has been called in, which is done once. */

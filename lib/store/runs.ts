@@ -40,6 +40,8 @@ export const Brief = z.object({
   /** The run whose report this one builds on. */
   previous: z.string().optional(),
   salt: z.string().optional(),
+  /** Whether the pull request's code may be run. Left out where the sandbox is off. */
+  sandbox: z.enum(['allowed', 'withheld']).optional(),
   /** With one, the run answers it and makes no review. */
   question: Question.optional(),
 });
@@ -49,7 +51,7 @@ export const CONTEXT_PARTS = ['threads', 'tickets', 'checks', 'lessons'] as cons
 export type ContextPart = (typeof CONTEXT_PARTS)[number];
 
 /** Written before each model call, so it bounds the bill of a task that dies. */
-const Spending = z.object({ spentUsd: z.number(), inFlightUsd: z.number(), seconds: z.number() });
+const Spending = z.object({ spentUsd: z.number(), inFlightUsd: z.number(), seconds: z.number(), final: z.boolean() });
 export type Spending = z.infer<typeof Spending>;
 
 /** `base` is the merge base, which evidence may quote. */
@@ -76,6 +78,8 @@ const Result = z.object({
 });
 export type Result = z.infer<typeof Result>;
 
+const Transcript = z.object({ pass: z.string(), label: z.string(), messages: z.array(z.unknown()) });
+
 /** What came of posting the findings. `movedOn` if the pull request was no longer the one reviewed. */
 const Routed = z.object({ notices: z.array(z.string()), movedOn: z.boolean() });
 export type Routed = z.infer<typeof Routed>;
@@ -93,8 +97,11 @@ export function runFiles(bucket: Bucket, run: string) {
     /** The report to publish. */
     report: own('report', Report),
     routed: own('routed', Routed),
+    /** There once the clean-up of a stopped run has begun. */
+    stopped: own('stopped', z.object({})),
     checks: bucket.document(results + CHECKS_FILE, Report),
     result: (task: string) => bucket.document(`${results}${task}/result.json`, Result),
+    transcript: (name: string) => bucket.document(`${FOLDERS.transcripts}${run}/${name}.json`, Transcript),
     spending: (task: string) => bucket.document(`${results}${task}/spending.json`, Spending),
   };
 }

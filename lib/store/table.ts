@@ -1,5 +1,12 @@
 import { ConditionalCheckFailedException, DynamoDBClient, type DynamoDBClientConfig } from '@aws-sdk/client-dynamodb';
-import { DeleteCommand, DynamoDBDocumentClient, GetCommand, PutCommand, paginateQuery } from '@aws-sdk/lib-dynamodb';
+import {
+  DeleteCommand,
+  DynamoDBDocumentClient,
+  GetCommand,
+  PutCommand,
+  paginateQuery,
+  UpdateCommand,
+} from '@aws-sdk/lib-dynamodb';
 import type { z } from 'zod';
 import { FORMAT_VERSION, parseStored } from './stored.ts';
 
@@ -12,8 +19,22 @@ interface PutOptions {
   /** DynamoDB removes the item some time after this many seconds. */
   keepSeconds?: number;
   /** The write happens only if this holds for the stored item. */
-  condition?: { expression: string; values: Record<string, unknown> };
+  condition?: { expression: string; values?: Record<string, unknown> };
 }
+
+interface Update {
+  expression: string;
+  condition: string;
+  names: Record<string, string>;
+  values: Record<string, unknown>;
+}
+
+/** False if the write's condition did not hold. */
+const held = (write: Promise<unknown>): Promise<boolean> =>
+  write.then(
+    () => true,
+    (error: unknown) => (error instanceof ConditionalCheckFailedException ? false : Promise.reject(error)),
+  );
 
 export type Table = ReturnType<typeof openTable>;
 
@@ -31,20 +52,26 @@ export function openTable(TableName: string, config: DynamoDBClientConfig = {}) 
     /** False if the condition did not hold. */
     async put(key: Key, value: object, { keepSeconds, condition }: PutOptions = {}): Promise<boolean> {
       const expiresAt = keepSeconds && Math.ceil(Date.now() / 1000 + keepSeconds);
-      try {
-        await client.send(
-          new PutCommand({
-            TableName,
-            Item: { ...value, ...key, version: FORMAT_VERSION, expiresAt },
-            ConditionExpression: condition?.expression,
-            ExpressionAttributeValues: condition?.values,
-          }),
-        );
-        return true;
-      } catch (error) {
-        if (error instanceof ConditionalCheckFailedException) return false;
-        throw error;
-      }
+      const command = new PutCommand({
+        TableName,
+        Item: { ...value, ...key, version: FORMAT_VERSION, expiresAt },
+        ConditionExpression: condition?.expression,
+        ExpressionAttributeValues: condition?.values,
+      });
+      return held(client.send(command));
+    },
+
+    /** Changes an item in place. False if the condition did not hold. */
+    update(Key: Key, { expression, condition, names, values }: Update): Promise<boolean> {
+      const command = new UpdateCommand({
+        TableName,
+        Key,
+        UpdateExpression: expression,
+        ConditionExpression: condition,
+        ExpressionAttributeNames: names,
+        ExpressionAttributeValues: values,
+      });
+      return held(client.send(command));
     },
 
     async delete(key: Key): Promise<void> {

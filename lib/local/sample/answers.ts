@@ -1,6 +1,6 @@
 import { type Asked, type Bug, claimOf, quoteOf, type Script, verdictOn } from '../scripted.ts';
 
-export const SAMPLE_LABEL = 'Sample run: the model answers are scripted and replayed. No model was called.';
+export const SAMPLE_LABEL = 'a sample, with scripted model answers replayed';
 
 const NEW_RETURN = '  return { cents: subtotal - saved, saved };';
 const WHOLE_PERCENT = '  return Math.round(subtotal * discount.percent);';

@@ -2,7 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { runGit } from '../../repo/git.ts';
 
-export const SAMPLE_PULL_REQUEST = {
+const SAMPLE_PULL_REQUEST = {
   title: 'Add discount codes',
   body: 'A shopper can enter a code at checkout and get a percentage off the cart until the code expires.',
 };
@@ -77,8 +77,8 @@ export function amountOff(subtotal, discount) {
   'package-lock.json': '{ "name": "shop", "version": "1.1.0", "lockfileVersion": 3 }\n',
 };
 
-/** Makes a small shop's repository in `dir`, with one change on top of its first commit. */
-export async function createSample(dir: string): Promise<{ dir: string; base: string; head: string }> {
+/** Makes a small shop's repository in `dir`, with one change on top of its first commit, which also gets the files in `more`. */
+export async function createSample(dir: string, more = {}): Promise<{ dir: string; base: string; head: string }> {
   const settings = ['user.name=Sample', 'user.email=sample@example.com', 'commit.gpgSign=false', 'core.autocrlf=false'];
   const git = async (...args: string[]) =>
     (await runGit(dir, [...settings.flatMap((setting) => ['-c', setting]), ...args])).toString().trim();
@@ -92,7 +92,7 @@ export async function createSample(dir: string): Promise<{ dir: string; base: st
     return git('rev-parse', 'HEAD');
   };
   await git('init', '--quiet', '--initial-branch=main');
-  const base = await commit(BEFORE, 'Open the shop');
+  const base = await commit({ ...BEFORE, ...more }, 'Open the shop');
   await git('switch', '--quiet', '--create', 'discount-codes');
   return { dir, base, head: await commit(AFTER, `${SAMPLE_PULL_REQUEST.title}\n\n${SAMPLE_PULL_REQUEST.body}`) };
 }

@@ -2,6 +2,7 @@ import { type LoadedConfig, loadConfig } from '../../config/load.ts';
 import { fileReader } from '../../github/files.ts';
 import type { Pull } from '../../github/pull.ts';
 import { ReviewContext } from '../../review/context.ts';
+import type { Shard } from '../../review/plan.ts';
 import type { Turn } from '../../store/pulls.ts';
 import type { Brief, Target } from '../../store/runs.ts';
 import type { Executions } from '../executions.ts';
@@ -17,7 +18,7 @@ export interface Admission extends RunContext {
 }
 
 /** Where the state machine goes next. `why` is for the log. */
-export type Decision = { next: 'review' | 'answer' } | { next: 'nothing'; why: string };
+export type Decision = { next: 'review'; shards: Shard[] } | { next: 'answer' } | { next: 'nothing'; why: string };
 
 export const nothing = (why: string): Decision => ({ next: 'nothing', why });
 

@@ -6,6 +6,7 @@ import { listOutcomes } from '../../store/outcomes.ts';
 import { openAccount } from '../accounts.ts';
 import { learnedThreshold, RECENT_OUTCOMES } from '../learning.ts';
 import { checkOf, showFailure, showProgress, subjectOf } from '../show.ts';
+import { shardsFor } from '../tasks.ts';
 import { type Admission, briefOf, configOf, type Decision, nothing, stopClaimant } from './admission.ts';
 import { sandboxPolicy } from './sandbox.ts';
 import { declineUnasked, type Hint } from './unasked.ts';
@@ -15,6 +16,9 @@ export interface Wish {
   full: boolean;
   profiles: Profile[];
 }
+
+/** Whether it asks for passes that an ordinary review does not run. */
+const wantsMore = (wish: Wish | undefined): boolean => wish !== undefined && (wish.full || wish.profiles.length > 0);
 
 async function isUnderWay({ turn, run, pull, executions }: Admission): Promise<boolean> {
   const { claim } = turn.state;
@@ -54,7 +58,8 @@ async function begin(admission: Admission, loaded: LoadedConfig, wish: Wish | un
   const detailsUrl = await showProgress(admission, brief, { state: 'in-progress' });
   const text = { title: `Reviewing ${shortCommit(pull.head)}`, summary: 'The result will appear here.', detailsUrl };
   await setCheck(github, checkOf(pull, run), { status: 'in_progress', ...text });
-  return { next: 'review' };
+  const reviewed = wantsMore(wish) ? undefined : turn.state.reviewedSize;
+  return { next: 'review', shards: shardsFor(admission.settings, pull.size, reviewed) };
 }
 
 /** Starts a review of the pull request as it is now, if one was asked for or is due. */
@@ -65,8 +70,7 @@ export async function admitReview(admission: Admission, cause: { wish: Wish } | 
   if (turn.state.claim && turn.state.claim.subject !== subjectOf(pull)) {
     await stopClaimant(admission, `The pull request has moved on to ${pull.head}.`);
   }
-  const wantsMore = wish?.full || Boolean(wish?.profiles.length);
-  if (!wantsMore && (await isUnderWay(admission))) return nothing('A review of this commit is under way.');
+  if (!wantsMore(wish) && (await isUnderWay(admission))) return nothing('A review of this commit is under way.');
 
   const loaded = await configOf(admission).catch((error: unknown) => {
     if (error instanceof ConfigError) return error;

@@ -8,7 +8,6 @@ import { executionsOf } from '../executions.ts';
 import { NOT_QUEUED } from '../queue.ts';
 import { refresh } from '../show.ts';
 import { inTurn, runContext, type StepContext, StepInput } from '../step.ts';
-import { shardsFor } from '../tasks.ts';
 import { type Cause, Trigger } from '../trigger.ts';
 
 export const AdmitInput = StepInput.extend({ trigger: Trigger, machine: z.string() });
@@ -39,7 +38,6 @@ export async function admit(step: StepContext, { run, trigger, machine }: z.infe
     const pull = await readPull(context.github, target);
     const decision = await decide({ ...context, target, sender, pull, turn, executions: executionsOf(machine) }, cause);
     step.log(decision.next === 'nothing' ? decision.why : `Admitted to ${decision.next}.`);
-    const shards = decision.next === 'review' && pull.size ? shardsFor(pull.size, step.settings) : [];
-    return { ...decision, shards, queue: NOT_QUEUED, failure: null };
+    return { ...decision, queue: NOT_QUEUED, failure: null };
   });
 }

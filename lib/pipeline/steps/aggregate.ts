@@ -2,11 +2,11 @@ import type { z } from 'zod';
 import { setCheck } from '../../github/checks.ts';
 import { phrase } from '../../report/safe-markdown.ts';
 import { redact } from '../../report/secrets.ts';
-import { revokeTokens } from '../accounts.ts';
+import { revokeTokens, settleTasks } from '../accounts.ts';
 import { Queue, setbackOf, waitOut } from '../queue.ts';
 import { checkOf, showProgress } from '../show.ts';
 import { type Admitted, admitted, type StepContext, StepInput, whileClaimed } from '../step.ts';
-import { TaskFailure } from '../task-failure.ts';
+import { budgetRefusal, TaskFailure } from '../task-failure.ts';
 import { combinedReport, tasksOf } from '../tasks.ts';
 
 export const AggregateInput = StepInput.extend({ failure: TaskFailure.nullable(), queue: Queue });
@@ -24,12 +24,14 @@ export async function aggregate(step: StepContext, { run, failure, queue }: z.in
   const { brief, files, table, settings } = context;
   await revokeTokens(context);
   const tasks = await tasksOf(table, files, run);
-  const { result, grantedAt = Date.now() } = tasks.at(-1) ?? {};
+  await settleTasks(context, tasks);
+  const { result, grantedAt = Date.now() } = (budgetRefusal(failure) ? undefined : tasks.at(-1)) ?? {};
 
   const setback = setbackOf(result, failure);
   const bound = { wasted: (Date.now() - grantedAt) / 1000, most: settings.maxWaitSeconds, luck: Math.random() };
   const longer = setback && waitOut(setback, queue, bound);
   if (longer) {
+    step.measure('Waits', 1);
     step.log(`Queued for ${longer.seconds} s. ${redact(setback.reason)}`);
     await whileClaimed(context, () => showQueued(context, setback.reason));
     return { next: 'wait', queue: longer, failure: null };

@@ -11,7 +11,7 @@ import { fetchTickets } from '../../tickets/tickets.ts';
 import { lessonsFrom, RECENT_OUTCOMES } from '../learning.ts';
 import { dismissedIn, readReception } from '../outcomes.ts';
 import { DeploymentError, variable } from '../settings.ts';
-import { type Admitted, admitted, parseSecret, type StepContext, StepInput } from '../step.ts';
+import { type Admitted, admitted, type StepContext, StepInput } from '../step.ts';
 
 export const ContextInput = StepInput.extend({ part: z.enum(CONTEXT_PARTS) });
 
@@ -25,11 +25,19 @@ const without =
     return { notices: [`${source} could not be read. ${error.message}`] };
   };
 
+function tokensIn(secret: string): TrackerTokens {
+  try {
+    return TrackerTokens.parse(JSON.parse(secret));
+  } catch {
+    // The parser's error would quote the secret.
+    throw new DeploymentError('The deployment’s trackers secret is not a JSON object of tokens.');
+  }
+}
+
 async function trackerTickets({ brief: { pull, config }, settings, readSecret }: Admitted): Promise<Part> {
   const { jira, linear, shortcut } = config.tickets;
   if (jira.length + linear.length === 0 && !shortcut) return {};
-  const secret = await readSecret(variable('ASSAY_TRACKERS_SECRET'));
-  const tokens = parseSecret(secret, TrackerTokens, 'The deployment’s trackers secret is not a JSON object of tokens.');
+  const tokens = tokensIn(await readSecret(variable('ASSAY_TRACKERS_SECRET')));
   const text = { title: pull.title, body: pull.description, branch: pull.headBranch };
   return fetchTickets(text, config.tickets, { ...settings.trackers, ...tokens });
 }

@@ -46,9 +46,10 @@ async function publishWhatIsDone(context: Admitted, turn: Turn, problem: string)
   await conclude(context, turn, report, routed);
 }
 
-async function endRun(context: Admitted, problem: string): Promise<void> {
+async function endRun(context: Admitted, input: Input): Promise<void> {
   const { brief, run, github } = context;
-  await closeAccount(context);
+  const problem = explain(input);
+  await closeAccount(context, { stopped: true });
   if (brief.question) return postAnswer(context, { ok: false, problem });
   await inTurn(context, brief.target, async (turn) => {
     if (turn.state.claim?.run === run) return publishWhatIsDone(context, turn, problem);
@@ -75,6 +76,6 @@ export async function recover(step: StepContext, input: Input): Promise<void> {
   const bare = await runContext(step, run, trigger.target);
   // In a turn, because Admit may still be at work for an execution that was stopped.
   const brief = await inTurn(bare, trigger.target, () => bare.files.brief.find());
-  if (brief) await endRun({ ...bare, brief }, explain(input));
+  if (brief) await endRun({ ...bare, brief }, input);
   if (status === 'FAILED') await reportUnadmitted(bare, trigger, explain(input));
 }

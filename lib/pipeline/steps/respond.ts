@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { canWrite } from '../../github/people.ts';
 import { resolveThread } from '../../github/replies.ts';
 import { readThreads } from '../../github/threads.ts';
@@ -8,8 +9,11 @@ import { ANSWERED, answersIn } from '../admission/question.ts';
 import { CONCEDED } from '../outcomes.ts';
 import { say } from '../say.ts';
 import { refresh } from '../show.ts';
-import { type Admitted, admitted, inTurn, type StepContext, type StepInput } from '../step.ts';
+import { type Admitted, admitted, inTurn, type StepContext, StepInput } from '../step.ts';
+import { budgetRefusal, TaskFailure } from '../task-failure.ts';
 import { tasksOf } from '../tasks.ts';
+
+export const RespondInput = StepInput.extend({ failure: TaskFailure.nullable() });
 
 /** Posts the answer to the run's question, or says that there is none. */
 export async function postAnswer(context: Admitted, answer: Result['answer']): Promise<void> {
@@ -45,8 +49,10 @@ export async function postAnswer(context: Admitted, answer: Result['answer']): P
   });
 }
 
-export async function respond(step: StepContext, { run }: StepInput): Promise<void> {
+export async function respond(step: StepContext, { run, failure }: z.infer<typeof RespondInput>): Promise<void> {
   const context = await admitted(step, run);
   await closeAccount(context);
+  const problem = budgetRefusal(failure);
+  if (problem) return postAnswer(context, { ok: false, problem });
   await postAnswer(context, (await tasksOf(context.table, context.files, run)).at(-1)?.result?.answer);
 }

@@ -1,8 +1,15 @@
-import { createModel, type Model } from '../../model/model.ts';
-import { type Settings, variable } from '../settings.ts';
+import { createModel, type Model, type ModelOptions } from '../../model/model.ts';
+import { needsModelKey, type Settings, variable } from '../settings.ts';
 
-/** The model as this deployment reaches it, if it has one. */
-export function deployedModel({ model }: Settings): Model | undefined {
+/** How this deployment reaches its model, if it has one. */
+export function deployedModelOptions(settings: Settings): ModelOptions | undefined {
+  const { model, prices, fallbackModel } = settings;
   if (model.provider === 'none') return undefined;
-  return createModel({ access: { ...model, apiKey: variable('ASSAY_MODEL_KEY').trim() } });
+  const apiKey = needsModelKey(settings) ? variable('ASSAY_MODEL_KEY').trim() : '';
+  return { access: model.provider === 'bedrock' ? model : { ...model, apiKey }, prices, fallbackModel };
+}
+
+export function deployedModel(settings: Settings): Model | undefined {
+  const options = deployedModelOptions(settings);
+  return options && createModel(options);
 }

@@ -10,12 +10,18 @@ export class Recorder {
   readonly #files: RunFiles;
   readonly #task: string;
   readonly #log: (message: string) => void;
+  readonly #transcripts: boolean;
   readonly #passes: PassRecord[] = [];
   #report: (() => Report) | undefined;
   #timer: NodeJS.Timeout | undefined;
   #writes: Promise<void> = Promise.resolve();
 
-  constructor(files: RunFiles, task: string, log: (message: string) => void) {
+  constructor(
+    files: RunFiles,
+    task: string,
+    { log, transcripts }: { log(message: string): void; transcripts: boolean },
+  ) {
+    this.#transcripts = transcripts;
     this.#files = files;
     this.#task = task;
     this.#log = log;
@@ -30,8 +36,13 @@ export class Recorder {
       if (found && report.modelRan) this.#enqueue(() => this.#files.checks.write(report));
     } else if (progress.type === 'pass-ended') {
       const { pass, label, status, failure } = progress.record;
-      this.#passes.push(progress.record);
-      this.#log(`${pass} pass on ${label}: ${failure?.kind ?? status}`);
+      const name = `${this.#passes.push(progress.record)}-${pass}`;
+      // The label stays out of the log, since the title of a finding quotes code.
+      this.#log(`Pass ${name}: ${failure?.kind ?? status}`);
+      const { transcript: messages } = progress;
+      if (this.#transcripts && messages.length > 0) {
+        this.#enqueue(() => this.#files.transcript(`${this.#task}/${name}`).write({ pass, label, messages }));
+      }
     } else {
       this.#report = progress.report;
     }

@@ -4,25 +4,28 @@ import { RepositoryError } from '../../repo/repository.ts';
 import { answerQuestion } from '../../review/answer.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
 import { failedReport } from '../../review/report.ts';
-import { review, reviewShard } from '../../review/review.ts';
+import { reviewShard } from '../../review/review.ts';
 import { answerStore } from '../../store/answers.ts';
 import type { Bucket } from '../../store/bucket.ts';
 import type { Grant } from '../../store/grants.ts';
 import { type Brief, type Result, runFiles } from '../../store/runs.ts';
 import { Recorder } from './recorder.ts';
 import { withRequest } from './request.ts';
+import { reviewWithSandbox } from './sandbox.ts';
 
 export interface TaskContext {
   bucket: Bucket;
   model?: Model;
+  transcripts: boolean;
   /** Aborts when the task is told to stop. */
   stopped: AbortSignal;
   log(message: string): void;
 }
 
-async function work({ question }: Brief, { shard }: Grant, request: ReviewRequest, host: ReviewHost) {
+async function work(brief: Brief, { shard, seconds }: Grant, request: ReviewRequest, host: ReviewHost) {
+  const { question } = brief;
   if (question) return { answer: { ...(await answerQuestion(request, host, question)), base: request.change.base.id } };
-  if (!shard) return { report: await review(request, host) };
+  if (!shard) return { report: await reviewWithSandbox(brief, seconds, request, host) };
   await reviewShard(request, host, shard);
   return {};
 }
@@ -32,13 +35,16 @@ const refusal = ({ question, pull }: Brief, problem: string): Partial<Result> =>
   question ? { answer: { ok: false, problem } } : { report: failedReport(pull.base, pull.head, problem) };
 
 /** Does what a grant assigns, and leaves the result in the bucket. Throws if another task might do better. */
-export async function runTask({ bucket, model, stopped, log }: TaskContext, grant: Grant): Promise<void> {
+export async function runTask({ bucket, model, transcripts, stopped, log }: TaskContext, grant: Grant): Promise<void> {
   const startedAt = Date.now();
   const files = runFiles(bucket, grant.run);
   const brief = await files.brief.read();
-  const recorder = new Recorder(files, grant.task, log);
+  const recorder = new Recorder(files, grant.task, { log, transcripts });
+  // The passes share out the limit, so it must be the money that there is.
+  if (grant.shortage) brief.config.limits.maxCostUsd = grant.maxCostUsd;
+  let final = false;
   const wallet = new Wallet(grant.maxCostUsd, {
-    journal: (sums) => files.spending(grant.task).write({ ...sums, seconds: (Date.now() - startedAt) / 1000 }),
+    journal: (sums) => files.spending(grant.task).write({ ...sums, seconds: (Date.now() - startedAt) / 1000, final }),
   });
   const signal = AbortSignal.any([stopped, AbortSignal.timeout(Math.ceil(grant.seconds * 1000))]);
   const host = { model, wallet, signal, store: answerStore(bucket, brief.target), onProgress: recorder.onProgress };
@@ -58,6 +64,7 @@ export async function runTask({ bucket, model, stopped, log }: TaskContext, gran
     await recorder.end({ crash: problem, ended: false });
     throw error;
   } finally {
+    final = true;
     await wallet.flush();
   }
 }
