@@ -47,8 +47,17 @@ function showRelated(related: Related[], room: number): string {
   return tag('related', files);
 }
 
-export const showPoint = (id: string, { path, line, title, body }: Candidate | Finding): string =>
-  tag('finding', quoted(`${title}\n${body}`, 1200), { id, path, line });
+export const showPoint = (
+  id: string,
+  { path, line, startLine, side, severity, title, body }: Candidate | Finding,
+): string =>
+  tag('finding', quoted(`${title}\n${body}`, 1200), {
+    id,
+    path,
+    line: startLine ?? line,
+    revision: side === 'LEFT' ? 'base' : 'head',
+    severity,
+  });
 
 function showLastReview({ previous, change }: Run): string {
   if (!previous) return '';

@@ -105,7 +105,10 @@ export function readingTools(change: Change, access?: SandboxAccess): Tool[] {
         : [...new Set(below.map((path) => path.slice(0, path.indexOf('/', prefix.length) + 1) || path))];
       const installed = name || containing ? [] : (access?.current?.installed ?? []);
       const listed = atMost(rows.map(inline), LISTED_FILES);
-      return [...listed, ...installed.map((path) => `${inline(path)}/ [installed]`)].join('\n') || 'No such files.';
+      return (
+        [...listed, ...installed.map((path) => `${inline(path)}/ [installed]`)].join('\n') ||
+        "No such files among the repository's own."
+      );
     },
   });
 

@@ -13,7 +13,7 @@ import { IN_SUBMODULE, isInSandbox, ONLY_AT_HEAD, revisionInput, showWindow } fr
 const MATCHES_SHOWN = 80;
 const MATCHES_IN_A_FILE = 12;
 const DEFINITIONS_SHOWN = 3;
-const DEFINITION_LINES = 60;
+const DEFINITION_LINES = 100;
 
 const interestOf = (path: string) => (skipByName(path) ? 3 : isProse(path) ? 2 : isTest(path) ? 1 : 0);
 
@@ -29,7 +29,10 @@ export async function showMatches(matches: Match[], cut: boolean): Promise<strin
   let shown = 0;
   for (const [path, found] of [...byPath].sort(([a], [b]) => interestOf(a) - interestOf(b))) {
     if (shown >= MATCHES_SHOWN) break;
-    const some = found.slice(0, byPath.size === 1 ? MATCHES_SHOWN : MATCHES_IN_A_FILE);
+    const some = found.slice(
+      0,
+      byPath.size === 1 || matches.length <= MATCHES_SHOWN ? MATCHES_SHOWN : MATCHES_IN_A_FILE,
+    );
     rows.push(inline(path));
     // Masking comes first: half of a secret would no longer look like one.
     for (const { line, text } of some) rows.push(numberedLine(line, clip(await maskSecrets(text), 240)));
@@ -55,7 +58,7 @@ export function searchingTools(change: Change, access?: SandboxAccess): Tool[] {
     input: z.object({
       pattern: z.string().describe('Literal text on one line, unless `regex` is set.'),
       regex: z.boolean().optional().describe('Read the pattern as a Perl-style regular expression.'),
-      path: z.string().optional().describe('Only this file or folder, or a pattern such as "*.py".'),
+      path: z.string().optional().describe('Only this file or folder, or a pattern such as "*.py" or "*/main/*.java".'),
       revision: revisionInput,
     }),
     async run({ pattern, regex, path = '', revision = 'head' }, signal) {
