@@ -30,8 +30,6 @@ export interface WizardOptions {
 
 type Answer = { status: number; page: string } | { done: Registration };
 
-const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
-
 /** Serves the pages of GitHub's manifest flow on loopback, until an App has been created and stored. */
 export async function runWizard(
   deployment: Deployment,
@@ -61,7 +59,7 @@ export async function runWizard(
       const manifest = manifestOf(deployment, choices, `${origin}/created`);
       return { status: 200, page: manifestPage(registrationUrl(deployment, choices, state), manifest, notice) };
     } catch (error) {
-      return { status: 422, page: choicesPage(deployment, given, askForKey, messageOf(error)) };
+      return { status: 422, page: choicesPage(deployment, given, askForKey, (error as Error).message) };
     }
   }
 
@@ -88,11 +86,11 @@ export async function runWizard(
   say(`Open this page to create the GitHub App:\n\n  ${origin}/?state=${state}\n`);
   return new Promise((resolve) => {
     server.on('request', async (request, response) => {
-      const result = await answer(request).catch((error: unknown): Answer => {
-        say(messageOf(error));
+      const result = await answer(request).catch(({ message }: Error): Answer => {
+        say(message);
         return {
           status: 502,
-          page: problemPage(messageOf(error), 'Leave "assay setup" running, mend this, and reload this page.'),
+          page: problemPage(message, 'Leave "assay setup" running, mend this, and reload this page.'),
         };
       });
       if ('page' in result) return void response.writeHead(result.status, HEADERS).end(result.page);

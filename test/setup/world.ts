@@ -14,7 +14,6 @@ export function useHealthyDeployment(github = {}) {
     Object.assign(world, await startDeployment({ props: PROPS, model, aws, github }));
     for (const [name, value] of Object.entries(world.aws.environment)) vi.stubEnv(name, value);
     world.deployment = await findDeployment('Assay');
-    delete world.github.app.permissions.statuses;
     app = structuredClone(world.github.app);
   });
   beforeEach(() => {

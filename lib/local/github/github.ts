@@ -16,7 +16,6 @@ const PERMISSIONS: Permissions = {
   contents: 'write',
   issues: 'write',
   pull_requests: 'write',
-  statuses: 'read',
 };
 
 /** A GitHub on loopback that real Octokit and real git talk to, and that refuses what the real one refuses. */

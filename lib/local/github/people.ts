@@ -16,7 +16,7 @@ import type { World } from './world.ts';
 const MAINTAINER = 'maintainer';
 
 const everything = (level: 'read' | 'write'): Permissions =>
-  Object.fromEntries(['checks', 'contents', 'issues', 'pull_requests', 'statuses'].map((name) => [name, level]));
+  Object.fromEntries(['checks', 'contents', 'issues', 'pull_requests'].map((name) => [name, level]));
 
 const resolve = async (dir: string, revision: string) =>
   found(await commitOf(dir, revision), `${dir} has no commit ${revision}.`);
@@ -76,7 +76,6 @@ function pullHandle(world: World, app: App, dir: string, pull: PullRecord): Pull
       announceCheck(world, run, run.conclusion ? 'completed' : 'created', MAINTAINER);
       return run;
     },
-    setStatus: (status) => repo.statuses.push({ ...world.entity('SC'), head: pull.head, ...status }),
   };
   return Object.assign(pull, acts);
 }
@@ -101,7 +100,6 @@ export async function addRepo(world: World, app: App, root: string, options: Rep
     pulls: [],
     issues: [],
     checkRuns: [],
-    statuses: [],
   };
   const [base] = await Promise.all([
     resolve(dir, options.base ?? defaultBranch),

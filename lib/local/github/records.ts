@@ -134,13 +134,6 @@ export interface CheckRun extends Entity {
   completedAt?: string;
 }
 
-export interface CommitStatus extends Entity {
-  head: string;
-  context: string;
-  state: 'pending' | 'success' | 'failure' | 'error';
-  description?: string;
-}
-
 export interface RepoRecord extends Entity {
   owner: string;
   name: string;
@@ -159,5 +152,4 @@ export interface RepoRecord extends Entity {
   pulls: PullRecord[];
   issues: Issue[];
   checkRuns: CheckRun[];
-  statuses: CommitStatus[];
 }

@@ -2,7 +2,6 @@ import type {
   Anchor,
   App,
   CheckRun,
-  CommitStatus,
   Installation,
   Issue,
   Permissions,
@@ -147,7 +146,6 @@ export interface Pull extends PullRecord {
   rerunAll(by?: string): Promise<void>;
   /** The result of another App's check at the head. */
   setCheck(check: CheckOptions): CheckRun;
-  setStatus(status: Pick<CommitStatus, 'context' | 'state' | 'description'>): void;
 }
 
 export interface Repo extends RepoRecord {

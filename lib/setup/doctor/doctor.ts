@@ -16,7 +16,7 @@ async function run(check: string, make: () => Verdict | Verdict[] | Promise<Verd
   try {
     return [await make()].flat().map((verdict) => ({ check, ...verdict }));
   } catch (error) {
-    const detail = error instanceof Error ? error.message : String(error);
+    const detail = (error as Error).message;
     return [{ check, status: 'unknown', detail, mend: 'Mend that, and run "assay doctor" again.' }];
   }
 }
@@ -52,7 +52,7 @@ async function checkTrackers({ readSecret }: Deployment): Promise<Verdict> {
 
 async function checkQuota({ readFargateQuota, mostShards }: Deployment): Promise<Verdict> {
   const vcpus = await readFargateQuota();
-  const detail = `The account may use ${count(vcpus, 'vCPU')}, and a review's task takes one.`;
+  const detail = `The account may use ${count(vcpus, 'vCPU')}, and each task takes one.`;
   if (vcpus < 1) return fault(detail, RAISE_QUOTA);
   return vcpus < mostShards
     ? warning(`${detail} The ${mostShards} shards of a large one would queue.`, RAISE_QUOTA)

@@ -36,11 +36,4 @@ export const checkRoutes: Routes = {
     const shown = context.query('filter') === 'all' ? runs : latestChecks(runs);
     return paged(context, shown.reverse().map(checkRunJson), 'check_runs');
   },
-  'GET /repos/{owner}/{repo}/commits/{ref}/status'(context) {
-    const all = repoOf(context, 'statuses').statuses.filter(({ head }) => head === context.part('ref'));
-    const latest = new Map(
-      all.map(({ context, state, description = null }) => [context, { context, state, description }]),
-    );
-    return paged(context, [...latest.values()], 'statuses');
-  },
 };
