@@ -41,14 +41,13 @@ function addressOf(pull: string | number): string {
   return number ? `${GITHUB_SERVER_URL}/${GITHUB_REPOSITORY}/pull/${number}` : String(pull);
 }
 
-/** `named` is the input `pull-request`, a number or an address. */
+/** `named` is the input `pull-request`, a number or an address. It does not let a stranger's event skip the checks. */
 export async function readWish(named: string | undefined): Promise<Wish | Skip> {
-  if (named) return { address: addressOf(named) };
   const { GITHUB_EVENT_PATH: path, GITHUB_EVENT_NAME: name } = process.env;
   if (!path)
     throw new UsageError('GITHUB_EVENT_PATH is not set. Outside a workflow, use `assay review PULL_REQUEST_URL`.');
   const { action, pull_request, issue, comment } = await readJsonFile(path, Event, 'an event of GitHub');
-  const number = pull_request?.number ?? (issue?.pull_request ? issue.number : undefined);
+  const number = named ?? pull_request?.number ?? (issue?.pull_request ? issue.number : undefined);
 
   if (comment) {
     const command = action === 'created' ? parseCommand(comment.body, COMMAND) : undefined;
@@ -62,7 +61,8 @@ export async function readWish(named: string | undefined): Promise<Wish | Skip> 
       comment: { id: comment.node_id, author: comment.user?.login ?? null },
     };
   }
-  if (number) return { address: addressOf(number), unasked: true, push: action === 'synchronize' };
+  if (number)
+    return { address: addressOf(number), unasked: pull_request !== undefined, push: action === 'synchronize' };
   throw new UsageError(`The event ${name} names no pull request. Set the input "pull-request".`);
 }
 

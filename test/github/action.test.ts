@@ -79,7 +79,7 @@ it('gives a read-only token the job summary and a clear notice', async () => {
 it('spends nothing on an outsider until a maintainer asks, and lets no gate pass meanwhile', async () => {
   const world = await buggyPull({ fork: true, author: 'stranger' });
   const { pull, model } = world;
-  const inputs = { 'fail-on': 'critical' };
+  const inputs = { 'fail-on': 'critical', 'pull-request': '1' };
   expect(await runStep(world, { inputs, name: 'pull_request_target' })).toMatchObject({
     status: 3,
     outputs: { status: 'skipped' },
@@ -94,7 +94,7 @@ it('spends nothing on an outsider until a maintainer asks, and lets no gate pass
       issue: { number: 1, pull_request: {} },
       comment: { node_id: nodeId, body, user: { login } },
     };
-    return { ...(await runStep(world, { name: 'issue_comment', event, actor: login })), reactions };
+    return { ...(await runStep(world, { inputs, name: 'issue_comment', event, actor: login })), reactions };
   };
   expect(await ask('stranger')).toMatchObject({ status: 0, outputs: { status: 'skipped' }, reactions: [] });
   expect(model.asked()).toEqual([]);
