@@ -16,6 +16,8 @@ export interface AwsOptions {
   timeoutScale?: number;
   /** The Fargate quota. Default 6, as in a new account. */
   vcpus?: number;
+  /** The most instances of each function. Further invocations wait their turn. Default 6. */
+  instances?: number;
   /** A folder in which functions and tasks keep compiled code, so that they start faster the next time. */
   compileCache?: string;
   onEvent?: (event: AwsEvent) => void;

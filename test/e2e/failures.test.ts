@@ -1,0 +1,130 @@
+import { describe, expect, test } from 'vitest';
+import { finding } from '../support/model.ts';
+import { BASE, checkOf, LAST, summaryOf, summaryPost, useDeployment, withBug } from './world.ts';
+
+const world = useDeployment();
+const open = (base = BASE) => world.during(() => world.open(base, withBug(LAST)));
+const wasQueued = (pull) => summaryPost(pull).edits.find((body) => body.includes('is queued'));
+
+function expectIncomplete(pull, cause) {
+  expect(summaryOf(pull)).toMatch(/### The review of \w+ (failed|is incomplete)/);
+  expect(summaryOf(pull)).toMatch(cause);
+  expect(checkOf(pull)).toMatchObject({ conclusion: 'neutral', title: expect.stringMatching(/failed|incomplete/) });
+}
+
+/** Gives `value` for the first `times` calls that `matches`. */
+const atFirst =
+  (times, value, matches = () => true) =>
+  (call) =>
+    matches(call) && times-- > 0 ? value : undefined;
+
+describe('ends as a visibly incomplete review, in one task', () => {
+  test.for([
+    ['a 401', { status: 401 }, /Check the API key/],
+    ['a day-long Retry-After', { status: 429, retryAfter: 86_400 }, /asks to wait 24 hours/],
+    ['a spend limit', { status: 402 }, /spend limit/],
+    ['a refusal', { text: 'No.', stopReason: 'refusal' }, /declined|refused/],
+    ['a cut-off answer', { text: '{"findings": [', stopReason: 'max_tokens' }, /cut off|cut short|length/],
+    ['prose in place of JSON', { text: 'It all looks good to me.' }, /answer/],
+    ['a silent endpoint', { fault: 'silent' }, /time limit/],
+  ])('%s', async ([, reply, cause]) => {
+    world.script = { file: () => reply, 'cross-file': () => reply };
+    const base = reply.fault ? { '.github/assay.yml': 'limits: { timeoutSeconds: 3 }\n' } : BASE;
+    const { pull, tasks, runs } = await open(base);
+    expectIncomplete(pull, cause);
+    expect(tasks).toHaveLength(1);
+    expect(runs).toMatchObject([{ status: 'SUCCEEDED' }]);
+    expect(pull.reviews).toEqual([]);
+  });
+});
+
+test('a review waits out a lack of capacity and a long Retry-After, and resumes from its finished passes', async () => {
+  world.awsFault = atFirst(1, 'no-capacity', ({ operation }) => operation === 'RunTask');
+  world.script = { ...finding([LAST]), 'cross-file': atFirst(1, { status: 429, retryAfter: 200 }) };
+  const { pull, passes, tasks, costUsd } = await open();
+
+  expect(wasQueued(pull)).toContain('Fargate has no capacity');
+  expect(summaryPost(pull).edits.at(-1)).toMatch(/is queued.*limiting requests/s);
+  expect(tasks).toHaveLength(2);
+  expect(passes).toEqual(['cross-file', 'cross-file', 'file', 'verify']);
+  expect(pull.threads).toHaveLength(1);
+  expect(checkOf(pull).title).toBe('1 major finding');
+  expect(summaryOf(pull)).toContain(`Cost $${costUsd.toFixed(2)}`);
+});
+
+test('the wait for capacity has an end', async () => {
+  world.awsFault = ({ operation }) => (operation === 'RunTask' ? 'no-capacity' : undefined);
+  const { pull } = await open();
+  expect(wasQueued(pull)).toBeDefined();
+  expectIncomplete(pull, /Fargate has no capacity/);
+});
+
+test('the task after one that died pays for no finished pass, and the lost call is on the bill', async () => {
+  const kill = atFirst(1, true);
+  world.script = {
+    ...finding([LAST]),
+    'cross-file'() {
+      if (!kill()) return {};
+      world.aws.tasks.at(-1).kill();
+      return { fault: 'silent' };
+    },
+  };
+  const { pull, passes, tasks, costUsd } = await open();
+  expect(tasks.map(({ exitCode }) => exitCode)).toEqual([137, 0]);
+  expect(passes).toEqual(['cross-file', 'cross-file', 'file', 'verify']);
+  expect(pull.threads).toHaveLength(1);
+  expect(Number(/Cost \$([\d.]+\d)/.exec(summaryOf(pull))[1])).toBeGreaterThan(costUsd);
+});
+
+test('a run whose step keeps failing still publishes what was finished', async () => {
+  world.script = finding([LAST]);
+  world.awsFault = ({ service, resource }) =>
+    service === 'lambda' && /Aggregate/.test(resource) ? 'fail-before' : undefined;
+  const { pull, runs } = await open();
+  expect(runs).toMatchObject([{ status: 'FAILED' }]);
+  expect(pull.threads).toHaveLength(1);
+  expectIncomplete(pull, new RegExp(`A step of the run failed.*${runs[0].name}`));
+});
+
+test('a run that cannot be admitted says so', async () => {
+  world.awsFault = ({ service, resource }) =>
+    service === 'lambda' && /Admit/.test(resource) ? 'fail-before' : undefined;
+  const { pull } = await open();
+  expectIncomplete(pull, /A step of the run failed/);
+  expect(pull.checks()).toHaveLength(1);
+});
+
+test('every step can run twice', async () => {
+  world.script = finding([LAST]);
+  const seen = new Set();
+  world.awsFault = ({ service, resource }) => {
+    if (service !== 'lambda' || /Webhook/.test(resource) || seen.has(resource)) return undefined;
+    seen.add(resource);
+    return 'fail-after';
+  };
+  const { pull, passes, runs } = await open();
+  expect(runs).toMatchObject([{ status: 'SUCCEEDED' }]);
+  expect(passes).toEqual(['cross-file', 'file', 'verify']);
+  expect([pull.reviews, pull.threads, pull.comments, pull.checks()].map(({ length }) => length)).toEqual([1, 1, 1, 1]);
+  expect(checkOf(pull).title).toBe('1 major finding');
+});
+
+test('closing a pull request stops its task, and reopening it takes the review up again', async () => {
+  const { promise: atWork, resolve } = Promise.withResolvers();
+  world.script = { ...finding([LAST]), 'cross-file': () => resolve() ?? { fault: 'silent' } };
+  const { tree, repo } = await world.addRepo(BASE);
+  const { pull, runs } = await world.during(async () => {
+    const pull = await repo.openPull({ head: tree.commit(withBug(LAST)) });
+    await atWork;
+    await pull.close();
+    return { pull };
+  });
+  expect(runs.map(({ status }) => status)).toEqual(['ABORTED', 'SUCCEEDED']);
+  expectIncomplete(pull, /was stopped/);
+  expect(pull.threads).toEqual([]);
+
+  world.script = finding([LAST]);
+  const { passes } = await world.during(() => pull.reopen());
+  expect(passes).toEqual(['cross-file', 'verify']);
+  expect(pull.threads).toHaveLength(1);
+});
