@@ -103,6 +103,16 @@ describe.each(WAYS)('a script under $name', (way) => {
     await expect.poll(() => isRunning(marker)).toBe(false);
   });
 
+  test.runIf(LINUX)('leaves nothing behind of processes that keep starting others', async () => {
+    const marker = `chain${randomInt(1e9)}`;
+    const chain =
+      'my $end = time + 10; while (time < $end) { fork && exit; setpgrp; select undef, undef, undef, 0.01 }';
+    expect(await run(`for i in 1 2 3; do perl -e '${chain}' ${marker}; done; sleep 0.2`)).toMatchObject({
+      exitCode: 0,
+    });
+    await expect.poll(() => isRunning(marker)).toBe(false);
+  });
+
   test('ends when the review is aborted', async () => {
     const abort = new AbortController();
     const marker = `sleep 30.${randomInt(1e9)}`;

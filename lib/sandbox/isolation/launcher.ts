@@ -27,14 +27,21 @@ sub hide_files {
   syscall(446, $rules, 0) == 0 or die "Landlock failed: $!\n";
 }
 
-sub children {
-  grep { my $stat; open($stat, '<', "/proc/$_/stat") && join('', <$stat>) =~ /.*\) \S (\d+)/s && $1 == $$ }
-    map { m{(\d+)$} } glob '/proc/[0-9]*';
+# Returns how many were still alive.
+sub kill_children {
+  my $alive = 0;
+  for my $pid (map { m{(\d+)$} } glob '/proc/[0-9]*') {
+    open(my $stat, '<', "/proc/$pid/stat") or next;
+    my ($state, $parent) = join('', <$stat>) =~ /.*\) (\S) (\d+)/s or next;
+    $alive++ if $parent == $$ and kill('KILL', $pid) and $state ne 'Z';
+  }
+  $alive;
 }
 
 # Orphans come to this process, so once it has no child, nothing that the command started is left.
+# The dead are collected last: until then they count against the limit, which starves whatever keeps forking.
 sub finish {
-  do { kill 'KILL', children(); 1 while waitpid(-1, 1) > 0 } until waitpid(-1, 1) < 0;
+  do { 1 while kill_children(); 1 while waitpid(-1, 1) > 0 } until waitpid(-1, 1) < 0;
   exit shift;
 }
 
