@@ -118,9 +118,13 @@ describe('REST on the GitHub stand-in', () => {
   it('injects faults, and records what became of each call', async () => {
     const { hub, bot, pull } = await openHub();
     const faults = ['fail-before', 'fail-after', 'throttle', 'hang', 'expired-token'];
-    hub.fault = () => faults.shift();
+    const patience = new AbortController();
+    hub.fault = () => {
+      if (faults[0] === 'hang') setTimeout(() => patience.abort(), 100);
+      return faults.shift();
+    };
     for (const status of [502, 502, 403]) expect(await statusOf(comment(bot, pull))).toBe(status);
-    await expect(bot.request(REPO, { ...SHOP, request: { signal: AbortSignal.timeout(500) } })).rejects.toThrow();
+    await expect(bot.request(REPO, { ...SHOP, request: { signal: patience.signal } })).rejects.toThrow();
     for (const status of [401, 401]) expect(await statusOf(comment(bot, pull))).toBe(status);
     expect(pull.comments).toHaveLength(1);
     expect(hub.calls[2]).toMatchObject({ name: 'addComment', caller: 'assay[bot]', fault: 'fail-after', status: 502 });

@@ -40,7 +40,7 @@ function parsed(query: string): DocumentNode | Error {
 
 async function run(world: World, caller: Caller, document: DocumentNode, body: Body): Promise<Result> {
   const { query, operationName, variables } = body;
-  const schema = await publishedSchema();
+  const schema = publishedSchema();
   const errors = validQueries.has(query) ? [] : validate(schema, document);
   if (errors.length > 0) return { errors };
   validQueries.add(query);
