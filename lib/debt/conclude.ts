@@ -54,9 +54,10 @@ export async function conclude(
   unfinished?: string,
 ): Promise<DebtReport> {
   const { snapshot, files } = ground;
-  const hottestFirst = ground.todos.toSorted((a, b) => ground.heatOf(b.path) - ground.heatOf(a.path));
+  // Blame is quickest in quiet files, and the time for it is short.
+  const coolestFirst = ground.todos.toSorted((a, b) => ground.heatOf(a.path) - ground.heatOf(b.path));
   const [todos, dependencies] = await Promise.all([
-    dateTodos(snapshot, hottestFirst, memory.todoDates, host.dating),
+    dateTodos(snapshot, coolestFirst, memory.todoDates, host.dating),
     findOutdated(snapshot, ground.paths, host.registries),
   ]);
   memory.todoDates = todos.dates;

@@ -6,9 +6,9 @@ import type { Memory, Subject } from './memory.ts';
 import { idOf, questionFor } from './questions.ts';
 
 /** The rest of the budget is kept for verifying. */
-const READING_SHARE = 0.65;
-/** A round sets aside the most that it can cost and spends far less, so a second one uses what came back. */
-const OPEN_ROUNDS = 2;
+const READING_SHARE = 0.8;
+/** A round sets aside the most that it can cost and spends far less, so later ones use what came back. */
+const OPEN_ROUNDS = 3;
 /** Building a question takes parsing, so the search for a file that is small enough ends after this many. */
 const MISFITS = 10;
 /** For the service's own instructions on the output format. */

@@ -98,9 +98,9 @@ describe('money', () => {
     }));
     const read = [];
     for (const analysed of [3, 6, 7]) {
-      const { report, billed, asked } = await night({ maxCostUsd: 0.18 });
+      const { report, billed, asked } = await night({ maxCostUsd: 0.145 });
       expect(report).toMatchObject({ status: 'complete', coverage: { files: 7, analysed } });
-      expect(billed).toBeLessThanOrEqual(0.18);
+      expect(billed).toBeLessThanOrEqual(0.145);
       read.push(...asked);
     }
     expect(read.sort()).toEqual(Object.keys(plain(7)).map((path) => `read ${path}`));

@@ -4,7 +4,7 @@ import { ticksIn } from '../../lib/debt/render/markdown.ts';
 import { startDeployment } from '../../lib/local/deployment.ts';
 import { listBalances } from '../../lib/store/balances.ts';
 import { openBucket } from '../../lib/store/bucket.ts';
-import { debtBrief, debtFiles, debtRun, nightFiles } from '../../lib/store/debt.ts';
+import { debtBrief, debtFiles, debtRun, nightFiles, saveLeftOvers } from '../../lib/store/debt.ts';
 import { listSpend } from '../../lib/store/spend.ts';
 import { openTable } from '../../lib/store/table.ts';
 import { asked, FALSE_ALARM, failingFirst, filesWith, INJECTION, LEAK, moduleOf, SWALLOW } from '../debt/script.ts';
@@ -50,6 +50,8 @@ test('three nights: a first report, a quiet night, then one item fixed, one adde
   const tree = createRepository({ ...OPTED_IN, ...todo, ...filesWith(LEAK, SWALLOW, FALSE_ALARM) });
   const repo = await github.addRepo({ dir: tree.dir });
   const bystander = await github.addRepo({ dir: createRepository(filesWith(LEAK)).dir, name: 'not-opted-in' });
+  const table = openTable(aws.ref('AWS::DynamoDB::Table'), aws.clientConfig);
+  await saveLeftOvers(table, { repositoryId: repo.id, number: 4 }, [{ title: 'Retire the old route' }]);
   Object.assign(faults, { 'read src/cache.js': [{ status: 529 }], 'read src/save.js': [{ fault: 'expired' }] });
   anthropic.batches.loseReplies = 1;
   anthropic.batches.endAfterPolls = 2;
@@ -70,6 +72,7 @@ test('three nights: a first report, a quiet night, then one item fixed, one adde
   expect(issue.body).toContain('2 new, 0 resolved, 0 still open');
   expect(issue.body).toContain(`/acme/shop/blob/${tree.base}/src/cache.js#L2`);
   expect(issue.body).toContain('```mermaid');
+  expect(issue.body).toContain('`#4` Retire the old route');
   expect(bystander.issues).toEqual([]);
 
   const second = await night();
@@ -91,11 +94,8 @@ test('three nights: a first report, a quiet night, then one item fixed, one adde
   expect(issue.body).toContain('1 new, 1 resolved, 0 still open');
   expect(ticksIn(issue.body)).toEqual({ [last.items[0].id]: false, [swallow.id]: true });
 
-  const [balance] = await listBalances(
-    openTable(aws.ref('AWS::DynamoDB::Table'), aws.clientConfig),
-    BudgetRules.parse(undefined),
-  );
-  expect(balance.holds).toEqual([]);
+  const [balance] = await listBalances(table, BudgetRules.parse(undefined));
+  expect(balance.holds).toEqual({});
   expect((await listSpend(bucket, 2)).reduce((sum, { costUsd }) => sum + costUsd, 0)).toBeCloseTo(
     anthropic.costUsd(),
     8,

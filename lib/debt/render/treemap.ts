@@ -22,9 +22,16 @@ interface Node {
 function grouped(files: Hotspot[]): Node {
   const folders = new Map<string, Hotspot[]>();
   for (const file of files) pushTo(folders, posix.dirname(file.path), file);
-  const size = (name: string) => (folders.get(name) ?? []).reduce((sum, { lines }) => sum + lines, 0);
+  // With all that is below it, so that a folder outlasts its subfolders.
+  const sizes = new Map<string, number>();
+  for (const { path, lines } of files) {
+    for (let name = posix.dirname(path); name !== posix.dirname(name); name = posix.dirname(name)) {
+      sizes.set(name, (sizes.get(name) ?? 0) + lines);
+    }
+  }
+  const size = (name: string) => sizes.get(name) ?? 0;
   while (folders.size > FOLDERS) {
-    const [smallest] = [...folders.keys()].filter((name) => name !== '.').sort((a, b) => size(a) - size(b));
+    const [smallest] = [...folders.keys()].filter((name) => sizes.has(name)).sort((a, b) => size(a) - size(b));
     if (smallest === undefined) break;
     for (const file of folders.get(smallest) ?? []) pushTo(folders, posix.dirname(smallest), file);
     folders.delete(smallest);
@@ -66,7 +73,7 @@ export function treemapView({ hotspots, items, coverage }: DebtReport): Content 
       const facts = [count(file.lines, 'line'), count(file.changes, 'recent change'), `complexity ${file.complexity}`];
       facts.push(count(file.dependants, 'dependant'), count(own, 'open item'));
       const text = height > HEADING && fitted(own > 0 ? `● ${name}` : name, width, 'start');
-      return html`<g class="heat-${Math.min(4, Math.floor(file.heat * 5))}${own > 0 && ' indebted'}">
+      return html`<g class="heat-${Math.min(4, Math.floor(file.heat ** 0.7 * 5))}${own > 0 && ' indebted'}">
         <title>${visibleName(file.path)}: ${facts.join(', ')}</title>
         <rect x="${x0}" y="${y0}" width="${width}" height="${height}" rx="2"/>
         <text x="${x0 + 4}" y="${y0 + 13}">${text}</text></g>`;

@@ -42,5 +42,6 @@ export async function closeDebtAccount(context: StepContext, run: string, { plac
     pass: 'debt',
   };
   await budgetsOf(table, settings.budgets, place).settle(run, () => [record]);
-  await recordSpend(bucket, run, at.getTime(), record.costUsd > 0 ? [record] : []);
+  const first = await recordSpend(bucket, run, at.getTime(), record.costUsd > 0 ? [record] : []);
+  if (first) context.measure('ModelCostUsd', record.costUsd);
 }
