@@ -45,7 +45,7 @@ export async function startAws(options: AwsOptions): Promise<Aws> {
   serve(
     door,
     frontDoor(account, {
-      s3: await startS3(account, cleanup),
+      s3: await startS3(account, cleanup, events.objectCreated),
       dynamodb: await startDynamoDb(account, cleanup),
       secretsmanager: jsonService(secrets.operations),
       states: jsonService(machines.operations),

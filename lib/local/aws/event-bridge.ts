@@ -57,14 +57,18 @@ export function createEventBridge(account: Account, lambdas: Lambdas, startExecu
   const deliverAll = (source: string, targets: Target[], event: Envelope) =>
     account.track(Promise.all(targets.map((target) => deliver(source, target, event))));
 
+  function announce(event: Envelope): void {
+    for (const { id, properties } of rules) {
+      const { State, EventPattern, Targets } = properties;
+      if (State !== 'DISABLED' && EventPattern && matchesPattern(EventPattern, event)) deliverAll(id, Targets, event);
+    }
+  }
+
   return {
-    publish(change: StatusChange): void {
-      const event = envelope('aws.states', 'Step Functions Execution Status Change', change.executionArn, change);
-      for (const { id, properties } of rules) {
-        const { State, EventPattern, Targets } = properties;
-        if (State !== 'DISABLED' && EventPattern && matchesPattern(EventPattern, event)) deliverAll(id, Targets, event);
-      }
-    },
+    publish: (change: StatusChange) =>
+      announce(envelope('aws.states', 'Step Functions Execution Status Change', change.executionArn, change)),
+    objectCreated: (name: string, key: string) =>
+      announce(envelope('aws.s3', 'Object Created', `arn:aws:s3:::${name}`, { bucket: { name }, object: { key } })),
     async fire(name?: string): Promise<void> {
       const { id, arn, properties } = pick<(typeof schedules)[number]>(schedules, 'schedule', name);
       const source = 'ScheduleExpression' in properties ? 'aws.events' : 'aws.scheduler';

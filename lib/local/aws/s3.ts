@@ -10,16 +10,25 @@ import type { Need } from './iam.ts';
 
 const objectArn = (bucket: string, key: string) => `arn:aws:s3:::${bucket}${key && `/${key}`}`;
 
-export async function startS3(account: Account, cleanup: AsyncDisposableStack): Promise<Service> {
+const CREATING = ['PutObject', 'CopyObject', 'CompleteMultipartUpload'];
+const announcing = z.object({
+  NotificationConfiguration: z.object({ EventBridgeConfiguration: z.object({ EventBridgeEnabled: z.literal(true) }) }),
+});
+
+export async function startS3(
+  account: Account,
+  cleanup: AsyncDisposableStack,
+  onCreated: (bucket: string, key: string) => void,
+): Promise<Service> {
   // Requests are injected, so fauxqs opens no port that would get round the permission check.
   const app = buildApp({ logger: false });
   cleanup.defer(() => app.close());
   // Its own parsers stop at 11 MiB, where S3 takes 5 GB.
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_: unknown, payload: Readable) => buffer(payload));
-  for (const { name } of account.stack.resources('AWS::S3::Bucket', z.unknown())) {
-    await app.inject({ method: 'PUT', url: `/${name}` });
-  }
+  const buckets = account.stack.resources('AWS::S3::Bucket', z.unknown());
+  for (const { name } of buckets) await app.inject({ method: 'PUT', url: `/${name}` });
+  const watched = buckets.filter(({ properties }) => announcing.safeParse(properties).success).map(({ name }) => name);
 
   return async (request, caller) => {
     const [bucket = '', ...path] = request.path.slice(1).split('/');
@@ -39,6 +48,7 @@ export async function startS3(account: Account, cleanup: AsyncDisposableStack): 
       if (reply.statusCode === 404 && ['GetObject', 'HeadObject'].includes(operation)) {
         account.require(caller.id, { action: 's3:ListBucket', resource: objectArn(bucket, '') });
       }
+      if (reply.statusCode === 200 && CREATING.includes(operation) && watched.includes(bucket)) onCreated(bucket, key);
       return { status: reply.statusCode, headers: reply.headers, body: reply.rawPayload };
     });
   };
