@@ -19,6 +19,8 @@ export const PullState = z.object({
   reviewedSize: z.object({ files: z.number(), lines: z.number() }).optional(),
   /** Confirmed findings that have had their one chance of an inline comment. */
   announced: z.array(z.string()).default([]),
+  /** The replies that were let through to the model, by the id of their thread. */
+  answered: z.record(z.string(), z.array(z.string())).default({}),
   /** Whether a human has been called in, which is done once. */
   escalated: z.boolean().default(false),
 });

@@ -59,18 +59,13 @@ test('the life of a pull request', { timeout: 400_000 }, async () => {
 
   // A reply is answered, up to the cap. A bot and a bystander are not.
   world.script.answer = () => ({ body: 'The list can be empty here.', evidence: [quoteOf(MEAN.path, MEAN.code)] });
-  expect((await world.during(() => pull.reply(mean, 'Can that happen?', 'author'))).passes).toEqual(['answer']);
-  const unanswered = await world.during(async () => {
-    await pull.reply(mean, 'Are you sure?', 'author');
-    await pull.reply(empty, 'I agree.', 'other[bot]');
-    await pull.reply(empty, '/review dismiss', 'visitor');
-  });
-  expect(unanswered.tasks).toEqual([]);
-  expect(said(mean)).toEqual([
-    'author: Can that happen?',
-    expect.stringContaining('can be empty here'),
-    'author: Are you sure?',
-  ]);
+  world.github.webhooks.hold();
+  await pull.reply(mean, 'Can that happen?', 'author');
+  await pull.reply(mean, 'Are you sure?', 'author');
+  await pull.reply(empty, 'I agree.', 'other[bot]');
+  await pull.reply(empty, '/review dismiss', 'visitor');
+  expect((await world.during(() => world.github.webhooks.release())).passes).toEqual(['answer']);
+  expect(said(mean).slice(2)).toEqual([expect.stringContaining('can be empty here')]);
   expect(summaryOf(pull)).toContain(EMPTY.title);
 
   // Assay concedes one finding and a maintainer dismisses another. Both leave the summary and the check at once.

@@ -4,15 +4,11 @@ import { answerReply } from '../../report/replies.ts';
 import { redactAll } from '../../report/secrets.ts';
 import { reportOf } from '../../store/runs.ts';
 import { openAccount } from '../accounts.ts';
-import { CONCEDED } from '../outcomes.ts';
 import { say } from '../say.ts';
 import { type Admission, briefOf, configOf, type Decision, nothing } from './admission.ts';
 
 /** How the key of any other answer starts. The id of the comment that it answers follows. */
 export const ANSWERED = 'answered-';
-
-export const answersIn = ({ comments }: ReviewThread): number =>
-  comments.filter(({ replyKey }) => replyKey?.startsWith(ANSWERED) || replyKey?.startsWith(CONCEDED)).length;
 
 interface Asked {
   comment: string;
@@ -36,8 +32,12 @@ export async function admitQuestion(admission: Admission, asked: Asked): Promise
     if (!(error instanceof ConfigError)) throw error;
   });
   if (!loaded) return decline(`The configuration on ${pull.baseBranch} is not valid, so this cannot be answered.`);
-  if (thread && !requested && answersIn(thread) >= loaded.config.conversation.maxReplies) {
-    return nothing('The thread has had its conversation.maxReplies answers.');
+  if (thread && !requested) {
+    // Counted here and not in the thread, or a burst of replies would all be paid for before the first had its answer.
+    const { answered } = turn.state;
+    const replies = [...new Set([...(answered[thread.id] ?? []), comment])];
+    if (replies.length > loaded.config.conversation.maxReplies) return nothing('The thread has had its answers.');
+    await turn.save({ answered: { ...answered, [thread.id]: replies } });
   }
 
   const finding = (await reportOf(bucket, turn.state.previous))?.findings.find(({ id }) => id === thread?.finding);

@@ -52,7 +52,12 @@ async function endRun(context: Admitted, input: Input): Promise<void> {
   await closeAccount(context, { stopped: true });
   if (brief.question) return postAnswer(context, { ok: false, problem });
   await inTurn(context, brief.target, async (turn) => {
-    if (turn.state.claim?.run === run) return publishWhatIsDone(context, turn, problem);
+    if (turn.state.claim?.run === run) {
+      await publishWhatIsDone(context, turn, problem);
+      // The commit has not had its chance, so the next event for it must not be taken for a repeat.
+      if (input.status === 'ABORTED') await turn.save({ finished: undefined });
+      return;
+    }
     const text = { title: 'The review was stopped', summary: 'The summary comment says what has taken its place.' };
     await closeCheck(github, checkOf(brief.pull, run), { conclusion: 'cancelled', ...text });
   });

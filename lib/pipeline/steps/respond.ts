@@ -5,7 +5,7 @@ import { readThreads } from '../../github/threads.ts';
 import { answerReply } from '../../report/replies.ts';
 import type { Result } from '../../store/runs.ts';
 import { closeAccount } from '../accounts.ts';
-import { ANSWERED, answersIn } from '../admission/question.ts';
+import { ANSWERED } from '../admission/question.ts';
 import { CONCEDED } from '../outcomes.ts';
 import { say } from '../say.ts';
 import { refresh } from '../show.ts';
@@ -18,7 +18,7 @@ export const RespondInput = StepInput.extend({ failure: TaskFailure.nullable() }
 /** Posts the answer to the run's question, or says that there is none. */
 export async function postAnswer(context: Admitted, answer: Result['answer']): Promise<void> {
   const { github, brief } = context;
-  const { pull, question, config, sender } = brief;
+  const { pull, question, sender } = brief;
   if (!question) return;
   await inTurn(context, brief.target, async (turn) => {
     const threads = question.thread ? await readThreads(github, pull) : [];
@@ -27,8 +27,6 @@ export async function postAnswer(context: Admitted, answer: Result['answer']): P
     const said = thread?.comments.find(({ replyKey }) =>
       [ANSWERED, CONCEDED].some((key) => replyKey === key + question.comment),
     );
-    // Replies that came together were each admitted before the others had their answer.
-    if (thread && !said && !brief.context.requested && answersIn(thread) >= config.conversation.maxReplies) return;
 
     // Anyone may be told that they are right, but only a maintainer's argument takes a finding away.
     const withdrawn = answer?.ok && answer.concedes && (await canWrite(github, pull, sender));
