@@ -60,6 +60,8 @@ function tokensOf(root: Node): Token[] {
 /** The grammar loses its way in long macros, so C is stripped of comments, literals and directives by pattern. */
 const C_NOT_CODE =
   /\/\*[\s\S]*?\*\/|\/\/.*|R"(\w*)\([\s\S]*?\)\1"|"(\\[\s\S]|[^"\\\n])*"|'(\\.|[^'\\\n]){1,4}'|^[ \t]*#(\\\n|\/\*[\s\S]*?\*\/|.)*/gm;
+const C_OTHER_BRANCH = /^[ \t]*#[ \t]*(else|elif)[\s\S]*?^[ \t]*#[ \t]*endif/gm;
+const OPERATOR_AS_ARGUMENT = /[,(]\s*[-+*/%&|^<>=!]+\s*[,)]/;
 
 const codeOf = (tokens: Token[]) =>
   tokens.map(({ text, literal, missing }) => (literal || missing || text.length > 3 ? '' : text)).join('');
@@ -70,6 +72,13 @@ function unbalanced(code: string, line: number): Slip[] {
     if (excess === 0) return [];
     return { line, vague: true, fault: excess > 0 ? `a \`${open}\` is never closed` : `a \`${close}\` closes nothing` };
   });
+}
+
+/** Each branch of an `#if` may open the same bracket, so the file is also counted without its other branches. */
+function unbalancedInC(text: string, line: number): Slip[] {
+  const slipsIn = (source: string) => unbalanced(source.replace(C_NOT_CODE, ''), line);
+  const oneBranch = slipsIn(text.replace(C_OTHER_BRANCH, ''));
+  return slipsIn(text).filter(({ fault }) => oneBranch.some((slip) => slip.fault === fault));
 }
 
 function slipAt(tokens: Token[], index: number, lines: string[], language: string | undefined): Slip | undefined {
@@ -87,7 +96,8 @@ function slipAt(tokens: Token[], index: number, lines: string[], language: strin
   if (NEEDS_OPERAND.test(text) && troubled && previous && !/^([,(]|operator)$/.test(previous.text)) {
     const following = next?.missing ? tokens[index + 2] : next;
     const ended = !following || (language === 'python' && following.line > line) || CLOSER.test(following.text);
-    if (ended) return { line, fault: `nothing follows \`${text}\`` };
+    if (ended && !(language === 'cpp' && OPERATOR_AS_ARGUMENT.test(source)))
+      return { line, fault: `nothing follows \`${text}\`` };
   }
   if ((stray || missing) && /^["']$/.test(text) && (language !== 'rust' || text === '"')) {
     const quotes = source.replace(/\\./g, '').split(text).length - 1;
@@ -119,9 +129,10 @@ export async function findSlips(path: string, lines: string[]): Promise<Slip[]> 
   const first = tokens.findIndex(({ stray, missing }) => stray || missing);
   if (first < 0) return [];
   const language = languageOf(path);
+  const start = tokens[first]?.line ?? 1;
   const slips = [
     ...tokens.flatMap((_, index) => slipAt(tokens, index, lines, language) ?? []),
-    ...unbalanced(language === 'cpp' ? text.replace(C_NOT_CODE, '') : codeOf(tokens), tokens[first]?.line ?? 1),
+    ...(language === 'cpp' ? unbalancedInC(text, start) : unbalanced(codeOf(tokens), start)),
   ];
   const lost = slips.length > 0 ? undefined : await lostMark(path, text, placesAround(tokens, first));
   if (!lost) return slips;

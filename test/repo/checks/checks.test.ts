@@ -68,6 +68,8 @@ test('an old error, a fixture, a macro and syntax that the grammar lacks are not
       'test/fixtures/a.js': 'f(;\n',
       'new.ts': "const a = await load<typeof import('node:os')>();\nexport type * from './b';\n",
       'flow.js': 'function f(a: ?string): Array<number> {\n  return [];\n}\n',
+      'b.c': '#if A\nint f(int a) {\n#else\nint f(void) {\n#endif\n  return 0;\n}\n',
+      'c.c': 'DEFINE(both, &=)\nDEFINE(either, |=)\n',
       'a.c': 'TEST_BEGIN(a) {\n  list_for_each(p, head) {\n    va_arg(ap, char *);\n  }\n}\nTEST_END\n',
     },
   );
