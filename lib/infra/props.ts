@@ -130,7 +130,7 @@ export interface AssayProps {
   readonly vpc?: IVpc;
   /** Default: the VPC's private subnets with a way out, or else its public ones, where tasks get a public address. */
   readonly subnets?: SubnetSelection;
-  /** The base of the task image: Debian or Alpine, with Node 24, for arm64. Default: Node's own Alpine image. */
+  /** Where the reviewer's image takes Node 24 and git from: a Debian image for arm64. Default: Node's own slim one. */
   readonly baseImage?: string;
   /** Whether a review may start a second task, in which dependencies are read and scripts are run. Default true. */
   readonly sandbox?: boolean;
