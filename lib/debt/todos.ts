@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
 import { maskSecrets } from '../repo/checks/secrets.ts';
+import { fetchVersions } from '../repo/clone.ts';
 import { pushTo } from '../repo/map/names.ts';
 import type { Snapshot } from '../repo/snapshot.ts';
 import { digest } from '../review/digest.ts';
@@ -18,8 +19,6 @@ export const todosIn = (path: string, lines: string[]): Todo[] =>
 export interface Dating {
   /** Blame is slow in a long history. What is not dated in this time is left for the next run. */
   seconds: number;
-  /** Fetches the earlier versions of these files at once, where a partial clone would fetch them one by one. */
-  prepare?(paths: string[]): Promise<void>;
 }
 
 const keyOf = ({ path, text }: Todo) => digest(path, text).slice(0, 16);
@@ -43,7 +42,7 @@ export async function dateTodos(snapshot: Snapshot, todos: Todo[], known: Record
   if ((await snapshot.repo.text(['rev-parse', '--is-shallow-repository'])) !== 'true') {
     for (const todo of todos) if (!dates.has(keyOf(todo))) pushTo(undated, todo.path, todo);
   }
-  if (undated.size > 0) await dating.prepare?.([...undated.keys()]);
+  if (undated.size > 0) await fetchVersions(snapshot.repo, snapshot.id, [...undated.keys()]).catch(() => {});
   const signal = AbortSignal.timeout(dating.seconds * 1000);
   await pLimit(availableParallelism()).map(undated, async ([path, own]) => {
     const days = signal.aborted ? undefined : await blame(snapshot, path, own, signal).catch(() => undefined);

@@ -100,15 +100,11 @@ export async function cloneCommit(dir: string, source: Remote & { commit: string
   return Repository.open(dir, credentials(source));
 }
 
-/** Adds the earlier versions of some files to such a clone, for blame. */
-export async function fetchVersions(
-  dir: string,
-  source: Remote & { commit: string },
-  paths: string[],
-  signal?: AbortSignal,
-) {
-  const git = gitIn(dir, source, signal);
-  const flags = ['--raw', '--no-abbrev', '--no-renames', '--no-mailmap', '--format=', source.commit];
+/** In such a clone, gets the earlier versions of some files at once, where blame would ask for them one by one. */
+export async function fetchVersions(repo: Repository, commit: string, paths: string[], signal?: AbortSignal) {
+  const git: Git = (args, input) => repo.git(args, { input, signal, allow: args[0] === 'config' ? [1] : [] });
+  if ((await git(['config', '--bool', 'remote.origin.promisor'])).toString().trim() !== 'true') return;
+  const flags = ['--raw', '--no-abbrev', '--no-renames', '--no-mailmap', '--format=', commit];
   const log = await git(['--literal-pathspecs', 'log', ...flags, '--', ...paths.slice(0, 500)]);
   const blobs = [...log.toString().matchAll(/^:\d+ 100\d+ \w+ (\w+) /gm)].flatMap(([, oid]) => oid ?? []);
   await fetchBlobs(git, new Set(blobs.slice(0, MAX_VERSIONS)));

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { startGitHub } from '../../lib/local/github/github.ts';
-import { clonePull } from '../../lib/repo/clone.ts';
+import { clonePull, fetchVersions } from '../../lib/repo/clone.ts';
 import { createRepository, scratchFolder } from '../support/repository.ts';
 
 const github = await startGitHub();
@@ -31,6 +31,15 @@ test('a clone has the history, but old files only once they are asked for, and d
   expect(missing).toEqual([`?${tree.git('rev-parse', `${tree.base}:a.txt`)}`]);
   expect(await repo.text(['show', `${tree.base}:a.txt`])).toBe('oldest');
   expect(readFileSync(join(repo.gitDir, 'config'), 'utf8')).not.toMatch(new RegExp(`Authorization|${source.token}`));
+});
+
+test('the old versions of a file come in one request, after which blame needs none', async () => {
+  const { source, clone } = await forkedPull();
+  const repo = await clone();
+  await fetchVersions(repo, source.head, ['a.txt']);
+  const calls = github.calls.length;
+  expect(await repo.text(['blame', source.base, '--', 'a.txt'])).toContain('base');
+  expect(github.calls).toHaveLength(calls);
 });
 
 test('the admitted commit is fetched even if the pull request has moved on', async () => {

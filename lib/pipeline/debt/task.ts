@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { debtReport } from '../../debt/debt.ts';
 import { isRunning } from '../../debt/rounds.ts';
 import type { ModelOptions } from '../../model/model.ts';
-import { cloneCommit, fetchVersions } from '../../repo/clone.ts';
+import { cloneCommit } from '../../repo/clone.ts';
 import { Snapshot } from '../../repo/snapshot.ts';
 import type { Bucket } from '../../store/bucket.ts';
 import { debtBrief, debtFiles, nightFiles } from '../../store/debt.ts';
@@ -46,7 +46,7 @@ export async function visitRepository(task: DebtTask, night: string, grant: Gran
       ),
     store: files.memory,
     registries: settings.debt.registries,
-    dating: { seconds: DATING_SECONDS, prepare: (paths: string[]) => fetchVersions(dir, source, paths, stopped) },
+    dating: { seconds: DATING_SECONDS },
     signal: AbortSignal.any([stopped, AbortSignal.timeout(grant.seconds * 1000)]),
   };
   try {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
 import type { Change } from '../../repo/change.ts';
+import { fetchVersions } from '../../repo/clone.ts';
 import { quoted } from '../layout.ts';
 import { cleanPath } from '../sources.ts';
 
@@ -24,6 +25,7 @@ export function historyTool({ repo, base, files }: Change): Tool {
 
       let selection = [`--max-count=${COMMITS}`, '--no-follow', '--no-merges', base.id, '--', path];
       if (start_line !== undefined) {
+        await fetchVersions(repo, base.id, [path], signal);
         const start = Math.max(1, Math.floor(start_line));
         const range = `${start},${Math.max(start, Math.floor(end_line ?? start))}`;
         const flags = ['--incremental', '--no-textconv', '--no-ignore-revs-file', '-L', range];
