@@ -14,7 +14,7 @@ import { checkOutput, screenFor, writeOutput } from './output.ts';
 
 const LONGEST_PAUSE_MS = 60_000;
 const TROUBLES_IN_A_ROW = 5;
-const DATING_SECONDS = 4;
+const DATING_SECONDS = 3;
 
 export interface DebtOptions {
   repo?: string;

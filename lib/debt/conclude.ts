@@ -1,10 +1,11 @@
+import { totalUsage } from '../model/usage.ts';
 import { redactAll } from '../report/secrets.ts';
 import { count, dollars } from '../report/wording.ts';
 import { findOutdated } from './dependencies.ts';
 import type { Ground } from './ground.ts';
 import type { DebtHost } from './host.ts';
 import { type Item, ranked, today } from './item.ts';
-import type { Memory } from './memory.ts';
+import { type Memory, spentOn } from './memory.ts';
 import type { DebtReport } from './report.ts';
 import { dateTodos } from './todos.ts';
 
@@ -32,7 +33,7 @@ function problemsOf(host: DebtHost, { job }: Memory, coverage: DebtReport['cover
   );
   if (unfinished) return [...problems, `${unfinished} The next run takes up the work.`];
   const unread = coverage.files - coverage.analysed - coverage.notAnalysed.length;
-  if (host.model && unread > 0 && job.rounds.read === 0 && job.usage.costUsd === 0) {
+  if (host.model && unread > 0 && job.rounds.read === 0 && spentOn(job) === 0) {
     problems.push(
       `A budget of ${dollars(host.maxCostUsd)} is too small for any of the ${count(unread, 'unread file')}.`,
     );
@@ -72,7 +73,7 @@ export async function conclude(
   const resolved = last?.items.filter(({ id, path }) => !kept.has(id) && (files.has(path) || !entries.has(path)));
   const coverage = coverageOf(ground, memory);
   const problems = problemsOf(host, memory, coverage, unfinished);
-  const fullPrice = memory.job.withoutBatches && memory.job.usage.costUsd > 0;
+  const fullPrice = memory.job.withoutBatches && spentOn(memory.job) > 0;
 
   return redactAll({
     schemaVersion: 1,
@@ -90,7 +91,8 @@ export async function conclude(
     followUps: host.followUps?.filter(({ path }) => !path || entries.has(path)) ?? [],
     trend: host.model ? trendOf(last?.trend ?? [], open.length, coverage.analysed) : [],
     coverage,
-    usage: memory.job.usage,
+    usage: totalUsage(memory.job.calls),
+    calls: memory.job.calls,
     problems,
     notices: [
       ...(fullPrice ? ['Batches are not available here, so ordinary calls were made, at twice the price.'] : []),

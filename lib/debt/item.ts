@@ -1,17 +1,19 @@
 import { z } from 'zod';
 import { Evidence } from '../review/finding.ts';
 
-export const Kind = z.enum([
-  'latent-bug',
-  'security',
-  'error-handling',
-  'duplication',
-  'design',
-  'performance',
-  'rule',
-]);
+const Kind = z.enum(['latent-bug', 'security', 'error-handling', 'duplication', 'design', 'performance', 'rule']);
 export const Impact = z.enum(['high', 'medium', 'low']);
 export const Effort = z.enum(['hours', 'days', 'weeks']);
+
+/** What the model says of an item. */
+export const CLAIM = {
+  kind: Kind,
+  title: z.string(),
+  body: z.string(),
+  fix: z.string(),
+  impact: Impact,
+  effort: Effort,
+};
 
 /** One piece of debt. */
 export const Item = z.object({
@@ -19,12 +21,7 @@ export const Item = z.object({
   id: z.string(),
   path: z.string(),
   line: z.number(),
-  kind: Kind,
-  title: z.string(),
-  body: z.string(),
-  fix: z.string(),
-  impact: Impact,
-  effort: Effort,
+  ...CLAIM,
   evidence: z.array(Evidence),
   /** The commit in which code last found the evidence. */
   commit: z.string(),

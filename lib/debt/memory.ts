@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { Submission } from '../model/batches.ts';
-import { totalUsage, Usage } from '../model/usage.ts';
+import { CallRecord, totalUsage } from '../model/usage.ts';
 import { Item } from './item.ts';
 import { DebtReport } from './report.ts';
 
@@ -10,7 +10,7 @@ export type Subject = z.infer<typeof Subject>;
 
 /** The work toward one report. */
 export const Job = z.object({
-  usage: Usage.default(totalUsage([])),
+  calls: z.array(CallRecord).default([]),
   /** The most that ordinary calls under way can cost. If the process dies, it counts as spent. */
   inFlightUsd: z.number().default(0),
   rounds: z.object({ read: z.number(), verify: z.number() }).default(() => ({ read: 0, verify: 0 })),
@@ -21,6 +21,8 @@ export const Job = z.object({
   halted: z.string().optional(),
 });
 export type Job = z.infer<typeof Job>;
+
+export const spentOn = ({ calls }: Job): number => totalUsage(calls).costUsd;
 
 /** All that is kept of one repository between runs. It is saved whole, so no step can be half recorded. */
 export const Memory = z.object({

@@ -2,7 +2,7 @@ import { paramsOf, type Question } from '../model/batches.ts';
 import { type Prices, priceOf, ratesFor, tokensAtMost } from '../model/prices.ts';
 import type { Ground } from './ground.ts';
 import { ranked } from './item.ts';
-import type { Memory, Subject } from './memory.ts';
+import { type Memory, type Subject, spentOn } from './memory.ts';
 import { idOf, questionFor } from './questions.ts';
 
 /** The rest of the budget is kept for verifying. */
@@ -73,7 +73,7 @@ export async function nextRound(ground: Ground, memory: Memory, { maxCostUsd, pr
     const all = subjectsOf(pass, ground, memory);
     const retries = all.filter((subject) => job.failures[idOf(subject)]?.again);
     const fresh = job.rounds[pass] < OPEN_ROUNDS ? all.filter((subject) => !job.failures[idOf(subject)]) : [];
-    let left = maxCostUsd * (pass === 'read' ? READING_SHARE : 1) - job.usage.costUsd;
+    let left = maxCostUsd * (pass === 'read' ? READING_SHARE : 1) - spentOn(job);
     let misfits = 0;
     const asked: Asked[] = [];
     for (const subject of [...retries, ...fresh]) {

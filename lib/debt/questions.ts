@@ -6,7 +6,7 @@ import { generalGuidance, guidanceFor } from '../review/briefing.ts';
 import { digest } from '../review/digest.ts';
 import { numbered, quoted, sections, showEvidence, tag } from '../review/layout.ts';
 import type { Ground } from './ground.ts';
-import { Effort, Impact, type Item, Kind } from './item.ts';
+import { CLAIM, Effort, Impact, type Item } from './item.ts';
 import type { Subject } from './memory.ts';
 import { neighbours } from './neighbours.ts';
 
@@ -18,12 +18,7 @@ export const Reading = z.object({
   items: z.array(
     z.object({
       evidence: z.array(z.object({ path: z.string(), line: z.int(), quote: z.string() })),
-      kind: Kind,
-      title: z.string(),
-      body: z.string(),
-      fix: z.string(),
-      impact: Impact,
-      effort: Effort,
+      ...CLAIM,
       knownId: z.string().nullable(),
     }),
   ),

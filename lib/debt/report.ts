@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Usage } from '../model/usage.ts';
+import { CallRecord, Usage } from '../model/usage.ts';
 import { Item } from './item.ts';
 
 export const Hotspot = z.object({
@@ -56,6 +56,8 @@ export const DebtReport = z.object({
     notAnalysed: z.array(z.object({ path: z.string(), reason: z.string() })),
   }),
   usage: Usage,
+  /** Each billed request. `model` is empty for what a run spent just before it died. */
+  calls: z.array(CallRecord),
   problems: z.array(z.string()),
   notices: z.array(z.string()),
 });

@@ -6,11 +6,11 @@ import { failureOf } from '../model/failures.ts';
 import { createModel, type ModelOptions } from '../model/model.ts';
 import { readAnswer } from '../model/output.ts';
 import { priceOf, usageOf } from '../model/prices.ts';
-import { type Failure, totalUsage, type Usage } from '../model/usage.ts';
+import { type CallRecord, type Failure, totalUsage } from '../model/usage.ts';
 import { count, dollars } from '../report/wording.ts';
 import type { Ground } from './ground.ts';
 import { recordReading, recordVerdict } from './ledger.ts';
-import type { Memory, Subject } from './memory.ts';
+import { type Memory, type Subject, spentOn } from './memory.ts';
 import { type Asked, nextRound } from './pick.ts';
 import { idOf, Reading, Verdict } from './questions.ts';
 
@@ -45,14 +45,14 @@ function endingOf(reply: BatchReply, { item }: Subject): Ending<unknown> {
   return failed('malformed', "The model's answer was not in the required format.");
 }
 
-async function record(work: Work, subject: Subject, ending: Ending<unknown>, usage: Usage[]): Promise<void> {
+async function record(work: Work, subject: Subject, ending: Ending<unknown>, calls: CallRecord[]): Promise<void> {
   const ground = await work.ground();
   const { memory } = work;
   const { job } = memory;
   const { path, oid } = subject;
   const id = idOf(subject);
   const item = memory.items.find((each) => each.id === subject.item);
-  job.usage = totalUsage([job.usage, ...usage]);
+  job.calls.push(...calls);
   if (ending.ok) {
     delete job.failures[id];
     if (item) recordVerdict(item, Verdict.parse(ending.answer));
@@ -80,13 +80,17 @@ async function collect(work: Work, batches: Batches, pending: NonNullable<Memory
     if (!(collected instanceof Map)) return { waiting: collected.message, trouble: collected.kind };
     for (const [id, reply] of collected) replies.set(id, reply);
   }
+  const startedAt = pending.submissions[0]?.at ?? Date.now();
   // In the order of asking, so that the order of the results cannot decide which of two like items is kept.
   for (const [id, subject] of Object.entries(pending.subjects)) {
     const reply = replies.get(id);
     if (!reply) continue;
-    const price = priceOf(subject.model, work.model.prices);
-    const usage = reply.failure ? [] : [usageOf(reply.message.usage, price, { batch: true })];
-    await record(work, subject, endingOf(reply, subject), usage);
+    const { model, path: label, item } = subject;
+    const call = { pass: item ? 'verify' : 'read', label, model, startedAt, ms: Date.now() - startedAt };
+    const usage = reply.failure
+      ? undefined
+      : usageOf(reply.message.usage, priceOf(model, work.model.prices), { batch: true });
+    await record(work, subject, endingOf(reply, subject), usage ? [{ ...call, ...usage }] : []);
   }
   work.memory.pending = undefined;
   await work.save();
@@ -116,13 +120,13 @@ async function askDirectly(work: Work, asked: Asked[]): Promise<void> {
     job.inFlightUsd = inFlightUsd;
     return work.save();
   };
-  const wallet = new Wallet(work.maxCostUsd - job.usage.costUsd, { journal });
+  const wallet = new Wallet(work.maxCostUsd - spentOn(job), { journal });
   let recorded = Promise.resolve();
   const ask = async ({ question, subject }: Asked) => {
     const outcome = await model.converse({ ...question, tools: [], maxTurns: 1, wallet, signal: work.signal });
     recorded = recorded.then(async () => {
       if (outcome.ok || !work.signal.aborted) await record(work, subject, outcome, outcome.calls);
-      else job.usage = totalUsage([job.usage, ...outcome.calls]);
+      else job.calls.push(...outcome.calls);
       await work.save();
     });
     await recorded;
@@ -153,7 +157,8 @@ export async function advance(work: Work): Promise<Waiting | undefined> {
   const { access, prices } = model;
   const batches = await batchesOf(access);
   job.withoutBatches ||= !batches;
-  job.usage = { ...job.usage, costUsd: job.usage.costUsd + job.inFlightUsd };
+  const lost = { pass: 'lost', label: '', model: '', startedAt: Date.now(), ms: 0, estimated: true };
+  if (job.inFlightUsd > 0) job.calls.push({ ...totalUsage([]), ...lost, costUsd: job.inFlightUsd });
   job.inFlightUsd = 0;
 
   for (;;) {
@@ -166,7 +171,7 @@ export async function advance(work: Work): Promise<Waiting | undefined> {
     const { pass, asked } = round;
     const what =
       pass === 'read' ? `Reading ${count(asked.length, 'file')}` : `Verifying ${count(asked.length, 'item')}`;
-    work.log(`${what} ${job.withoutBatches ? 'at full price' : 'in a batch'}, ${dollars(job.usage.costUsd)} so far`);
+    work.log(`${what} ${job.withoutBatches ? 'at full price' : 'in a batch'}, ${dollars(spentOn(job))} so far`);
     if (job.withoutBatches || !batches) {
       await askDirectly(work, asked);
       if (!work.signal.aborted) job.rounds[pass]++;

@@ -37,6 +37,7 @@ function reportOf(text, count = 1) {
     trend: [{ date: '2026-12-01', open: count, analysed: 1 }],
     coverage: { files: count + 1, analysed: 1, notAnalysed: many(() => ({ path: text, reason: text })) },
     usage: totalUsage([]),
+    calls: [],
     problems: [text],
     notices: [text],
   });

@@ -96,10 +96,9 @@ test('three nights: a first report, a quiet night, then one item fixed, one adde
 
   const [balance] = await listBalances(table, BudgetRules.parse(undefined));
   expect(balance.holds).toEqual({});
-  expect((await listSpend(bucket, 2)).reduce((sum, { costUsd }) => sum + costUsd, 0)).toBeCloseTo(
-    anthropic.costUsd(),
-    8,
-  );
+  const spend = await listSpend(bucket, 2);
+  expect(spend.filter(({ model }) => model)).toHaveLength(anthropic.requests.filter(({ usage }) => usage).length);
+  expect(spend.reduce((sum, { costUsd }) => sum + costUsd, 0)).toBeCloseTo(anthropic.costUsd(), 8);
   issue.state = 'closed';
 });
 

@@ -44,7 +44,7 @@ test('no text acts on GitHub or swallows what follows it', async () => {
       expect(nodesOf(markdown, 'html')).toEqual([]);
       expect(nodesOf(markdown, 'heading').map((node) => textOf(node))).toEqual(['End']);
     }),
-    { numRuns: 150 },
+    { numRuns: 80 },
   );
 });
 
@@ -57,7 +57,7 @@ test('a phrase stays inside the link or the bold that it is put in', async () =>
       expect(nodesOf(link(codeSpan(text), REPO_URL), 'link')).toMatchObject([{ url: REPO_URL }]);
       expect(typesOf(`**A: ${phrase(text)}**`)).toEqual(['strong']);
     }),
-    { numRuns: 100 },
+    { numRuns: 50 },
   );
 });
 

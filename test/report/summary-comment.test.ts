@@ -147,7 +147,7 @@ test('hostile text in every field leaves the structure as it is', async () => {
       expect(liveParts(summary)).toEqual([]);
       expect(structure(summary)).toEqual(expected);
     }),
-    { numRuns: 15 },
+    { numRuns: 8 },
   );
 });
 

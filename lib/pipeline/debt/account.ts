@@ -33,15 +33,15 @@ export async function openDebtAccount(context: StepContext, run: string, wish: D
 /** Charges what the report cost, and gives back the rest. It can be called twice. */
 export async function closeDebtAccount(context: StepContext, run: string, { place }: DebtBrief, report: DebtReport) {
   const { table, settings, bucket } = context;
-  const at = new Date(report.date);
-  const record = {
-    ...report.usage,
-    at: at.toISOString(),
+  const records = report.calls.map(({ label: _label, ms: _ms, startedAt, pass, model, ...call }) => ({
+    ...call,
+    at: new Date(startedAt).toISOString(),
     run,
     repository: `${place.owner}/${place.repo}`,
-    pass: 'debt',
-  };
-  await budgetsOf(table, settings.budgets, place).settle(run, () => [record]);
-  const first = await recordSpend(bucket, run, at.getTime(), record.costUsd > 0 ? [record] : []);
-  if (first) context.measure('ModelCostUsd', record.costUsd);
+    pass: `debt-${pass}`,
+    model: model || undefined,
+  }));
+  await budgetsOf(table, settings.budgets, place).settle(run, () => records);
+  const first = await recordSpend(bucket, run, Date.parse(report.date), records);
+  if (first) context.measure('ModelCostUsd', report.usage.costUsd);
 }
