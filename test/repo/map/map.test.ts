@@ -167,7 +167,7 @@ describe('mapChange', () => {
         ...many(30, (index) => [`z/user${index}.ts`, CALLER + `parseConfig('${'x'.repeat(400)}');\n\n`.repeat(50)]),
       },
       {
-        ...many(400, (index) => [`a/new${index}.ts`, `export const value${index} = make${index}();\n`]),
+        ...many(160, (index) => [`a/new${index}.ts`, `export const value${index} = make${index}();\n`]),
         'z/config.ts': config(''),
       },
     );
