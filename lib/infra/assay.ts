@@ -1,4 +1,4 @@
-import { ArnFormat, Stack } from 'aws-cdk-lib';
+import { ArnFormat, CfnOutput, Stack } from 'aws-cdk-lib';
 import { Rule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import { Policy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
@@ -46,8 +46,6 @@ export class Assay extends Construct {
   /** Where the GitHub App sends its deliveries. */
   readonly webhookUrl: string;
   readonly alarmTopic: ITopic;
-  /** @internal The props that running code knows, with their defaults. */
-  readonly settings: Settings;
   readonly storage: Storage;
   readonly stateMachine: StateMachine;
 
@@ -66,7 +64,6 @@ export class Assay extends Construct {
     acknowledge(stateMachine, MACHINE_DEPARTURES);
     new Debt(this, 'Debt', { settings, storage, reviewer, environment });
 
-    this.settings = settings;
     this.storage = storage;
     this.stateMachine = stateMachine;
     const webhook = createWebhook(this, storage.secrets.webhook, stateMachine, common);
@@ -80,6 +77,8 @@ export class Assay extends Construct {
     }).topic;
     this.#letStopRuns(functions.admit);
     scheduleRedelivery(this, storage.secrets.app, common);
+
+    this.#addOutputs(settings);
 
     new Rule(this, 'RunEndedBadly', {
       eventPattern: {
@@ -98,6 +97,24 @@ export class Assay extends Construct {
       },
       targets: [new LambdaFunction(functions.progress)],
     });
+  }
+
+  /** The commands find a deployment by these names, so a stack can hold only one. */
+  #addOutputs(settings: Settings): void {
+    const { secrets, bucket, table } = this.storage;
+    const outputs = {
+      WebhookUrl: this.webhookUrl,
+      WebhookSecret: secrets.webhook.secretArn,
+      AppSecret: secrets.app.secretArn,
+      ModelSecret: secrets.model.secretArn,
+      TrackersSecret: secrets.trackers.secretArn,
+      Bucket: bucket.bucketName,
+      Table: table.tableName,
+      StateMachine: this.stateMachine.stateMachineArn,
+      AlarmTopic: this.alarmTopic.topicArn,
+      Settings: JSON.stringify(settings),
+    };
+    for (const [name, value] of Object.entries(outputs)) new CfnOutput(Stack.of(this), name, { value });
   }
 
   /** A policy of its own: in the function's default one it would make the machine and the function wait for each other. */

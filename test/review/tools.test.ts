@@ -30,6 +30,7 @@ test('the tools read git objects at either revision, and nothing else on the mac
     ['search', { pattern: 'aft.r', regex: true }, /src\/a.js\n.*after/],
     ['search', { pattern: '--open-files-in-pager=false' }, /^No match.*submodules were not searched/],
     ['search', { pattern: 'CANAR', path: '../..' }, /No match|outside/],
+    ['search', { pattern: 'before|after' }, /read as literal text/],
     ['show_diff', { path: 'src/a.js' }, /-.*before[\s\S]*\+.*after/],
     ['history', { path: 'src/a.js', start_line: 1 }, /Explain the old call/],
   ];

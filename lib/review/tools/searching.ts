@@ -78,7 +78,12 @@ export function searchingTools(change: Change, access?: SandboxAccess): Tool[] {
         paths: within ? [`:(top)${within}`] : [],
         signal,
       });
-      return matches.length > 0 || cut ? showMatches(matches, cut) : nothingFound(snapshot);
+      if (matches.length > 0 || cut) return showMatches(matches, cut);
+      const misread = !regex && /\||\\|\.[*+]|^\^|\$$/.test(pattern);
+      return sections(
+        await nothingFound(snapshot),
+        misread && 'It was read as literal text: set `regex` for a pattern.',
+      );
     },
   });
 
