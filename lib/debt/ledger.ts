@@ -99,7 +99,7 @@ export async function recordReading(ground: Ground, memory: Memory, { path, oid 
   );
 }
 
-export function recordVerdict(item: Item, { verdict, explanation, impact, effort }: Verdict): void {
+export function recordVerdict(item: Item, { verdict, explanation, ...judged }: Verdict): void {
   const confirmed = verdict === 'confirmed' && !isPlaceholder(explanation);
-  Object.assign(item, confirmed ? { verdict, body: explanation, impact, effort } : { verdict: 'refuted' });
+  Object.assign(item, confirmed ? { verdict, body: explanation, ...judged } : { verdict: 'refuted' });
 }

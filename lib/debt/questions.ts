@@ -29,6 +29,7 @@ export type Reading = z.infer<typeof Reading>;
 export const Verdict = z.object({
   explanation: z.string(),
   verdict: z.enum(['confirmed', 'refuted']),
+  fix: z.string(),
   impact: Impact,
   effort: Effort,
 });
@@ -40,7 +41,7 @@ const prompt = (name: string) => readFileSync(new URL(`./prompts/debt-${name}.md
 export const idOf = ({ path, oid, item }: Subject): string => digest(path, oid, item);
 
 const showItem = (name: string, item: Item, attributes = {}) =>
-  tag(name, [quoted(`${item.title}\n${item.body}`), ...item.evidence.map(showEvidence)], attributes);
+  tag(name, [quoted(`${item.title}\n${item.body}\nFix: ${item.fix}`), ...item.evidence.map(showEvidence)], attributes);
 
 /** The lines around each of these, with stretches that touch joined. */
 function around(path: string, lines: string[], centres: number[]): string {

@@ -58,7 +58,9 @@ export function knowing(request) {
   }
   const { refuted, impact, title } = DEBTS.find((debt) => text.includes(`> ${debt.title}`));
   const explanation = `${title}, as the quoted line shows.`;
-  return { json: { verdict: refuted ? 'refuted' : 'confirmed', explanation, impact, effort: 'hours' } };
+  return {
+    json: { verdict: refuted ? 'refuted' : 'confirmed', explanation, fix: 'Handle the case.', impact, effort: 'hours' },
+  };
 }
 
 /** `faults` has a list of answers for some `PASS PATH`, which are given one by one before the usual one. */

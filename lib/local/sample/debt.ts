@@ -34,8 +34,7 @@ const ITEMS: Reading['items'] = [
 export const sampleDebtAnswers: Script = (request) => {
   const text = textOf(request);
   const claim = ITEMS.find(({ title }) => text.includes(`<claim>\n> ${title}`));
-  if (claim)
-    return { json: { explanation: claim.body, verdict: 'confirmed', impact: claim.impact, effort: claim.effort } };
+  if (claim) return { json: { ...claim, explanation: claim.body, verdict: 'confirmed' } };
   const items = ITEMS.filter(({ evidence }) => text.includes(`<file path="${evidence[0]?.path}"`));
   return { json: { items, resolved: [] } };
 };
