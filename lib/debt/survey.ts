@@ -10,7 +10,7 @@ import type { Hotspot, Todo } from './report.ts';
 import { todosIn } from './todos.ts';
 
 const FILES_AT_ONCE = 1000;
-export const RECENT_COMMITS = 500;
+const RECENT_COMMITS = 500;
 const BRANCH = /\b(?:if|elif|elsif|unless|for|foreach|while|case|when|catch|except|rescue|and|or)\b|&&|\|\|| \? /g;
 const NOT_CODE =
   /\/\*[\s\S]{0,5000}?\*\/|"""[\s\S]{0,5000}?"""|(?:\/\/|# ).*|`(?:\\.|[^`\\]){0,9000}`|"[^"\n]{0,300}"|'[^'\n]{0,300}'/g;

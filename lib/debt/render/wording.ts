@@ -12,7 +12,7 @@ export function headline({ items, modelRan, coverage, status }: DebtReport): str
   return `${incomplete}${found} in the ${count(coverage.analysed, 'file')} analysed.`;
 }
 
-export const newItems = ({ items }: DebtReport) => items.filter(({ state }) => state === 'new');
+const newItems = ({ items }: DebtReport) => items.filter(({ state }) => state === 'new');
 
 export function movement(report: DebtReport): string {
   const added = newItems(report).length;
