@@ -8,7 +8,7 @@ import { outline } from '../syntax/outline.ts';
 import { findMentions } from './mentions.ts';
 import { type Removed, removedDefinitions } from './removed-definitions.ts';
 import { type CheckResult, evidenceAt, isFixture } from './result.ts';
-import { type Reader, staleUses } from './stale-uses.ts';
+import { moduleOf, type Reader, staleUses } from './stale-uses.ts';
 
 const MAX_NAMES = 500;
 const MAX_FILES_FOR_A_NAME = 60;
@@ -44,11 +44,7 @@ function isProvided(removed: Removed, readers: Reader[], matches: Match[]): bool
     const own = readers.find(({ path }) => path === file.path);
     const bound = own?.mentions.some(({ role }) => role === 'import' || role === 'binding');
     const lazy = new RegExp(`['"]${definition.name.replace(/\W/g, '\\$&')}['"]\\s*:`).test(text);
-    const twin = matches.some(
-      ({ path }) =>
-        path !== file.path &&
-        path.replace(/(\.d)?\.\w+$|\/(index|__init__)\.\w+$/, '') === file.oldPath.replace(/(\.d)?\.\w+$/, ''),
-    );
+    const twin = matches.some(({ path }) => path !== file.path && moduleOf(path) === moduleOf(file.oldPath));
     return Boolean(bound) || lazy || twin || OPEN_MODULE.test(text);
   }
   if (member && (OPEN_CLASS.test(text) || isAccessor(removed))) return true;

@@ -15,7 +15,8 @@ export interface Reader {
 const SELF = /^(this|self|Self|cls|static)$/;
 const INDEX = /(^|\/)(index|__init__|mod|lib)$/;
 
-const moduleOf = (path: string) => path.replace(/(\.d)?\.([cm]?[jt]sx?|pyi?|rs|java|cs|php)$/, '').replace(INDEX, '');
+export const moduleOf = (path: string) =>
+  path.replace(/(\.d)?\.([cm]?[jt]sx?|pyi?|rs|java|cs|php)$/, '').replace(INDEX, '');
 const endsWithPath = (path: string, tail: string) => tail !== '' && `/${path}`.endsWith(`/${tail}`);
 const escaped = (name: string) => name.replace(/\W/g, '\\$&');
 const withRole = ({ mentions }: Reader, role: Mention['role']) => mentions.filter((mention) => mention.role === role);

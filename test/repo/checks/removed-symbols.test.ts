@@ -119,6 +119,14 @@ const SOUND = {
     IMPORTED,
     { 'a.ts': "export { gone } from './c.ts';\n", 'c.ts': 'export function gone() {}\n' },
   ],
+  "a file takes the place of a folder's index": [
+    { 'lib/a/index.js': 'var gone = 1;\n', 'lib/b.js': '' },
+    {
+      'lib/a/index.js': null,
+      'lib/a.mjs': 'export const gone = [];\n',
+      'lib/b.js': "import { gone } from './a.mjs';\n",
+    },
+  ],
   'a star keeps it': [IMPORTED, { 'a.ts': "export * from './c.ts';\n", 'c.ts': 'export function gone() {}\n' }],
   'the name comes from elsewhere or is only talked about': [
     { ...IMPORTED, 'b.ts': "import { gone } from 'library';\ngone();\n", 'c.ts': "// gone\nconst a = 'gone';\n" },
