@@ -7,6 +7,8 @@ import { BASE, checkOf, PROPS, summaryOf, threadAbout, useDeployment } from './w
 const props = { ...PROPS, sandbox: true };
 const world = useDeployment({ props });
 const containers = ({ tasks }) => tasks.map(({ container }) => container);
+const stopsOf = ({ arn }) =>
+  world.aws.calls.filter(({ operation, resource }) => operation === 'StopTask' && resource === arn);
 const open = (...args) => world.during(() => world.open(...args));
 
 test('in a task of its own, a false finding is refuted from a package, and a true one is reproduced', async () => {
@@ -15,9 +17,7 @@ test('in a task of its own, a false finding is refuted from a package, and a tru
   const { pull, tasks } = opened;
   expect(containers(opened)).toEqual(['reviewer', 'sandbox']);
   expect(tasks[1].status).toBe('STOPPED');
-  expect(world.aws.calls.filter(({ operation }) => operation === 'StopTask').map(({ resource }) => resource)).toEqual([
-    tasks[1].arn,
-  ]);
+  expect(stopsOf(tasks[1])).toHaveLength(1);
   expect(pull.threads).toHaveLength(1);
   expect(threadAbout(pull, UNBOUNDED).comments[0].body).toMatch(/Reproduced · Fix tested[\s\S]*got 10[\s\S]*got 11/);
   expect(summaryOf(pull)).not.toContain(SWAPPED.title);
@@ -55,7 +55,10 @@ test('it is stopped in the middle of a script when the review is aborted', async
     await pull.close();
   });
   expect(runs[0].status).toBe('ABORTED');
-  expect(tasks[1]).toMatchObject({ container: 'sandbox', status: 'STOPPED', exitCode: 0 });
+  expect(tasks[1]).toMatchObject({ container: 'sandbox', status: 'STOPPED' });
+  expect(stopsOf(tasks[1])).toHaveLength(1);
+  // It ended when asked, and did not have to be killed.
+  expect([0, 143]).toContain(tasks[1].exitCode);
 });
 
 describe('the template', () => {

@@ -17,7 +17,8 @@ export const bubblewrap: Isolation = {
     const mount = (flag: string) => (path: string) => ['--dir', dirname(path), flag, path, path];
     return [
       systemProgram('bwrap'),
-      ...['--die-with-parent', '--new-session', '--unshare-pid', '--unshare-ipc', '--unshare-uts'],
+      // It is started with no terminal. With --new-session it would leave its group, and could miss an early kill.
+      ...['--die-with-parent', '--unshare-pid', '--unshare-ipc', '--unshare-uts'],
       ...(network ? [] : ['--unshare-net']),
       ...(user ? AS_ROOT : ['--unshare-user']),
       ...['--proc', '/proc', '--dev', '/dev', '--perms', '1777', '--tmpfs', '/tmp'],
