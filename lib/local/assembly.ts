@@ -33,8 +33,14 @@ export async function assemblyFor(props: AssayProps): Promise<string> {
   await mkdir(CACHE, { recursive: true });
   const outdir = await mkdtemp(join(CACHE, 'draft-'));
   try {
-    const local = { 'aws:cdk:disable-asset-staging': true, '@aws-cdk/core:validateAgainstDefaultRules': false };
-    const app = new App({ outdir, context: { ...context, ...local }, stackTraces: false, treeMetadata: false });
+    const app = new App({
+      outdir,
+      context: { ...context, 'aws:cdk:disable-asset-staging': true },
+      // It would double the time, and `cdk synth` runs it.
+      builtinCloudFormationValidation: false,
+      stackTraces: false,
+      treeMetadata: false,
+    });
     new AssayStack(app, 'Assay', props);
     app.synth();
     // Another process may have got there first, with the same result.

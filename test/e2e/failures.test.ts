@@ -23,9 +23,6 @@ describe('ends as a visibly incomplete review, in one task', () => {
     ['a 401', { status: 401 }, /Check the API key/],
     ['a day-long Retry-After', { status: 429, retryAfter: 86_400 }, /asks to wait 24 hours/],
     ['a spend limit', { status: 402 }, /spend limit/],
-    ['a refusal', { text: 'No.', stopReason: 'refusal' }, /declined|refused/],
-    ['a cut-off answer', { text: '{"findings": [', stopReason: 'max_tokens' }, /cut off|cut short|length/],
-    ['prose in place of JSON', { text: 'It all looks good to me.' }, /answer/],
     ['a silent endpoint', { fault: 'silent' }, /time limit/],
   ])('%s', async ([, reply, cause]) => {
     world.script = { file: () => reply, 'cross-file': () => reply };
@@ -36,6 +33,23 @@ describe('ends as a visibly incomplete review, in one task', () => {
     expect(runs).toMatchObject([{ status: 'SUCCEEDED' }]);
     expect(pull.reviews).toEqual([]);
   });
+});
+
+test('a refusal, a cut-off answer and prose in place of JSON each cost their file, and the summary says why', async () => {
+  const replies = {
+    'refused/a.js': { text: 'No.', stopReason: 'refusal' },
+    'cut/a.js': { text: '{"findings": [', stopReason: 'max_tokens' },
+    'prose/a.js': { text: 'It all looks good to me.' },
+  };
+  const paths = Object.keys(replies);
+  world.script = { file: ({ prompt }) => replies[paths.find((path) => prompt.includes(path))] };
+  const changes = Object.fromEntries([...paths, 'sound/a.js'].map((path) => [path, 'export const a = 1;\n']));
+  const { pull, tasks } = await world.during(() => world.open(BASE, changes));
+  expect(tasks).toHaveLength(1);
+  expectIncomplete(pull, /1 of 4 files reviewed/);
+  expect(summaryOf(pull)).toMatch(/(declined|refused) .*`refused\/a\.js`/);
+  expect(summaryOf(pull)).toMatch(/(cut off|cut short|length).*`cut\/a\.js`/);
+  expect(summaryOf(pull)).toMatch(/answer.*`prose\/a\.js`/);
 });
 
 test('a review waits out a lack of capacity and a long Retry-After, and resumes from its finished passes', async () => {

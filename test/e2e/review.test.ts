@@ -2,7 +2,9 @@ import { sign } from '@octokit/webhooks-methods';
 import { describe, expect, test, vi } from 'vitest';
 import { SAMPLE_ANSWERS } from '../../lib/local/sample/answers.ts';
 import { createSample, SAMPLE_PULL_REQUEST } from '../../lib/local/sample/change.ts';
-import { finding } from '../support/model.ts';
+import { saveOutcome } from '../../lib/store/outcomes.ts';
+import { openTable } from '../../lib/store/table.ts';
+import { finding, quoteOf } from '../support/model.ts';
 import { numbered, scratchFolder } from '../support/repository.ts';
 import { BASE, checkOf, LAST, MEAN, repliesOn, summaryOf, summaryPost, useDeployment, withBug } from './world.ts';
 
@@ -149,6 +151,39 @@ describe('the configuration of the base branch', () => {
     expect(checkOf(pull).conclusion).toBe('failure');
     expect(pull).toMatchObject({ labels: ['second-look'], requestedReviewers: ['maintainer'] });
   });
+});
+
+test("a push stops the older review, and the next one heeds people's threads and what was learned", async () => {
+  const { promise: atWork, resolve } = Promise.withResolvers();
+  world.script = { file: () => resolve() ?? { fault: 'silent' } };
+  const { tree, repo } = await world.addRepo(BASE);
+  const table = openTable(world.aws.outputs.Table, world.aws.clientConfig);
+  const outcome = { repositoryId: repo.id, repository: 'acme/shop', finding: 'f', path: 'a.js', title: 'A bug', at: 0 };
+  for (let number = 100; number < 130; number++) {
+    await saveOutcome(table, { ...outcome, number, category: 'correctness', confidence: 0.9, result: 'fixed' });
+  }
+
+  const { pull, older, thread, runs } = await world.during(async () => {
+    const pull = await repo.openPull({ head: tree.commit(withBug(LAST)) });
+    const older = pull.head;
+    await atWork;
+    const thread = await pull.startThread({ path: LAST.path, line: 3, body: LAST.title });
+    const reply = {
+      threadId: thread.nodeId,
+      stance: 'agree',
+      body: LAST.body,
+      evidence: [quoteOf(LAST.path, LAST.code)],
+    };
+    world.script = { ...finding([LAST, MEAN]), 'cross-file': () => ({ replies: [reply] }) };
+    await pull.push(tree.commit(withBug(MEAN)));
+    return { pull, older, thread };
+  });
+  expect(runs.map(({ status }) => status)).toEqual(['ABORTED', 'SUCCEEDED']);
+  expect(pull.checks(older)).toMatchObject([{ conclusion: 'cancelled' }]);
+  expect(pull.threads.map(({ path }) => path)).toEqual([LAST.path, MEAN.path]);
+  expect(thread.comments.map(({ author }) => author)).toEqual(['maintainer', 'assay[bot]']);
+  expect(summaryOf(pull)).toContain('Already raised by others');
+  expect(summaryOf(pull)).toContain('from 0.8 to 0.75');
 });
 
 test('what the checks find is shown while the model is still at work', async () => {
