@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-export const PERIOD_SECONDS = { min: 60, hour: 3600, day: 86_400, week: 604_800, month: 2_592_000 };
+const PERIOD_SECONDS = { min: 60, hour: 3600, day: 86_400, week: 604_800, month: 2_592_000 };
 type Period = keyof typeof PERIOD_SECONDS;
 
 const AMOUNT = String.raw`\s*\$?\s*((?:\d{1,3}(?:,\d{3}){1,2}|\d{1,9})(?:\.\d{1,6})?)\s*`;

@@ -4,7 +4,7 @@ import { at, type GitHub } from './client.ts';
 import type { Pull } from './pull.ts';
 import type { PullRef, RepoRef } from './refs.ts';
 
-export const CHECK_NAME = 'Assay';
+const CHECK_NAME = 'Assay';
 const MAX_FAILED_CHECKS = 10;
 const MAX_ANNOTATIONS = 50;
 const MAX_TEXT = 2000;
@@ -100,10 +100,14 @@ async function updateCheck(github: GitHub, { owner, repo }: RepoRef, id: number,
   await github.rest('PATCH /repos/{owner}/{repo}/check-runs/{id}', { owner, repo, id, ...fieldsOf(state) }, call);
 }
 
+const shows = ({ status, output }: CheckRun, state: CheckState): boolean =>
+  'status' in state && state.status === status && state.title === output.title && state.summary === output.summary;
+
 /** Creates the run's check, or updates it. One that is completed never goes back to being in progress. */
 export async function setCheck(github: GitHub, ref: CheckRef, state: CheckState): Promise<void> {
   const existing = await findCheck(github, ref);
   if (existing?.status === 'completed' && !('conclusion' in state)) return;
+  if (existing && shows(existing, state)) return;
   if (existing) return updateCheck(github, ref, existing.id, state);
   const { owner, repo, head } = ref;
   const fields = { owner, repo, name: CHECK_NAME, head_sha: head, external_id: externalId(ref), ...fieldsOf(state) };

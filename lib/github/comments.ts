@@ -16,7 +16,7 @@ type Subject = PullRef & Pick<Pull, 'id'>;
 const COMMENTS = pullQuery(`comments(first: 100, after: $cursor) { nodes { ${FIELDS} } ${PAGE_INFO} }`);
 
 /** Our comments with a marker of this purpose, oldest first. */
-export async function ownComments(github: GitHub, pull: PullRef, purpose: string): Promise<Comment[]> {
+async function ownComments(github: GitHub, pull: PullRef, purpose: string): Promise<Comment[]> {
   const me = await github.login();
   const call = { what: `read the comments of ${nameOf(pull)}`, answer: at(`${PULL}.comments`, pageOf(Comment)) };
   const comments = await github.graphqlPages(COMMENTS, pullVariables(pull), call);

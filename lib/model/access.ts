@@ -24,7 +24,8 @@ const OPTIONS = {
 } satisfies ClientOptions;
 
 async function through(proxyUrl: string): Promise<ClientOptions> {
-  const { fetch, ProxyAgent } = await import('undici');
+  // In a bundle that is split, a CommonJS package has only its default export.
+  const { fetch, ProxyAgent } = (await import('undici')).default;
   // The agent must come with the fetch of its own version of undici, whose types differ from Node's.
   return { fetch, fetchOptions: { dispatcher: new ProxyAgent(proxyUrl) } } as unknown as ClientOptions;
 }

@@ -7,7 +7,7 @@ import { type Repository, RepositoryError } from './repository.ts';
 import { type Snapshot, SUBMODULE_MODE } from './snapshot.ts';
 import { splitFields } from './text.ts';
 
-export const MAX_CHANGED_FILES = 10_000;
+const MAX_CHANGED_FILES = 10_000;
 const FILES_AT_ONCE = 200;
 
 export interface ChangedFile {

@@ -31,7 +31,7 @@ export interface Piece {
 const weightOf = (file: ChangedFile, row: Row) => Math.min(textOf(file, row).length, MAX_LINE_CHARACTERS);
 
 /** Whole hunks while they fit. Only a hunk that is too long alone is divided. */
-export function splitRows(file: ChangedFile): Row[][] {
+function splitRows(file: ChangedFile): Row[][] {
   const parts: Row[][] = [];
   let current: Row[] = [];
   let characters = 0;

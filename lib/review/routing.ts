@@ -26,7 +26,7 @@ function points({ verdict, severity, quotesHold, places, agreed, reproduced }: G
   return Math.min(99, 82 + (severity === 'minor' ? 0 : 5) + (places > 1 ? 3 : 0) + agreement + proof);
 }
 
-export const confidenceOf = (grounds: Grounds): number => points(grounds) / 100;
+const confidenceOf = (grounds: Grounds): number => points(grounds) / 100;
 
 const DOUBTS = {
   confirmed: 'A verifier confirmed it, but not every quote was found in the commit.',

@@ -8,7 +8,7 @@ import type { Order } from './order.ts';
 import { resolveInside } from './trees.ts';
 
 /** For all the installs of one tree together, with its set-up command. */
-export const PREPARE_SECONDS = 240;
+const PREPARE_SECONDS = 240;
 const LIMITS = { memoryMiB: 3072, processes: 256, outputBytes: 64 * 1024 * 1024 };
 
 export interface Prepared {

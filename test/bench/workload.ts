@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { claimOf, scripted, verdictOn } from '../../lib/local/scripted.ts';
 
-export const REPOSITORY_FILES = 3000;
+const REPOSITORY_FILES = 3000;
 const FUNCTIONS = 24;
 
 const pathOf = (file) => `src/area${file % 60}/module${file}.js`;
@@ -43,7 +43,7 @@ const BUGS = [0, 1, 2].map((file) => ({
 }));
 
 /** Output tokens of a turn, thinking included. No model has been measured: these are assumptions. */
-export const OUTPUT_TOKENS = { toolTurn: 300, file: 800, 'cross-file': 2000, verify: 800, baseline: 3000 };
+const OUTPUT_TOKENS = { toolTurn: 300, file: 800, 'cross-file': 2000, verify: 800, baseline: 3000 };
 
 /** A model that reads 60 lines of another file in each of `toolTurns` turns, and has three candidates in all. */
 export function modelWith(toolTurns) {

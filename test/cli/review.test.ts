@@ -1,10 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { startBedrock } from '../../lib/local/bedrock.ts';
 import { assay } from '../support/command.ts';
 import { finding, scriptedModel, standIn } from '../support/model.ts';
 import { createRepository, scratchFolder } from '../support/repository.ts';
 import { BUG, meanWith } from '../support/review.ts';
+import { GATEWAY_URL, startTailnet } from '../support/tailnet.ts';
 
 function editedTree() {
   const repo = createRepository({ [BUG.path]: meanWith(BUG.fix) });
@@ -73,6 +75,27 @@ test.each([
   expect(status).toBe(3);
   expect(json()).toMatchObject({ status: 'failed', files: [{ status: 'failed' }, { status: 'failed' }] });
   expect(json().problems[0]).toMatch(why);
+});
+
+test('what the bundle loads on demand works: each check, a proxy and Bedrock', async () => {
+  const { dir, write } = createRepository({ 'a.yml': 'a: 1\n', 'a.py': 'a(1)\n' });
+  write({
+    'a.yml': 'a: b: 1\n',
+    'a.py': 'a(1\n',
+    'key.sh': `KEY=${['ghp', 'Zk3Qw8Lm2Xc7Vb5Nn1Rt6Yu9Io4Pa0Sd8Fg2'].join('_')}\n`,
+  });
+  const { server } = await scriptedModel({});
+  const [tailnet, bedrock] = [await startTailnet(server), await startBedrock(server)];
+  onTestFinished(() => Promise.all([tailnet.stop(), bedrock.stop()]));
+  const aws = { AWS_ACCESS_KEY_ID: 'dummy', AWS_SECRET_ACCESS_KEY: 'dummy', AWS_REGION: 'us-east-1' };
+  for (const env of [
+    { ASSAY_PROVIDER: 'gateway', ANTHROPIC_BASE_URL: GATEWAY_URL, ASSAY_MODEL_PROXY: tailnet.proxyUrl },
+    { ASSAY_PROVIDER: 'bedrock', ANTHROPIC_BEDROCK_BASE_URL: bedrock.url, ...aws },
+  ]) {
+    const report = (await assay(['review', '--format', 'json'], { env, cwd: dir })).json();
+    expect(report).toMatchObject({ problems: [], notices: [] });
+    expect(report.findings.map(({ path }) => path).sort()).toEqual(['a.py', 'a.yml', 'key.sh']);
+  }
 });
 
 test('Ctrl-C gives a report of what was done', async () => {

@@ -6,7 +6,7 @@ import { isBot } from './world.ts';
 export const isPull = (issue: Issue): issue is PullRecord => 'head' in issue;
 
 /** The id of something that the stand-in knows only by its name. */
-export const namedId = (prefix: string, name: string) => `${prefix}_${Buffer.from(name).toString('base64url')}`;
+const namedId = (prefix: string, name: string) => `${prefix}_${Buffer.from(name).toString('base64url')}`;
 
 export const accountJson = (login: string, type = isBot(login) ? 'Bot' : 'User') => ({
   login,

@@ -1,3 +1,4 @@
+import { parseAllDocuments } from 'yaml';
 import type { ChangedFile } from '../changed-files.ts';
 import { changedLines } from '../hunks.ts';
 import { languageOf } from '../syntax/languages.ts';
@@ -26,8 +27,7 @@ function jsonSlips(text: string, loose: boolean): Slip[] {
   }
 }
 
-async function yamlSlips(text: string): Promise<Slip[]> {
-  const { parseAllDocuments } = await import('yaml');
+function yamlSlips(text: string): Slip[] {
   const errors = parseAllDocuments(text, { uniqueKeys: false }).flatMap((document) => document.errors);
   // Most readers of YAML are more lenient than the specification about how a continued value is indented.
   const isPlain = ({ code, message }: (typeof errors)[number]) =>

@@ -9,7 +9,7 @@ import { type Grammar, grammarOf } from './languages.ts';
 export const MAX_PARSED_CHARACTERS = 1_000_000;
 const PARSE_TIMEOUT_MS = 3000;
 
-export class GrammarError extends Error {
+class GrammarError extends Error {
   override name = 'GrammarError';
 }
 

@@ -26,7 +26,7 @@ export interface PieceResult {
   failure?: Failure;
 }
 
-export const labelOf = ({ file, part }: Piece): string => (part ? `${file.path} (part ${part})` : file.path);
+const labelOf = ({ file, part }: Piece): string => (part ? `${file.path} (part ${part})` : file.path);
 
 export function pieceKey(run: Run, unit: Unit, { file, content }: Piece): string {
   const guidance = guidanceFor(run.config, run.rules, [file.path]);

@@ -18,7 +18,7 @@ const DEFINITION_LINES = 100;
 const interestOf = (path: string) => (skipByName(path) ? 3 : isProse(path) ? 2 : isTest(path) ? 1 : 0);
 
 /** By file, source before tests and prose, so that a common name still shows its real callers. */
-export async function showMatches(matches: Match[], cut: boolean): Promise<string> {
+async function showMatches(matches: Match[], cut: boolean): Promise<string> {
   const byPath = new Map<string, Match[]>();
   for (const match of matches) {
     const found = byPath.get(match.path) ?? [];

@@ -31,7 +31,7 @@ function checkText({ title, body = '' }: IssueText): void {
 }
 
 /** The repository's own spelling of a label. Using one that does not exist makes it. */
-export function ensureLabel(repo: RepoRecord, name: string): string {
+function ensureLabel(repo: RepoRecord, name: string): string {
   insist(name.trim() && [...name].length <= 50, 'A label has a name of 1 to 50 characters');
   const existing = repo.labels.find((label) => sameName(label, name));
   if (!existing) repo.labels.push(name);

@@ -22,7 +22,7 @@ export interface ReviewInput {
 /** A pending review and its comments are seen by their author alone. */
 export const visibleTo = (login: string, review: Review) => review.state !== 'PENDING' || review.author === login;
 
-export const pendingReview = (pull: PullRecord, by: string) =>
+const pendingReview = (pull: PullRecord, by: string) =>
   pull.reviews.find((review) => review.state === 'PENDING' && review.author === by);
 
 export const commentsOf = (pull: PullRecord, review: Review) =>
@@ -65,7 +65,7 @@ export function submitReview(world: World, pull: PullRecord, review: Review, eve
   }
 }
 
-export function startReview(world: World, pull: PullRecord, by: string, commit = pull.head, body = ''): Review {
+function startReview(world: World, pull: PullRecord, by: string, commit = pull.head, body = ''): Review {
   insist(!pendingReview(pull, by), 'User can only have one pending review per pull request');
   const review: Review = { ...world.post('PRR', by, body), state: 'PENDING', commit };
   pull.reviews.push(review);

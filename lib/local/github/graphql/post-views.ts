@@ -12,7 +12,7 @@ export type View = Record<string, unknown>;
 export const userView = (login: string | undefined) =>
   login === undefined || login === 'ghost' ? null : { __typename: 'User', id: accountJson(login).node_id, login };
 
-export const actorView = (login: string | undefined) =>
+const actorView = (login: string | undefined) =>
   login && isBot(login)
     ? { ...userView(login), __typename: 'Bot', login: login.replace('[bot]', '') }
     : userView(login);
