@@ -3,7 +3,7 @@ import { type LoadedConfig, loadConfig, snapshotReader } from '../config/load.ts
 import { loadChange, type Range, resolveRange } from '../repo/change.ts';
 import type { ChangedFile } from '../repo/changed-files.ts';
 import { Repository } from '../repo/repository.ts';
-import { tripsGate } from '../report/check-outcome.ts';
+import { tripsGate } from '../report/outcome.ts';
 import type { Severity } from '../review/finding.ts';
 import type { ReviewRequest } from '../review/host.ts';
 import { failedReport, Report } from '../review/report.ts';

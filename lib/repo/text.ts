@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
-import iconv from 'iconv-lite';
+import { decodeWide, decodeWindows1252, type WideEncoding } from './encodings.ts';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 const SNIFFED_BYTES = 8000;
 
-function wideEncodingOf(bytes: Buffer): string | undefined {
+function wideEncodingOf(bytes: Buffer): WideEncoding | undefined {
   const start = bytes.subarray(0, 4).toString('hex');
   if (start === 'fffe0000') return 'utf-32le';
   if (start === '0000feff') return 'utf-32be';
@@ -24,13 +24,12 @@ function wideEncodingOf(bytes: Buffer): string | undefined {
 
 /** UTF-8 with a few stray bytes is still UTF-8. Text in Windows-1252 seldom has a valid sequence by chance. */
 function decodeMixed(bytes: Buffer): string {
-  const legacy = (part: Buffer) => iconv.decode(part, 'windows-1252');
   const lenient = bytes.toString();
   const stray = lenient.split('\ufffd').length - 1;
-  if (lenient.replace(/[\p{ASCII}\ufffd]+/gu, '').length < stray) return legacy(bytes);
+  if (lenient.replace(/[\p{ASCII}\ufffd]+/gu, '').length < stray) return decodeWindows1252(bytes);
   const text = bytes.toString('latin1').replace(/[\xc2-\xf4][\x80-\xbf]{1,3}|[\x80-\xff]/g, (run) => {
     const part = Buffer.from(run, 'latin1');
-    return isUtf8(part) ? part.toString() : legacy(part);
+    return isUtf8(part) ? part.toString() : decodeWindows1252(part);
   });
   return text.replace(/^\ufeff/, '');
 }
@@ -54,7 +53,7 @@ export interface Decoded {
 export function decodeText(bytes: Buffer): Decoded | undefined {
   const encoding = wideEncodingOf(bytes);
   if (encoding) {
-    const text = iconv.decode(bytes, encoding);
+    const text = decodeWide(bytes, encoding);
     return text.includes('\0') ? undefined : { text, wide: true };
   }
   return bytes.subarray(0, SNIFFED_BYTES).includes(0) ? undefined : { text: decodeNarrow(bytes), wide: false };

@@ -1,7 +1,7 @@
 import { isAtLeast, type Severity } from '../review/finding.ts';
 import type { Report } from '../review/report.ts';
 import { assemble, kept } from './assemble.ts';
-import { extentOf, headline, isIncomplete, standing, stands } from './outcome.ts';
+import { extentOf, headline, isIncomplete, stands, tripsGate } from './outcome.ts';
 import { type SummaryOptions, summarySections } from './summary-comment.ts';
 
 export interface CheckOutcome {
@@ -9,10 +9,6 @@ export interface CheckOutcome {
   title: string;
   summary: string;
 }
-
-/** Whether a confirmed finding that still stands is at or above the gate. */
-export const tripsGate = (report: Report, gate: Severity): boolean =>
-  standing(report, 'post').some(({ severity }) => isAtLeast(severity, gate));
 
 /** Neutral satisfies a required check, so behind a gate an unfinished review has to fail. */
 function whyItFails(report: Report, gate: Severity): string | undefined {

@@ -1,4 +1,4 @@
-import { type Finding, SEVERITIES } from '../review/finding.ts';
+import { type Finding, isAtLeast, SEVERITIES, type Severity } from '../review/finding.ts';
 import type { Report } from '../review/report.ts';
 import { capitalised, count, shortCommit } from './wording.ts';
 
@@ -17,6 +17,10 @@ export function extentOf(report: Report): 'failed' | 'incomplete' | 'no-model' |
   if (!any('reviewed')) return 'no-files';
   return report.modelRan ? 'reviewed' : 'no-model';
 }
+
+/** Whether a confirmed finding that still stands is at or above the gate. */
+export const tripsGate = (report: Report, gate: Severity): boolean =>
+  standing(report, 'post').some(({ severity }) => isAtLeast(severity, gate));
 
 export const isIncomplete = (report: Report): boolean => ['failed', 'incomplete'].includes(extentOf(report));
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { assembleReport, fileOutcomes } from './assemble.ts';
 import { earlierFindings, isRepeat, unfinishedCandidates } from './earlier.ts';
 import { isAtLeast, SEVERITIES } from './finding.ts';
@@ -14,6 +15,9 @@ import { CROSS_FILE_SHARE, FILE_PASS_SHARE } from './shares.ts';
 import { survey } from './survey.ts';
 import { allCandidates, newCandidates, type Work } from './work.ts';
 
+/** Parsing for the map keeps the thread busy, so the first requests go out before it starts. */
+const HEAD_START_MS = 300;
+
 /** Reviews a change. A fault of the model, the deadline or the budget gives an incomplete report, never an exception. */
 export async function review(request: ReviewRequest, host: ReviewHost): Promise<Report> {
   const run = await startRun(request, host);
@@ -21,13 +25,13 @@ export async function review(request: ReviewRequest, host: ReviewHost): Promise<
   const report = () => assembleReport(run, work);
   const checkpoint = () => host.onProgress?.({ type: 'checkpoint', report });
 
-  await Promise.all([
-    host.model && reviewFiles(run, work, checkpoint),
-    survey(run).then((surveyed) => {
-      Object.assign(work, surveyed);
-      host.onProgress?.({ type: 'planned', units: work.units.length, report: report() });
-    }),
-  ]);
+  const files = host.model && reviewFiles(run, work, checkpoint);
+  if (files) await Promise.race([files, sleep(HEAD_START_MS, undefined, { ref: false })]);
+  const surveyed = survey(run).then((found) => {
+    Object.assign(work, found);
+    host.onProgress?.({ type: 'planned', units: work.units.length, report: report() });
+  });
+  await Promise.all([files, surveyed]);
   if (host.model) {
     work.crossFile = await reviewWhole(run, work);
     checkpoint();
