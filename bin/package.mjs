@@ -3,5 +3,5 @@ import { execSync } from 'node:child_process';
 
 // `npm ci` runs it too, where the build would be wasted, and would call `npm ci` again.
 if (process.env.npm_command !== 'ci') {
-  execSync('npm run --silent build && npx --no -- tsc --project tsconfig.types.json', { stdio: ['ignore', 2, 2] });
+  execSync('npm run --silent build && npm run --silent build:types', { stdio: ['ignore', 2, 2] });
 }
