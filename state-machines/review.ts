@@ -25,9 +25,9 @@ const keepAt = (resultPath: string) => ({ resultPath });
 const NO_MONEY = { errors: Object.values(BUDGET_ERRORS), ...keepAt('$.failure') };
 
 /**
- *   Settle -> Admit -> Context -> Size? -usual-------------> Review -> Aggregate -> Route -> Finish
- *               |                   `---large-> Shards ------^  ^---- Queued <-'
- *               `-> Answer -> Respond                          any failure -> Recover
+ *   Settle -> Admit -> Turn? -> Context -> Size? -usual-------------> Review -> Aggregate -> Route -> Finish
+ *                      |  ^ |                `---large-> Shards ------^  ^---- Queued <-'
+ *                   In line `-> Answer -> Respond                       any failure -> Recover
  *
  * The state holds ids and counters. All else is in the bucket, under the run's id, which is the execution's name.
  */
@@ -79,16 +79,17 @@ function define(scope: Construct, { call, task, eagerTask }: StateBuilders): ICh
     .next(review)
     .next(aggregate)
     .next(new Choice(scope, 'Done?').when(next('wait'), queued.next(grant)).otherwise(publish));
-  const run = settle
-    .next(admit)
-    .next(
-      new Choice(scope, 'Wanted?')
-        .when(next('review'), context)
-        .when(next('answer'), answer)
-        .otherwise(new Succeed(scope, 'Nothing more to do')),
-    );
+  const inLine = new Wait(scope, 'In line', { time: WaitTime.secondsPath('$.line.seconds') });
+  const look = call('Look at the line', 'line', { line: field('$.line') }, keepAt('$.line'));
+  const turn = new Choice(scope, 'Turn?');
+  turn
+    .when(next('nothing'), new Succeed(scope, 'Nothing more to do'))
+    .when(Condition.numberGreaterThan('$.line.seconds', 0), inLine.next(look).next(turn))
+    .when(next('answer'), answer)
+    .otherwise(context);
+  const run = settle.next(admit).next(turn);
 
-  // No Catch runs when an execution is stopped or times out, so a rule on its status calls the same function.
+  // No Catch runs when an execution is stopped or times out, so the clean-up machine calls the same function.
   const recover = call('Recover', 'recover', { trigger, error: field('$.Error') }).next(
     new Fail(scope, 'Failed', { errorPath: '$.Error', causePath: '$.Cause' }),
   );

@@ -22,16 +22,24 @@ interface TaskOptions {
   withoutGrant?: Duration;
 }
 
-const backOff = (seconds: number, maxAttempts: number) => ({
+const backOff = (seconds: number, maxAttempts: number, longestSeconds = 120) => ({
   interval: Duration.seconds(seconds),
-  maxDelay: Duration.seconds(120),
+  maxDelay: Duration.seconds(longestSeconds),
   jitterStrategy: JitterType.FULL,
   maxAttempts,
 });
 
+/** About four hours in all. GitHub counts some of its limits by the hour. */
+const forHours = (seconds: number) => backOff(seconds, 50, 600);
+
 export function stateBuilders<Step extends string>(scope: Construct, { functions, reviewer }: Workers<Step>) {
-  /** Every step can run twice, so any error is worth another try. */
-  const call = (name: string, step: Step, input: object = {}, { resultPath = JsonPath.DISCARD } = {}) =>
+  /** Every step can run twice, so any error is worth another try. A `persistent` one outlasts an outage. */
+  const call = (
+    name: string,
+    step: Step,
+    input: object = {},
+    { resultPath = JsonPath.DISCARD, persistent = false } = {},
+  ) =>
     new LambdaInvoke(scope, name, {
       lambdaFunction: functions[step],
       payload: TaskInput.fromObject({ run: JsonPath.executionName, ...input }),
@@ -40,8 +48,11 @@ export function stateBuilders<Step extends string>(scope: Construct, { functions
       resultPath,
     })
       .addRetry({ errors: [BUDGET_ERRORS.empty], maxAttempts: 0 })
-      .addRetry({ errors: ['BusyError', 'GitHubRateLimitError', 'Lambda.TooManyRequestsException'], ...backOff(2, 12) })
-      .addRetry({ errors: [Errors.ALL], ...backOff(4, 5) });
+      .addRetry({ errors: ['GitHubRateLimitError'], ...forHours(60) })
+      .addRetry({ errors: ['BusyError', 'Lambda.TooManyRequestsException'], ...forHours(2) })
+      // A refusal, such as that of an App which is no longer installed, does not pass with time.
+      .addRetry({ errors: ['GitHubError'], ...backOff(4, 5) })
+      .addRetry({ errors: [Errors.ALL], ...(persistent ? forHours(4) : backOff(4, 5)) });
 
   /** The task learns the rest from its grant, so that no token shows in the execution's history. */
   const task = (name: string, { command, variables, withoutGrant }: TaskOptions = {}) =>

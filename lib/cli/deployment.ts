@@ -50,7 +50,7 @@ export async function findDeployment(stack: string): Promise<Deployment & { outp
     );
   }
 
-  const { githubApiUrl, allowedOwners, model, shards } = outputs.Settings;
+  const { githubApiUrl, allowedOwners, model, vcpus } = outputs.Settings;
   const secrets = new SecretsManagerClient(CLIENT);
   const readSecret: Deployment['readSecret'] = async (secret) => {
     const command = new GetSecretValueCommand({ SecretId: outputs[secret] });
@@ -67,7 +67,7 @@ export async function findDeployment(stack: string): Promise<Deployment & { outp
       needsKey: needsModelKey(outputs.Settings),
       url: model.provider === 'anthropic' ? model.baseUrl : undefined,
     },
-    mostShards: shards.most,
+    vcpus,
     readSecret,
     async writeSecret(secret, SecretString) {
       const command = new PutSecretValueCommand({ SecretId: outputs[secret], SecretString });

@@ -99,10 +99,10 @@ export class GitHubApp {
     return (await this.#createToken(scope, { contents: 'read' })).token;
   }
 
-  /** A token that has expired or is already revoked is no error. */
+  /** A token that has expired, is already revoked or belongs to a suspended installation is no error. */
   async revoke(token: string): Promise<void> {
     const call = { what: 'revoke a token', answer: z.unknown() };
-    await new GitHub(token, this.#options).rest('DELETE /installation/token', {}, call).catch(unless(401));
+    await new GitHub(token, this.#options).rest('DELETE /installation/token', {}, call).catch(unless(401, 403));
   }
 
   installations(): Promise<Installation[]> {

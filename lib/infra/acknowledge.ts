@@ -8,7 +8,7 @@ export function acknowledge(construct: IConstruct, reasons: Record<string, strin
   }
 }
 
-/** What holds for both state machines. */
+/** What holds for every state machine. */
 export const MACHINE_DEPARTURES = {
   SF2: 'The history of an execution already times each state.',
   IAM5: "Ids of tasks and versions of functions are not known in advance, and log delivery's actions take no resource.",

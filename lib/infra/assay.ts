@@ -1,12 +1,13 @@
 import { ArnFormat, CfnOutput, Stack } from 'aws-cdk-lib';
 import { Rule } from 'aws-cdk-lib/aws-events';
-import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
+import { LambdaFunction, SfnStateMachine } from 'aws-cdk-lib/aws-events-targets';
 import { Policy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { z } from 'zod';
+import { CleanUpMachine } from '../../state-machines/clean-up.ts';
 import { ReviewMachine } from '../../state-machines/review.ts';
 import { priceOf } from '../model/prices.ts';
 import { DeploymentError, Settings } from '../pipeline/settings.ts';
@@ -80,13 +81,15 @@ export class Assay extends Construct {
 
     this.#addOutputs(settings);
 
+    const cleanUp = new CleanUpMachine(this, 'CleanUp', { functions, reviewer }).stateMachine;
+    acknowledge(cleanUp, MACHINE_DEPARTURES);
     new Rule(this, 'RunEndedBadly', {
       eventPattern: {
         source: ['aws.states'],
         detailType: ['Step Functions Execution Status Change'],
         detail: { status: ['ABORTED', 'TIMED_OUT', 'FAILED'], stateMachineArn: [stateMachine.stateMachineArn] },
       },
-      targets: [new LambdaFunction(functions.recover)],
+      targets: [new SfnStateMachine(cleanUp)],
     });
     // The task cannot write to GitHub, so what its checks find gets there by way of the bucket.
     new Rule(this, 'ChecksFoundSomething', {

@@ -2,7 +2,7 @@ import { Duration } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
-import { BUDGETS_KEY, GRANT_PREFIX } from '../store/layout.ts';
+import { BUDGETS_KEY, GRANT_PREFIX, LINE_KEY } from '../store/layout.ts';
 import { acknowledge } from './acknowledge.ts';
 import { built } from './built.ts';
 import { logGroup } from './logs.ts';
@@ -37,6 +37,8 @@ export const ITEMS = {
   pull: { actions: ['GetItem', 'PutItem'], keys: ['pull#*'] },
   outcomes: { actions: ['Query', 'PutItem'], keys: ['outcomes'] },
   index: { actions: ['PutItem'], keys: ['runs#*'] },
+  line: { actions: ['Query', 'PutItem'], keys: [LINE_KEY] },
+  leave: { actions: ['DeleteItem'], keys: [LINE_KEY] },
   assignments: { actions: ['Query'], keys: ['run#*'] },
   budgets: { actions: ['GetItem', 'PutItem', 'UpdateItem'], keys: [BUDGETS_KEY] },
   grant: { actions: ['PutItem'], keys: ['run#*', `${GRANT_PREFIX}*`] },
@@ -44,11 +46,12 @@ export const ITEMS = {
 };
 
 /** For the steps that may close a run's account. */
-const ACCOUNT = ['assignments', 'withdraw', 'budgets'] as const;
+const ACCOUNT = ['assignments', 'withdraw', 'budgets', 'leave'] as const;
 
 /** The steps, each with the items of the table that it uses. */
 const STEPS = {
-  admit: ['pull', 'index', 'outcomes'],
+  admit: ['pull', 'index', 'outcomes', 'line'],
+  line: ['pull', 'line', 'leave'],
   context: ['outcomes'],
   grant: ['grant', ...ACCOUNT],
   progress: ['pull'],

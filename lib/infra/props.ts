@@ -96,7 +96,15 @@ export interface AssayProps {
   };
   /** How long a push waits for further pushes. Default 10. */
   readonly settleSeconds?: number;
-  /** How long, in all, a review may be queued for Fargate or the model before it ends as incomplete. Default 3600. */
+  /**
+   * How much of the account's Fargate quota reviews may fill. Further ones wait in line, where repositories take turns.
+   * A review counts as 1, as 2 with a sandbox, or as its shards. Default 6, the quota of a new account.
+   */
+  readonly vcpus?: number;
+  /**
+   * How long, in all, a review whose turn has come may wait for Fargate, the model or a budget before it ends as
+   * incomplete. Default 3600, at most 43200.
+   */
   readonly maxWaitSeconds?: number;
 
   /** Where tickets are read. Their tokens go in the `trackers` secret. */

@@ -1,12 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Scope } from '../github/app.ts';
 import { roundUsd, totalUsage } from '../model/usage.ts';
 import { BudgetEmptyError, budgetsOf } from '../store/budgets.ts';
-import { withdrawGrants } from '../store/grants.ts';
+import { type Assignment, storeGrant, withdrawGrants } from '../store/grants.ts';
+import { leaveLine } from '../store/line.ts';
 import { indexRun } from '../store/run-index.ts';
 import type { Brief } from '../store/runs.ts';
 import { recordSpend, type SpendRecord } from '../store/spend.ts';
-import { longestRunSeconds } from './settings.ts';
-import type { Admitted, RunContext } from './step.ts';
+import { longestWorkSeconds } from './settings.ts';
+import type { Admitted, RunContext, Services } from './step.ts';
 import { spentBy, type TaskRecord, tasksOf } from './tasks.ts';
 
 /** ECS gives a task 30 s to end. */
@@ -32,7 +34,7 @@ export async function reserveFor(context: Admitted, task: string, usd: number) {
   const { models, paths } = brief.config;
   const choices = brief.question ? [models.verify] : [...Object.values(models), ...paths];
   const names = [...choices.map(({ model }) => model), settings.fallbackModel].filter((name) => name !== undefined);
-  const hold = { run, task, usd, until: Date.now() + longestRunSeconds(settings) * 1000 };
+  const hold = { run, task, usd, until: Date.now() + longestWorkSeconds(settings) * 1000 };
   return budgets(context)
     .reserve(hold, names)
     .catch((error: unknown) => {
@@ -62,6 +64,16 @@ export async function settleTasks(context: Admitted, tasks: TaskRecord[]): Promi
   );
 }
 
+/** Gives a task a token of its own. Returns the key to start it with. */
+export async function issueGrant({ table, app }: Services, scope: Required<Scope>, assignment: Assignment) {
+  const token = await (await app()).readOnlyToken(scope);
+  return storeGrant(table, { ...assignment, token }).catch(async (error: unknown) => {
+    // Nobody else could find it.
+    await (await app()).revoke(token);
+    throw error;
+  });
+}
+
 /** Takes back the tokens of the run's tasks. One that has not started yet then ends at once. */
 export const revokeTokens = ({ table, run, app }: RunContext): Promise<string[]> =>
   withdrawGrants(table, run, async (token) => (await app()).revoke(token));
@@ -77,9 +89,10 @@ async function tasksOnceStopped({ table, files, run }: Admitted, running: string
 
 /** Every run that was let spend ends here, whether it finished, failed or was `stopped`. It can be called twice. */
 export async function closeAccount(context: Admitted, { stopped = false } = {}): Promise<void> {
-  const { bucket, files, run, brief } = context;
-  // First, so that a Grant which is still at work for a stopped run finds it and cleans up after itself.
+  const { bucket, table, files, run, brief } = context;
+  // First, so that a step which is still at work for a stopped run finds it and cleans up after itself.
   if (stopped) await files.stopped.write({});
+  await leaveLine(table, run);
   const revoked = await revokeTokens(context);
   const tasks = await tasksOnceStopped(context, stopped ? revoked : []);
   await settleTasks(context, tasks);

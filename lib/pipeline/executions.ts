@@ -6,12 +6,13 @@ import {
   StartExecutionCommand,
   StopExecutionCommand,
 } from '@aws-sdk/client-sfn';
+import { TIMEOUTS } from '../store/timeouts.ts';
 
 export type Executions = ReturnType<typeof executionsOf>;
 
 /** The executions of one state machine. A run's id is the name of its execution. */
 export function executionsOf(stateMachineArn: string) {
-  const client = new SFNClient();
+  const client = new SFNClient(TIMEOUTS);
   const arnOf = (run: string) => `${stateMachineArn.replace(':stateMachine:', ':execution:')}:${run}`;
   const unless =
     (expected: typeof ExecutionAlreadyExists | typeof ExecutionDoesNotExist) =>

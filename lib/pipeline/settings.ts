@@ -7,6 +7,10 @@ const MAX_TIMEOUT_SECONDS = 3000;
 /** For a task to be placed, to pull its image and to save its report. */
 export const TASK_OVERHEAD_SECONDS = 300;
 const STEPS_SECONDS = 3600;
+/** For the line and for GitHub's rate limits. */
+const PATIENCE_SECONDS = 86_400;
+/** With more, the history of an execution could pass its limit. */
+const MAX_WAIT_SECONDS = 43_200;
 
 const Url = z.url({ protocol: /^https?$/ }).transform((url) => url.replace(/\/+$/, ''));
 const count = (value: number, least = 1) => z.int().min(least).default(value);
@@ -59,7 +63,8 @@ export const Settings = z.object({
   sandbox: z.boolean().default(true),
   transcriptDays: count(14, 0),
   settleSeconds: count(10, 0),
-  maxWaitSeconds: count(3600, 0),
+  vcpus: count(6),
+  maxWaitSeconds: z.int().min(0).max(MAX_WAIT_SECONDS).default(3600),
   trackers: z.object({ jiraUrl: Url, linearUrl: Url, shortcutUrl: Url }).partial().default({}),
   debt: z
     .object({
@@ -78,9 +83,12 @@ export type Settings = z.infer<typeof Settings>;
 export const needsModelKey = ({ model }: Settings): boolean =>
   model.provider === 'anthropic' || (model.provider === 'gateway' && model.sendKey);
 
-/** A backstop. Every part of a run has its own, tighter bound. */
-export const longestRunSeconds = ({ limits, maxWaitSeconds, settleSeconds }: Settings): number =>
-  settleSeconds + maxWaitSeconds + 2 * (limits.timeoutSeconds + TASK_OVERHEAD_SECONDS) + STEPS_SECONDS;
+/** A backstop, from a run's turn to the end of its last task. Every part of that has its own, tighter bound. */
+export const longestWorkSeconds = ({ limits, maxWaitSeconds }: Settings): number =>
+  maxWaitSeconds + 2 * (limits.timeoutSeconds + TASK_OVERHEAD_SECONDS) + STEPS_SECONDS;
+
+export const longestRunSeconds = (settings: Settings): number =>
+  settings.settleSeconds + PATIENCE_SECONDS + longestWorkSeconds(settings);
 
 export class DeploymentError extends Error {
   override name = 'DeploymentError';

@@ -1,16 +1,26 @@
 import { type CheckRef, setCheck } from '../github/checks.ts';
-import { writeSummary } from '../github/comments.ts';
+import { readSummary, writeSummary } from '../github/comments.ts';
+import { GitHubRateLimitError, GitHubUnavailableError } from '../github/errors.ts';
 import type { Pull } from '../github/pull.ts';
 import { readThreads, threadLinks } from '../github/threads.ts';
 import { checkOutcome } from '../report/check-outcome.ts';
 import { progressComment, type ReviewProgress } from '../report/progress-comment.ts';
+import { phrase } from '../report/safe-markdown.ts';
+import { redact } from '../report/secrets.ts';
 import { summaryComment } from '../report/summary-comment.ts';
+import { shortCommit } from '../report/wording.ts';
 import type { Finding } from '../review/finding.ts';
 import { failedReport, type Report } from '../review/report.ts';
 import type { Turn } from '../store/pulls.ts';
 import { type Brief, reportOf, runFiles } from '../store/runs.ts';
+import type { Standing } from './line.ts';
 import { type Reception, readReception, recordOutcomes, withDismissals } from './outcomes.ts';
 import type { RunContext } from './step.ts';
+
+interface Status {
+  reason?: string;
+  inLine?: boolean;
+}
 
 /** What a review is of. Two reviews of one subject say the same. */
 export const subjectOf = ({ head, baseBranch }: Pull): string => `${head} ${baseBranch}`;
@@ -34,6 +44,32 @@ export async function showProgress(
   const options = { repoUrl: pull.repoUrl, label, ...links };
   return writeSummary(github, pull, progressComment({ ...progress, head: pull.head, command, previous }, options));
 }
+
+/** Says that a review waits for `reason`, or else that it is under way. False if GitHub cannot take that now. */
+export async function showStatus(context: RunContext, brief: Brief, { reason, inLine }: Status): Promise<boolean> {
+  const { github, files, run } = context;
+  const { pull } = brief;
+  try {
+    // GitHub takes 500 new things an hour, and a long line must leave most of them to the reviews that are ready.
+    const checkOnly = inLine && !(await readSummary(github, pull));
+    const state = reason ? 'queued' : 'in-progress';
+    const checks = reason && !inLine ? await files.checks.find() : undefined;
+    const detailsUrl = checkOnly ? undefined : await showProgress(context, brief, { state, reason, checks });
+    const text = reason
+      ? { title: 'The review is queued', summary: phrase(redact(reason)) }
+      : { title: `Reviewing ${shortCommit(pull.head)}`, summary: 'The result will appear here.' };
+    await setCheck(github, checkOf(pull, run), { status: inLine ? 'queued' : 'in_progress', ...text, detailsUrl });
+    return true;
+  } catch (error) {
+    // No review is held up for a note on its progress.
+    if (!(error instanceof GitHubRateLimitError || error instanceof GitHubUnavailableError)) throw error;
+    context.log(error.message);
+    return false;
+  }
+}
+
+export const showStanding = (context: RunContext, brief: Brief, { seconds }: Standing): Promise<boolean> =>
+  showStatus(context, brief, seconds > 0 ? { reason: 'Other reviews are ahead of it.', inLine: true } : {});
 
 /** Writes the summary and completes the check of `run`. */
 export async function showResult(

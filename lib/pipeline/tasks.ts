@@ -39,12 +39,11 @@ export const spentBy = (tasks: TaskRecord[]): number =>
  * None for a usual pull request, which is quicker in one task than it would be after a second start. Only what has
  * been added to the size that was `reviewed` counts, since the passes of the rest are mostly finished.
  */
-export function shardsFor({ shards, model }: Settings, size = NOTHING, reviewed = NOTHING): NonNullable<Shard>[] {
+export function shardsFor({ shards, model }: Settings, size = NOTHING, reviewed = NOTHING): number {
   const [files, lines] = [size.files - reviewed.files, size.lines - reviewed.lines];
   const wanted = Math.ceil(Math.max(files / shards.files, lines / shards.lines));
   const count = Math.min(wanted, shards.most, size.files);
-  if (count < 2 || model.provider === 'none') return [];
-  return Array.from({ length: count }, (_, index) => ({ index, count }));
+  return count < 2 || model.provider === 'none' ? 0 : count;
 }
 
 /** Shards run side by side, so each gets a fixed part. Any other task runs alone, and gets all that is left. */

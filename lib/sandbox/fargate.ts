@@ -4,6 +4,7 @@ import { DescribeTasksCommand, ECSClient, RunTaskCommand, StopTaskCommand } from
 import type { Config } from '../config/schema.ts';
 import type { Change } from '../repo/change.ts';
 import type { Sandbox } from '../review/sandbox.ts';
+import { TIMEOUTS } from '../store/timeouts.ts';
 import { connect, type Endpoint, hold } from './client.ts';
 import { SandboxError } from './error.ts';
 import { shipmentOf } from './order.ts';
@@ -13,8 +14,6 @@ import type { StartedSandbox } from './workspace.ts';
 
 const START_SECONDS = 240;
 const POLL_MS = { first: 100, most: 3000 };
-// ECS must not hold up the end of a review. The sandbox ends by itself if it is never told to.
-const ECS_TIMEOUTS = { connectionTimeout: 3000, requestTimeout: 8000, throwOnRequestTimeout: true };
 
 export interface FargateOptions {
   placement: Placement;
@@ -70,7 +69,8 @@ async function addressOf(
 /** A sandbox in a task of its own. */
 export function startFargateSandbox(change: Change, config: Config, options: FargateOptions): StartedSandbox {
   const { cluster } = options.placement;
-  const ecs = new ECSClient({ requestHandler: ECS_TIMEOUTS });
+  // ECS must not hold up the end of a review. The sandbox ends by itself if it is never told to.
+  const ecs = new ECSClient(TIMEOUTS);
   const stopped = new AbortController();
   const lifetime = AbortSignal.any([options.signal, stopped.signal]);
   const [port, token] = [randomInt(PORTS.from, PORTS.to + 1), randomBytes(32).toString('hex')];

@@ -11,8 +11,8 @@ export interface Deployment {
   allowedOwners?: string[];
   /** `url` is there for Anthropic's own API. Any other provider knows a task by its role or its network. */
   model: { provider: string; needsKey: boolean; url?: string };
-  /** The most tasks that one review runs at once. */
-  mostShards: number;
+  /** How much of the Fargate quota reviews may fill. */
+  vcpus: number;
   readSecret(name: SecretName): Promise<string>;
   writeSecret(name: SecretName, value: string): Promise<void>;
   /** Nothing if no App is stored, or the secret does not describe one. */

@@ -8,6 +8,7 @@ import {
 } from '@aws-sdk/client-s3';
 import type { z } from 'zod';
 import { FORMAT_VERSION, parseStored, StoreError } from './stored.ts';
+import { TIMEOUTS } from './timeouts.ts';
 
 /** A JSON document at one key. */
 export interface Document<Value> {
@@ -25,7 +26,7 @@ export interface Bucket {
 }
 
 export function openBucket(name: string, config: S3ClientConfig = {}): Bucket {
-  const client = new S3Client(config);
+  const client = new S3Client({ ...TIMEOUTS, ...config });
   const stamped = (value: object) => JSON.stringify({ ...value, version: FORMAT_VERSION });
 
   function at<Value>(key: string, type: string, parse: (text: string) => Value, print: (value: Value) => string) {

@@ -14,11 +14,14 @@ export const FOLDERS = {
   spend: 'spend/',
 };
 
-/** The name of the result that the progress comment is updated from. */
-export const CHECKS_FILE = 'checks.json';
+/** The name of the result that the progress comment is updated from. A rule matches it, so no other key may end so. */
+export const CHECKS_FILE = 'found-by-checks.json';
 
 /** The partition of the table that holds the balances. */
 export const BUDGETS_KEY = 'budgets';
+
+/** The partition that holds the places in the line for Fargate. */
+export const LINE_KEY = 'line';
 
 /** The start of the only keys of the table that a task may read. */
 export const GRANT_PREFIX = 'grant#';

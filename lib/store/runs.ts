@@ -42,6 +42,8 @@ export const Brief = z.object({
   salt: z.string().optional(),
   /** Whether the pull request's code may be run. Left out where the sandbox is off. */
   sandbox: z.enum(['allowed', 'withheld']).optional(),
+  /** How many tasks share the per-file passes, if it is more than the one that makes the report. */
+  shards: z.number().optional(),
   /** With one, the run answers it and makes no review. */
   question: Question.optional(),
 });

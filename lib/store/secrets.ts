@@ -1,10 +1,11 @@
 import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
+import { TIMEOUTS } from './timeouts.ts';
 
 const CACHE_MS = 60_000;
 
 /** Reads secrets, and keeps each for a minute: long enough for a burst, short enough for a rotation. */
 export function secretReader(): (id: string) => Promise<string> {
-  const client = new SecretsManagerClient();
+  const client = new SecretsManagerClient(TIMEOUTS);
   const cache = new Map<string, { value: string; until: number }>();
   return async (id) => {
     const cached = cache.get(id);

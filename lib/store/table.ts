@@ -9,6 +9,7 @@ import {
 } from '@aws-sdk/lib-dynamodb';
 import type { z } from 'zod';
 import { FORMAT_VERSION, parseStored } from './stored.ts';
+import { TIMEOUTS } from './timeouts.ts';
 
 export interface Key {
   pk: string;
@@ -39,7 +40,7 @@ const held = (write: Promise<unknown>): Promise<boolean> =>
 export type Table = ReturnType<typeof openTable>;
 
 export function openTable(TableName: string, config: DynamoDBClientConfig = {}) {
-  const client = DynamoDBDocumentClient.from(new DynamoDBClient(config), {
+  const client = DynamoDBDocumentClient.from(new DynamoDBClient({ ...TIMEOUTS, ...config }), {
     marshallOptions: { removeUndefinedValues: true },
   });
 

@@ -45,7 +45,7 @@ export function useDeployment({ instances = 1, ...options } = {}) {
         asked,
         passes: asked.flatMap(({ pass, turn }) => (turn === 1 ? pass : [])).sort(),
         costUsd: exchanges.reduce((sum, { costUsd }) => sum + costUsd, 0),
-        runs: aws.executions.slice(executions),
+        runs: aws.executions.slice(executions).filter(({ machine }) => !machine.includes('CleanUp')),
         tasks: aws.tasks.slice(tasks),
       };
     },

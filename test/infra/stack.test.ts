@@ -48,10 +48,10 @@ const whoReads = (secret) => whoMay('secretsmanager:GetSecretValue', arnOf('Secr
 const actionsOf = (name) =>
   [...new Set(roles.find((role) => shortName(role) === name).statements.flatMap(({ Action }) => Action))].sort();
 
-test('both state machines are valid', () => {
+test('the state machines are valid', () => {
   const machines = all('StepFunctions::StateMachine');
   const starts = machines.map(({ id, properties }) => parseDefinition(id, properties.DefinitionString).StartAt);
-  expect(starts).toEqual(['Run', 'Plan']);
+  expect(starts).toEqual(['Run', 'Plan', 'Clean up']);
 });
 
 test('what holds state keeps its logical id, since a new one would replace it', () => {

@@ -18,7 +18,7 @@ test.for([
   [{ files: 1, lines: 100_000 }, undefined, 0],
   [{ files: 500, lines: 9000 }, { files: 480, lines: 8000 }, 0],
 ])('a change of %j, of which %j was reviewed, has %i shards', ([size, reviewed, count]) => {
-  expect(shardsFor(settings, size, reviewed)).toHaveLength(count);
+  expect(shardsFor(settings, size, reviewed)).toBe(count);
 });
 
 test('shards and retries together never spend more than the cap, however each of them dies', () => {

@@ -96,13 +96,13 @@ describe('assay doctor', () => {
     world.aws.putSecret('AppSecret', JSON.stringify({ appId: 7, privateKey: world.github.app.privateKey }));
     world.aws.putSecret('TrackersSecret', 'lin_api_secret');
     world.answer = { status: 400, message: 'Your credit balance is too low.' };
-    const lines = await complaints({ mostShards: 8 });
+    const lines = await complaints({ vcpus: 8 });
     expect(lines).toEqual(
       matching(
         /^fault GitHub App: .*--app-id 7/,
         /^fault Model: .*Add credit/,
         /^warning Trackers/,
-        /^warning Fargate.*8 shards/,
+        /^warning Fargate.*reviews take 8/,
       ),
     );
     expect(lines.join()).not.toContain('lin_api');

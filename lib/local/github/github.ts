@@ -41,6 +41,14 @@ export async function startGitHub(options: GitHubOptions = {}): Promise<GitHub> 
     fault: options.fault,
     addRepo: (repo) => addRepo(world, app, root, repo),
     userToken: (login) => issueToken(world, { kind: 'user', login }).token,
+    liveCloneTokens: (repo) =>
+      [...world.tokens.values()].filter(
+        ({ caller, expiresAt }) =>
+          caller.kind === 'installation' &&
+          caller.repos?.includes(repo) &&
+          !caller.permissions.checks &&
+          expiresAt > world.now(),
+      ).length,
     advance: (seconds) => world.advance(seconds),
     async stop() {
       await close(server);

@@ -178,6 +178,8 @@ export interface GitHub {
   addRepo(options: RepoOptions): Promise<Repo>;
   /** A personal token, which may do what that person's role allows. */
   userToken(login: string): string;
+  /** How many tokens that may only clone the repository are still valid. */
+  liveCloneTokens(repo: RepoRecord): number;
   /** Moves the clock by which tokens expire, limits recover and records are dated. */
   advance(seconds: number): void;
   stop(): Promise<void>;

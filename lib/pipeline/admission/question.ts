@@ -5,7 +5,7 @@ import { redactAll } from '../../report/secrets.ts';
 import { reportOf } from '../../store/runs.ts';
 import { openAccount } from '../accounts.ts';
 import { say } from '../say.ts';
-import { type Admission, briefOf, configOf, type Decision, nothing } from './admission.ts';
+import { type Admission, briefOf, configOf, type Decision, enter, isStopped, nothing, STOPPED } from './admission.ts';
 
 /** How the key of any other answer starts. The id of the comment that it answers follows. */
 export const ANSWERED = 'answered-';
@@ -42,6 +42,7 @@ export async function admitQuestion(admission: Admission, asked: Asked): Promise
 
   const finding = (await reportOf(bucket, turn.state.previous))?.findings.find(({ id }) => id === thread?.finding);
   const question = redactAll({ comment, question: asked.question, thread: thread && engineThread(thread), finding });
-  await openAccount(admission, { ...briefOf(admission, loaded, requested), question });
-  return { next: 'answer' };
+  if (await isStopped(admission)) return STOPPED;
+  const { brief } = await openAccount(admission, { ...briefOf(admission, loaded, requested), question });
+  return enter(admission, brief);
 }

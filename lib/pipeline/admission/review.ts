@@ -1,13 +1,21 @@
 import { ConfigError, type LoadedConfig } from '../../config/load.ts';
 import { Config, type Profile } from '../../config/schema.ts';
-import { setCheck } from '../../github/checks.ts';
-import { shortCommit } from '../../report/wording.ts';
 import { listOutcomes } from '../../store/outcomes.ts';
 import { openAccount } from '../accounts.ts';
 import { learnedThreshold, RECENT_OUTCOMES } from '../learning.ts';
-import { checkOf, showFailure, showProgress, subjectOf } from '../show.ts';
+import { showFailure, subjectOf } from '../show.ts';
 import { shardsFor } from '../tasks.ts';
-import { type Admission, briefOf, configOf, type Decision, nothing, stopClaimant } from './admission.ts';
+import {
+  type Admission,
+  briefOf,
+  configOf,
+  type Decision,
+  enter,
+  isStopped,
+  nothing,
+  STOPPED,
+  stopClaimant,
+} from './admission.ts';
 import { sandboxPolicy } from './sandbox.ts';
 import { declineUnasked, type Hint } from './unasked.ts';
 
@@ -45,21 +53,17 @@ async function withLearning({ table, target }: Admission, { config, notices }: L
 }
 
 async function begin(admission: Admission, loaded: LoadedConfig, wish: Wish | undefined): Promise<Decision> {
-  const { run, pull, turn, github, executions } = admission;
-  // A function runs on when its execution is stopped, and Recover may have been and gone.
-  if (!(await executions.isRunning(run))) return nothing('This run has been stopped.');
+  const { run, pull, turn, settings } = admission;
+  if (await isStopped(admission)) return STOPPED;
   const brief = briefOf(admission, await withLearning(admission, loaded), wish !== undefined);
   brief.sandbox = await sandboxPolicy(admission, brief.config, wish !== undefined);
   brief.config.profiles = [...new Set([...brief.config.profiles, ...(wish?.profiles ?? [])])];
+  brief.shards = shardsFor(settings, pull.size, wantsMore(wish) ? undefined : turn.state.reviewedSize);
   await openAccount(admission, { ...brief, salt: wish?.full ? run : undefined });
 
   await stopClaimant(admission, `Run ${run} has taken over.`);
   await turn.save({ claim: { run, subject: subjectOf(pull) }, finished: undefined });
-  const detailsUrl = await showProgress(admission, brief, { state: 'in-progress' });
-  const text = { title: `Reviewing ${shortCommit(pull.head)}`, summary: 'The result will appear here.', detailsUrl };
-  await setCheck(github, checkOf(pull, run), { status: 'in_progress', ...text });
-  const reviewed = wantsMore(wish) ? undefined : turn.state.reviewedSize;
-  return { next: 'review', shards: shardsFor(admission.settings, pull.size, reviewed) };
+  return enter(admission, brief);
 }
 
 /** Starts a review of the pull request as it is now, if one was asked for or is due. */

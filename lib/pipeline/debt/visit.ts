@@ -15,7 +15,8 @@ import {
   nightFiles,
   type Place,
 } from '../../store/debt.ts';
-import { storeGrant, withdrawGrants } from '../../store/grants.ts';
+import { withdrawGrants } from '../../store/grants.ts';
+import { issueGrant } from '../accounts.ts';
 import { TASK_OVERHEAD_SECONDS } from '../settings.ts';
 import { type StepContext, StepInput } from '../step.ts';
 import { TaskFailure } from '../task-failure.ts';
@@ -64,9 +65,8 @@ export async function admit(context: StepContext, { night, repositoryId }: z.inf
     return { wanted: false };
   }
   const grantedAt = Date.now();
-  const token = await app.readOnlyToken(place);
   const allowance = { maxCostUsd: brief.maxCostUsd, seconds: TASK_SECONDS };
-  const key = await storeGrant(table, { run, task: String(grantedAt), grantedAt, ...allowance, token });
+  const key = await issueGrant(context, place, { run, task: String(grantedAt), grantedAt, ...allowance });
   return { wanted: true, key, timeoutSeconds: TASK_SECONDS + TASK_OVERHEAD_SECONDS };
 }
 

@@ -1,7 +1,15 @@
 import { z } from 'zod';
 import { canWrite } from '../../github/people.ts';
 import { readPull } from '../../github/pull.ts';
-import { type Admission, type Decision, nothing, stopClaimant } from '../admission/admission.ts';
+import {
+  type Admission,
+  type Decision,
+  enter,
+  isStopped,
+  nothing,
+  STOPPED,
+  stopClaimant,
+} from '../admission/admission.ts';
 import { admitComment } from '../admission/comment.ts';
 import { admitReview } from '../admission/review.ts';
 import { executionsOf } from '../executions.ts';
@@ -13,7 +21,12 @@ import { type Cause, Trigger } from '../trigger.ts';
 export const AdmitInput = StepInput.extend({ trigger: Trigger, machine: z.string() });
 
 async function decide(admission: Admission, cause: Cause): Promise<Decision> {
-  const { github, pull, sender, turn } = admission;
+  const { github, pull, sender, turn, files, run } = admission;
+  // A retry keeps to what the first attempt decided, or that attempt's claim, place and check would be left behind.
+  const brief = await files.brief.find();
+  if (brief && (brief.question || turn.state.claim?.run === run)) {
+    return (await isStopped(admission)) ? STOPPED : enter(admission, brief);
+  }
   switch (cause.kind) {
     case 'change':
       return admitReview(admission, { hint: cause });

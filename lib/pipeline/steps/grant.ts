@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import { Assignment, storeGrant } from '../../store/grants.ts';
-import { closeAccount, reserveFor, settleTasks } from '../accounts.ts';
+import { Assignment } from '../../store/grants.ts';
+import { closeAccount, issueGrant, reserveFor, settleTasks } from '../accounts.ts';
 import { TASK_OVERHEAD_SECONDS } from '../settings.ts';
 import { admitted, type StepContext, StepInput } from '../step.ts';
 import { allowanceOf, tasksOf } from '../tasks.ts';
@@ -10,7 +10,7 @@ export const GrantInput = StepInput.extend({ shard: Assignment.shape.shard });
 /** Gives the next task its token, its money and its time. A grant that no task takes up costs nothing. */
 export async function grant(step: StepContext, { run, shard }: z.infer<typeof GrantInput>) {
   const context = await admitted(step, run);
-  const { brief, files, table, app } = context;
+  const { brief, files, table } = context;
   const earlier = shard ? [] : await tasksOf(table, files, run);
   if (!shard) await settleTasks(context, earlier);
   const { maxCostUsd, seconds } = allowanceOf(brief, shard, earlier);
@@ -18,8 +18,8 @@ export async function grant(step: StepContext, { run, shard }: z.infer<typeof Gr
   const task = `${grantedAt}-${shard ? `shard-${shard.index}` : 'whole'}`;
   try {
     const { usd, shortage } = await reserveFor(context, task, maxCostUsd);
-    const token = await (await app()).readOnlyToken(brief.target);
-    const key = await storeGrant(table, { run, task, shard, grantedAt, maxCostUsd: usd, shortage, seconds, token });
+    const assignment = { run, task, shard, grantedAt, maxCostUsd: usd, shortage, seconds };
+    const key = await issueGrant(context, brief.target, assignment);
     return { key, timeoutSeconds: Math.ceil(seconds) + TASK_OVERHEAD_SECONDS };
   } finally {
     // A function runs on when its execution is stopped, and Recover may have been and gone.

@@ -63,7 +63,7 @@ async function endRun(context: Admitted, input: Input): Promise<void> {
   });
 }
 
-/** If Admit itself failed, nobody knows whether a review was due. Silence would look like one that is not. */
+/** If Admit itself failed or was never reached, nobody knows whether a review was due. Silence would look like one that is not. */
 async function reportUnadmitted(context: RunContext, { target, cause }: Trigger, problem: string): Promise<void> {
   const commanded = cause.kind === 'rerun' || (cause.kind === 'comment' && cause.command?.name === 'review');
   if (!commanded && (cause.kind !== 'change' || cause.label !== undefined)) return;
@@ -82,5 +82,5 @@ export async function recover(step: StepContext, input: Input): Promise<void> {
   // In a turn, because Admit may still be at work for an execution that was stopped.
   const brief = await inTurn(bare, trigger.target, () => bare.files.brief.find());
   if (brief) await endRun({ ...bare, brief }, input);
-  if (status === 'FAILED') await reportUnadmitted(bare, trigger, explain(input));
+  if (status !== 'ABORTED' || !brief) await reportUnadmitted(bare, trigger, explain(input));
 }

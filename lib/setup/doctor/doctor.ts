@@ -50,12 +50,12 @@ async function checkTrackers({ readSecret }: Deployment): Promise<Verdict> {
   }
 }
 
-async function checkQuota({ readFargateQuota, mostShards }: Deployment): Promise<Verdict> {
-  const vcpus = await readFargateQuota();
-  const detail = `The account may use ${count(vcpus, 'vCPU')}, and each task takes one.`;
-  if (vcpus < 1) return fault(detail, RAISE_QUOTA);
-  return vcpus < mostShards
-    ? warning(`${detail} The ${mostShards} shards of a large one would queue.`, RAISE_QUOTA)
+async function checkQuota({ readFargateQuota, vcpus }: Deployment): Promise<Verdict> {
+  const quota = await readFargateQuota();
+  const detail = `The account may use ${count(quota, 'vCPU')}, and the prop vcpus lets reviews take ${vcpus}.`;
+  if (quota < 1) return fault(detail, RAISE_QUOTA);
+  return quota < vcpus
+    ? warning(`${detail} Some would find no room.`, `Lower the prop. Or: ${RAISE_QUOTA}`)
     : ok(detail);
 }
 
