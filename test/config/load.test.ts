@@ -121,7 +121,7 @@ describe('values', () => {
     expect(read(bytes)).toEqual(Config.parse({ instructions: 'Prices are in €.\nMind the café.\n', ignore: ['a'] }));
   });
 
-  test('survive being printed and read again', () => {
+  test('survive being printed and read again', async () => {
     const name = fc.oneof(
       fc.constantFrom('no', 'null', '~', '1.10', '$5', '*.md'),
       fc.stringMatching(/^\w[\w/.*-]{0,12}$/),
@@ -133,7 +133,7 @@ describe('values', () => {
       maxInlineComments: fc.nat(50),
       limits: fc.record({ maxCostUsd: fc.integer({ min: 1, max: 1e7 }).map((mills) => mills / 1000) }),
     });
-    fc.assert(
+    await fc.assert(
       fc.property(written, fc.constantFrom(stringify, JSON.stringify), (input, print) => {
         const config = Config.parse(input);
         expect(read(print(config))).toEqual(config);
@@ -142,7 +142,7 @@ describe('values', () => {
     );
   });
 
-  test('of any kind give a configuration or a ConfigError', () => {
+  test('of any kind give a configuration or a ConfigError', async () => {
     const keys = fc.constantFrom(...Object.keys(Config.shape), 'match', 'model', 'autoPost', 'maxCostUsd', '<<');
     const pieces = fc.oneof(
       keys,
@@ -154,7 +154,7 @@ describe('values', () => {
         .dictionary(keys, fc.oneof(fc.jsonValue(), fc.dictionary(keys, fc.jsonValue())))
         .map((each) => JSON.stringify(each)),
     );
-    fc.assert(fc.property(texts, (text) => problemsIn(text).every((line) => line.startsWith('assay.yml'))));
+    await fc.assert(fc.property(texts, (text) => problemsIn(text).every((line) => line.startsWith('assay.yml'))));
   });
 });
 

@@ -11,8 +11,8 @@ const noise = (seed, bytes) =>
   createHash('shake256', { outputLength: bytes }).update(String(seed)).digest('base64').replace(/.{20}/g, '$& ');
 const roundTrip = (report, secrets = []) => unpackMemory(packMemory({ report, announced: [] }, secrets)).report;
 
-it('brings back any text of a finding, and leaves the summary its marker', () => {
-  fc.assert(
+it('brings back any text of a finding, and leaves the summary its marker', async () => {
+  await fc.assert(
     fc.property(fc.string({ unit: 'binary' }), (text) => {
       const report = sampleReport({ findings: [sampleFinding({ title: text, code: `--> ${text}` })] });
       const body = packMemory({ report, announced: [] }) + summaryComment(report);

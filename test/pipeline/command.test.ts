@@ -47,9 +47,9 @@ test('the trigger word is taken literally', () => {
   expect(parseCommand('axbb full', 'a.b+')).toBeUndefined();
 });
 
-test('any text gives a valid command or none, and none once it is quoted', () => {
+test('any text gives a valid command or none, and none once it is quoted', async () => {
   const word = fc.oneof(fc.constantFrom('/review', 'ask', 'full', ' ', '\n', '`', '```', '> '), fc.string());
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(word), (words) => {
       const body = words.join('');
       expect(Command.optional().safeParse(parse(body)).success).toBe(true);

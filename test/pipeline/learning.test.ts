@@ -23,9 +23,9 @@ test('it can be turned off', () => {
   expect(threshold(history(0, 100), { learning: { threshold: false } })).toBe(0.8);
 });
 
-test('it stays within its bounds, and one more ignored comment never lowers it', () => {
+test('it stays within its bounds, and one more ignored comment never lowers it', async () => {
   const config = { learning: { minAutoPost: 0.78, maxAutoPost: 0.85 } };
-  fc.assert(
+  await fc.assert(
     fc.property(fc.integer({ min: 30, max: 200 }), fc.nat(200), (fixed, ignored) => {
       const learned = threshold(history(fixed, ignored), config);
       expect(learned >= 0.78 && learned <= 0.85).toBe(true);

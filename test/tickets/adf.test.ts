@@ -36,10 +36,10 @@ test('a description keeps its lists, tasks, tables, code and links', () => {
   ]);
 });
 
-test('a node that is malformed or nested without end costs only itself', () => {
+test('a node that is malformed or nested without end costs only itself', async () => {
   const deep = Array.from({ length: 20_000 }).reduce((inner) => node('panel', [inner]), paragraph('deep'));
   expect(adfToMarkdown(node('doc', [deep, paragraph('kept')]))).toBe('kept');
   const types = fc.constantFrom('date', 'orderedList', 'codeBlock', 'text', 'panel', 'tableRow');
   const odd = fc.record({ type: types, content: fc.jsonValue(), attrs: fc.jsonValue(), marks: fc.jsonValue() });
-  fc.assert(fc.property(odd, (each) => adfToMarkdown(node('doc', [each, paragraph('kept')])).endsWith('kept')));
+  await fc.assert(fc.property(odd, (each) => adfToMarkdown(node('doc', [each, paragraph('kept')])).endsWith('kept')));
 });
