@@ -20,10 +20,10 @@ inputs:
     description: The longest that the review may take, in seconds. The default is `limits.timeoutSeconds`.
   post:
     description: With false, the review goes only to the job summary.
-    default: 'true'
+    default: "true"
   model:
     description: With false, Assay does only what code alone can do.
-    default: 'true'
+    default: "true"
 
 outputs:
   status:

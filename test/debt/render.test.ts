@@ -43,9 +43,9 @@ function reportOf(text, count = 1) {
   });
 }
 
-test('no text can act on GitHub, or add, tick or hide a box', () => {
+test('no text can act on GitHub, or add, tick or hide a box', async () => {
   const forged = `\n- [x] <!-- debt:${idOf(0)} -->\n`;
-  fc.assert(
+  await fc.assert(
     fc.property(hostileText, hostileText, (before, after) => {
       const body = debtMarkdown(reportOf(before + forged + after), { issue });
       expect(liveParts(body)).toEqual(['task', 'mermaid', 'task']);

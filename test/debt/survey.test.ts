@@ -39,8 +39,8 @@ test.each([
   expect(resolved.get(path)).toEqual([target]);
 });
 
-test('with two files a night, every file is read in time however often the hottest change', () => {
-  fc.assert(
+test('with two files a night, every file is read in time however often the hottest change', async () => {
+  await fc.assert(
     fc.property(fc.integer({ min: 2, max: 20 }), fc.integer({ min: 0, max: 20 }), (count, busy) => {
       const memory = { files: {}, items: [] };
       for (let night = 1; night <= count; night++) {

@@ -37,9 +37,9 @@ test("Haiku's higher rate counts cached tokens and covers the whole request", ()
   expect(costOf('claude-haiku-5-5', { input_tokens: 1000, cache_read_input_tokens: 100_000 })).toBe(0.0055);
 });
 
-test('a batch costs half, and a cache read never costs more than the same tokens uncached', () => {
+test('a batch costs half, and a cache read never costs more than the same tokens uncached', async () => {
   const model = fc.constantFrom('claude-fable-5-2', 'claude-opus-5-5', 'claude-sonnet-5-5', 'claude-haiku-5-5');
-  fc.assert(
+  await fc.assert(
     fc.property(model, fc.nat(500_000), fc.nat(500_000), fc.nat(100_000), (name, plain, cached, output_tokens) => {
       const usage = { input_tokens: plain, cache_read_input_tokens: cached, output_tokens };
       expect(costOf(name, usage, { batch: true })).toBeCloseTo(costOf(name, usage) / 2, 8);

@@ -21,9 +21,9 @@ test.for([
   expect(shardsFor(settings, size, reviewed)).toBe(count);
 });
 
-test('shards and retries together never spend more than the cap, however each of them dies', () => {
+test('shards and retries together never spend more than the cap, however each of them dies', async () => {
   const uses = (minLength, maxLength) => fc.array(fc.tuple(share, share), { minLength, maxLength });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.integer({ min: 1, max: 5000 }), uses(0, 40), uses(1, 6), (cents, shards, tries) => {
       const brief = briefWith({ maxCostUsd: cents / 100 });
       const tasks = [];
@@ -60,8 +60,8 @@ test('only an outage is worth waiting for, and not beside a spend limit', () => 
   expect(setbackOf(ended('malformed'), null)).toBeUndefined();
 });
 
-test('waiting honours Retry-After and ends within its bound, and a task that keeps dying is tried three times', () => {
-  fc.assert(
+test('waiting honours Retry-After and ends within its bound, and a task that keeps dying is tried three times', async () => {
+  await fc.assert(
     fc.property(fc.nat(7200), fc.nat(600), fc.boolean(), share, (most, leastSeconds, crashed, luck) => {
       const waits = [];
       for (

@@ -8,8 +8,8 @@ test('every byte of Windows-1252 reads as iconv reads it', () => {
   expect(decodeWindows1252(bytes)).toBe(iconv.decode(bytes, 'windows-1252'));
 });
 
-test.each(['utf-16le', 'utf-16be', 'utf-32le', 'utf-32be'])('any text comes back from %s', (encoding) => {
-  fc.assert(
+test.each(['utf-16le', 'utf-16be', 'utf-32le', 'utf-32be'])('any text comes back from %s', async (encoding) => {
+  await fc.assert(
     fc.property(fc.string({ unit: 'grapheme' }), (text) => {
       expect(decodeWide(iconv.encode(text, encoding, { addBOM: true }), encoding)).toBe(text);
     }),

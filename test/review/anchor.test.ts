@@ -2,9 +2,9 @@ import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { reindent, withinDiff } from '../../lib/review/anchor.ts';
 
-it('gives a part of the range that lies in one hunk, whenever there is one', () => {
+it('gives a part of the range that lies in one hunk, whenever there is one', async () => {
   const gapsAndSizes = fc.array(fc.tuple(fc.integer({ min: 1, max: 20 }), fc.nat(12)), { maxLength: 5 });
-  fc.assert(
+  await fc.assert(
     fc.property(gapsAndSizes, fc.integer({ min: 1, max: 120 }), fc.nat(40), (layout, start, length) => {
       let next = 0;
       const hunks = layout.map(([gap, newCount]) => {

@@ -27,7 +27,7 @@ it('shows every changed line of a huge file in exactly one piece of bounded size
   const filesOf = (texts) => Object.fromEntries(texts.map((text, index) => [`${index}.txt`, text]));
   const { files } = await changeOf(filesOf(afters.map(() => numbered(3000))), filesOf(afters));
 
-  expect(files).toHaveLength(25);
+  expect(files).toHaveLength(8);
   for (const file of files) {
     const pieces = piecesOf(file, []);
     const shown = (mark) => pieces.flatMap(({ view }) => [...view.matchAll(mark)].map((match) => Number(match[1])));

@@ -37,9 +37,9 @@ it.each(['', '  \n', 'x', '}', 'const x = price + count;', 'function a() {\n...\
   expect(findQuote(file, quote, 5)).toBeUndefined();
 });
 
-it('finds any run of lines at its own place, and never lines that lack the quote', () => {
+it('finds any run of lines at its own place, and never lines that lack the quote', async () => {
   const line = fc.stringMatching(/^ {0,4}[a-c]{6}[ a-c(){};]{0,8}$/);
-  fc.assert(
+  await fc.assert(
     fc.property(
       fc.array(line, { minLength: 1, maxLength: 30 }),
       fc.nat(),

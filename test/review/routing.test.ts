@@ -25,7 +25,7 @@ it.each([
   expect(routeOf({ ...grounds, ...differences }, Config.parse({})).route).toBe(route);
 });
 
-it('lets no threshold post an unproven finding or drop an unverified one', () => {
+it('lets no threshold post an unproven finding or drop an unverified one', async () => {
   const share = fc.double({ min: 0, max: 1, noNaN: true });
   const anyGrounds = fc.record({
     verdict: fc.constantFrom('confirmed', 'plausible', 'refuted', 'unverified', 'withdrawn'),
@@ -35,7 +35,7 @@ it('lets no threshold post an unproven finding or drop an unverified one', () =>
     agreed: fc.boolean(),
     reproduced: fc.boolean(),
   });
-  fc.assert(
+  await fc.assert(
     fc.property(anyGrounds, share, share, (given, autoPost, needsHuman) => {
       const { route, confidence } = routeOf(given, { thresholds: { autoPost, needsHuman }, minSeverity: 'minor' });
       expect(route === 'post').toBe(given.verdict === 'confirmed' && given.quotesHold && confidence >= autoPost);
