@@ -148,12 +148,15 @@ const ACTS = {
   ask: ({ pull }) => pull.comment('/review'),
   closeAndReopen: ({ pull }) => pull.close().then(() => pull.reopen()),
 };
+const Until = fc.constantFrom('at once', 'Context', 'Review', 'Route', 'idle');
 const Step = fc.record({
   act: fc.constantFrom(...Object.keys(ACTS)),
   // Which of the deliveries so far arrive after this act, early, late or again, and how far the runs get before the next.
-  arrivals: fc.array(fc.nat(), { maxLength: 2 }),
-  until: fc.constantFrom('at once', 'Context', 'Review', 'Route', 'idle'),
+  arrivals: fc.array(fc.nat(), { minLength: 1, maxLength: 2 }),
+  until: Until,
 });
+const startsRun = ({ event, payload }) =>
+  ['pull_request', 'issue_comment'].includes(event) && !payload.sender.login.endsWith('[bot]');
 const SCHEDULES = Number(process.env.ASSAY_SCHEDULES ?? 2);
 
 test('events in any order, repeated or late, leave no double comment and no stale summary', {
@@ -162,15 +165,15 @@ test('events in any order, repeated or late, leave no double comment and no stal
   const { webhooks } = world.github;
   world.script = finding(BUGS);
 
-  async function live(steps, shuffle) {
+  async function live(opening, steps, shuffle) {
     const { tree, repo } = await world.addRepo(BASE);
     const start = tree.commit(withBug(LAST));
     const [from, outbox] = [webhooks.deliveries.length, []];
     webhooks.hold();
     const pull = await repo.openPull({ head: start });
-    for (const [index, { act, arrivals, until }] of steps.entries()) {
-      await ACTS[act]({ pull, tree, start }, index);
-      const news = webhooks.deliveries.slice(from).filter(({ payload }) => !payload.sender.login.endsWith('[bot]'));
+    for (const [index, { act, arrivals, until }] of [{ arrivals: [0], until: opening }, ...steps].entries()) {
+      await ACTS[act]?.({ pull, tree, start }, index);
+      const news = webhooks.deliveries.slice(from).filter(startsRun);
       outbox.splice(0, outbox.length, ...news);
       const reached = new Promise((resolve) => {
         world.onEvent = ({ type, state }) => type === 'state-entered' && state === until && resolve();
@@ -198,6 +201,12 @@ test('events in any order, repeated or late, leave no double comment and no stal
     expect(checkOf(pull).status).toBe('completed');
   }
 
-  const schedule = [fc.array(Step, { minLength: 3, maxLength: 4 }), fc.array(fc.nat(), { minLength: 8, maxLength: 8 })];
-  await fc.assert(fc.asyncProperty(...schedule, live), { numRuns: SCHEDULES, endOnFailure: true, unbiased: true });
+  const order = fc.array(fc.nat(), { minLength: 8, maxLength: 8 });
+  // Whatever the seed: a push after a finished review, and another while that one is being posted.
+  const steps = [
+    { act: 'pushBug', arrivals: [1, 0], until: 'Route' },
+    { act: 'pushFix', arrivals: [1], until: 'at once' },
+  ];
+  const options = { numRuns: SCHEDULES, examples: [['idle', steps, [3, 2, 1]]], endOnFailure: true, unbiased: true };
+  await fc.assert(fc.asyncProperty(Until, fc.array(Step, { minLength: 2, maxLength: 3 }), order, live), options);
 });

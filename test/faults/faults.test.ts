@@ -1,0 +1,58 @@
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { holdPlace, leaveLine } from '../../lib/store/line.ts';
+import { openTable } from '../../lib/store/table.ts';
+import { burst } from '../bench/scale-burst.ts';
+import { BASE } from '../e2e/world.ts';
+import { createRepository } from '../support/repository.ts';
+import { startLane } from './lane.ts';
+import { leftInTable } from './leftovers.ts';
+import { describe, schedulesFor } from './schedules.ts';
+
+let lane;
+let clean;
+beforeAll(async () => {
+  lane = await startLane({ instances: 1 });
+  clean = await lane.play([]);
+});
+afterAll(() => lane?.stop());
+
+test('a run without faults keeps every promise, and its calls give more than 500 schedules that a seed decides', () => {
+  expect(clean).toMatchObject({ outcome: 'reviewed', violations: [] });
+  const schedules = schedulesFor(clean.calls, 1);
+  expect(schedules.length).toBeGreaterThan(500);
+  expect(schedulesFor(clean.calls.toReversed(), 1)).toEqual(schedules);
+  expect(schedulesFor(clean.calls, 2)).not.toEqual(schedules);
+});
+
+test.for([
+  ['fail-after 3 times at call 2 of "Grant dynamodb PutItem"', 'reviewed'],
+  ['abort at call 1 of "a token for cloning"', 'failed visibly'],
+  ['fail-after at call 1 of "addPullRequestReview"', 'reviewed'],
+  ['an outage of 24 calls at call 1 of "ReviewMachine lambda Invoke Route"', 'reviewed'],
+  ['fail-before at call 1 of "apigateway.amazonaws.com lambda Invoke Webhook"', 'reviewed'],
+])('%s ends as %s', async ([wanted, outcome]) => {
+  const schedule = schedulesFor(clean.calls, 1).find((one) => describe(one) === wanted);
+  expect(await lane.play(schedule)).toMatchObject({ reached: true, outcome, violations: [] });
+});
+
+test('with one vCPU to spare and GitHub taking nothing new for a time, a small repository goes before a busy one', async () => {
+  const { aws, github } = lane.deployment;
+  const table = openTable(aws.outputs.Table, aws.clientConfig);
+  const large = { run: 'large', repositoryId: 0, vcpus: 5, urgent: false, arrivedAt: 0, started: true };
+  await holdPlace(table, large, 600);
+  // Each three in a row use up the client's tries: first for a note on progress, then for a review.
+  const refusals = { 'POST /repos/{owner}/{repo}/check-runs': 3, addPullRequestReview: 3 };
+  github.fault = ({ name }) => (refusals[name]-- > 0 ? 'throttle' : undefined);
+  const tree = createRepository(BASE);
+  tree.git('switch', '--quiet', '--create', 'work');
+  const tasks = aws.tasks.length;
+
+  const pulls = await burst(lane.deployment, tree, [3, 1]);
+  await leaveLine(table, large.run);
+  expect(pulls.map(({ reviewed }) => reviewed)).toEqual([true, true, true, true]);
+  expect(pulls.toSorted((a, b) => a.run.stoppedAt - b.run.stoppedAt).at(-1).busy).toBe(true);
+  expect(pulls.filter(({ run }) => run.states.includes('In line'))).toHaveLength(3);
+  expect(aws.tasks.length - tasks).toBe(4);
+  expect(pulls.map(({ pull }) => pull.comments[0].edits.length).every((edits) => edits <= 1)).toBe(true);
+  expect(await leftInTable(aws)).toEqual([]);
+});

@@ -1,0 +1,74 @@
+// Plays seeded schedules of faults against whole deployments on stand-ins. docs/reliability.md has the method.
+import { parseArgs } from 'node:util';
+import '../support/environment.ts';
+import { CLOCKS, startLane } from './lane.ts';
+import { describe, schedulesFor } from './schedules.ts';
+
+const text = (fallback) => ({ type: 'string', default: fallback });
+const { values: flags } = parseArgs({
+  options: { count: text('500'), from: text('1'), only: text(''), match: text(''), seed: text('1'), lanes: text('8') },
+});
+const whole = (name, value = flags[name]) => {
+  if (/^[1-9]\d*$/.test(value)) return Number(value);
+  console.error(`--${name} takes a whole number from 1, not "${value}".`);
+  process.exit(2);
+};
+const only = flags.only ? flags.only.split(',').map((number) => whole('only', number)) : undefined;
+const [count, from, mostLanes] = [whole('count'), whole('from'), whole('lanes')];
+
+const startedAt = Date.now();
+const first = await startLane();
+const clean = await first.play([]);
+await first.stop();
+if (clean.violations.length > 0) throw new Error(`A run without faults went wrong: ${clean.violations.join('. ')}.`);
+const all = schedulesFor(clean.calls, flags.seed).map((schedule, index) => ({ schedule, number: index + 1 }));
+const waiting = all.filter(
+  ({ number, schedule }) =>
+    (only?.includes(number) ?? number >= from) && new RegExp(flags.match).test(describe(schedule)),
+);
+const alone = waiting.length === 1;
+console.log(`A run makes ${clean.calls.length} outside calls. Seed ${flags.seed} gives ${all.length} schedules.
+The model is scripted. The state machine's waits are multiplied by ${CLOCKS.timeScale}, and its time-outs and those of
+functions by ${CLOCKS.timeoutScale}. Clients keep real time.
+`);
+
+const tally = { reviewed: 0, 'failed visibly': 0, 'never met their call': 0, 'broke a promise': 0 };
+const seconds = () => Math.round((Date.now() - startedAt) / 1000);
+let [begun, done] = [0, 0];
+/** A call whose answer is cached is not made in every run. Such a schedule does not count. */
+const take = () => (begun - tally['never met their call'] < count && ++begun ? waiting.shift() : undefined);
+
+function showReplay({ pull, runs }, { deployment }) {
+  for (const { status, states } of runs) console.log(`  ${status}: ${states.join(', ')}`);
+  console.log(
+    [
+      ...Object.values(deployment.aws.logs)
+        .flat()
+        .filter((line) => /error|fail/i.test(line)),
+      pull.comments[0]?.body,
+    ].join('\n'),
+  );
+}
+
+async function work() {
+  const lane = await startLane();
+  for (let next = take(); next; next = take()) {
+    const played = await lane.play(next.schedule);
+    const { violations, reached, outcome } = played;
+    const kind = violations.length > 0 ? 'broke a promise' : reached ? outcome : 'never met their call';
+    tally[kind]++;
+    if (only || violations.length > 0) console.log(`${next.number}: ${describe(next.schedule)}: ${kind}`);
+    for (const violation of violations) console.log(`  ${violation}.`);
+    if (alone) showReplay(played, lane);
+    if (++done % 50 === 0) console.error(`${done} played in ${seconds()} s`);
+  }
+  await lane.stop();
+}
+await Promise.all(Array.from({ length: Math.min(mostLanes, count, waiting.length) }, work));
+
+console.log(`\n${done} schedules in ${seconds()} s:`);
+for (const [kind, number] of Object.entries(tally)) console.log(`${String(number).padStart(6)} ${kind}`);
+if (tally['broke a promise'] > 0) {
+  console.log(`Replay one with: npm run faults -- --seed ${flags.seed} --only NUMBER`);
+  process.exitCode = 1;
+}

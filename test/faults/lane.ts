@@ -1,0 +1,126 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { SFNClient, StopExecutionCommand } from '@aws-sdk/client-sfn';
+import { startDeployment } from '../../lib/local/deployment.ts';
+import { BASE, LAST, PROPS, withBug } from '../e2e/world.ts';
+import { finding, readRequest, scripted } from '../support/model.ts';
+import { createRepository } from '../support/repository.ts';
+import { judge } from './judge.ts';
+
+export const CLOCKS = { timeScale: 0.002, timeoutScale: 0.2 };
+const CONFIG = { '.github/assay.yml': 'limits: { timeoutSeconds: 60 }\n' };
+
+const MODEL_FAULTS = {
+  'fail-before': { status: 500 },
+  overloaded: { status: 529 },
+  throttle: { status: 429, retryAfter: 1 },
+  'long-throttle': { status: 429, retryAfter: 90 },
+  hang: { fault: 'silent' },
+};
+
+const plain = (id) => id.replace(/^.*?(Assay-?)+|(Function|Role)[0-9A-F]{8}.*$/g, '');
+
+/** A name that the same call has in every run. */
+function awsCall({ service, operation, caller, resource }) {
+  const file = resource
+    .replace(/^.*?\/(\w+)\/.*?((context\/)?[a-z-]+\.json|\.jsonl?)$/, '$1 $2')
+    .replace(/ .*\..*l$/, '');
+  const what = { lambda: plain(resource), s3: file.startsWith('answers') ? 'answers' : file }[service] ?? '';
+  const name = `${plain(caller)} ${service} ${operation} ${what}`.trim();
+  return { service, name, inTask: caller.includes('TaskTaskRole') };
+}
+
+const githubCall = ({ kind, name, input }) => ({
+  service: kind === 'git' ? kind : 'github',
+  name: input?.permissions ? 'a token for cloning' : name,
+  inTask: kind === 'git',
+});
+
+/** Counts calls by name, and says what a schedule has in store for each. */
+function follow(schedule) {
+  const calls = [];
+  const strikes = schedule.map((strike) => ({ ...strike, struck: 0 }));
+  const faultAt = (call) => {
+    const nth = calls.filter(({ name }) => name === call.name).length + 1;
+    calls.push({ ...call, nth });
+    const strike = strikes.find(({ name, service, outage, times, struck, nth: first }) => {
+      if (struck === 0) return name === call.name && nth >= first;
+      return (
+        struck < times && (outage ? service === call.service && !call.name.includes('Webhook') : name === call.name)
+      );
+    });
+    if (strike) strike.struck++;
+    return strike?.fault;
+  };
+  return { calls, strikes, faultAt };
+}
+
+/** A warm deployment that plays one schedule at a time, each on a new repository with the same one-line bug. */
+export async function startLane({ instances = 2 } = {}) {
+  const tree = createRepository({ ...BASE, ...CONFIG }, mkdtempSync(join(tmpdir(), 'assay-faults-')));
+  tree.git('switch', '--quiet', '--create', 'work');
+  const [head, nextHead] = [tree.commit(withBug(LAST)), tree.commit({ 'docs/more.js': 'more();\n' })];
+  const answer = scripted(finding([LAST]));
+  let meet = () => undefined;
+  const deployment = await startDeployment({
+    props: PROPS,
+    aws: { instances, ...CLOCKS, fault: (call) => meet(awsCall(call)) },
+    github: {
+      fault: (call) => meet(githubCall(call)),
+    },
+    model: {
+      answer(request) {
+        const fault = meet({ service: 'model', name: `model ${readRequest(request).pass}`, inTask: true });
+        return fault ? (MODEL_FAULTS[fault] ?? { fault }) : answer(request);
+      },
+    },
+  });
+  const { aws, github, anthropic } = deployment;
+  const machines = new SFNClient(aws.clientConfig);
+  const known = new Set();
+  let repos = 0;
+
+  async function play(schedule) {
+    const repo = await github.addRepo({ dir: tree.dir, name: `shop-${++repos}` });
+    const records = { runs: aws.executions, tasks: aws.tasks, awsCalls: aws.calls, githubCalls: github.calls };
+    const lists = Object.entries({ ...records, exchanges: anthropic.requests, denials: aws.denials });
+    const starts = lists.map(([, list]) => list.length);
+    const since = () => Object.fromEntries(lists.map(([name, list], index) => [name, list.slice(starts[index])]));
+
+    const { calls, strikes, faultAt } = follow(schedule);
+    const acting = [];
+    const acts = {
+      kill: () => aws.tasks.findLast(({ status }) => status === 'RUNNING')?.kill(),
+      abort: () => machines.send(new StopExecutionCommand({ executionArn: since().runs[0].arn })),
+      push: async () => (await opened).push(nextHead),
+    };
+    meet = (call) => {
+      const fault = call.name.startsWith('admin') ? undefined : faultAt(call);
+      if (!acts[fault]) return fault;
+      acting.push(acts[fault]());
+      return undefined;
+    };
+    const opened = repo.openPull({ head });
+    const pull = await opened;
+    const settle = async () => {
+      do await Promise.all([...acting.splice(0), deployment.idle()]).then(deployment.idle);
+      while (acting.length > 0);
+    };
+    await settle();
+    meet = () => undefined;
+    if (
+      github.webhooks.deliveries.some(
+        ({ attempts }) => !(attempts.at(-1).status >= 200 && attempts.at(-1).status < 300),
+      )
+    ) {
+      await aws.fireSchedule('Redelivery');
+      await settle();
+    }
+    const reached = strikes.some(({ struck }) => struck > 0);
+    return { calls, reached, pull, ...(await judge({ deployment, repo, pull, schedule, known, ...since() })) };
+  }
+
+  const stop = () => deployment.stop().finally(() => rmSync(tree.dir, { recursive: true, force: true }));
+  return { deployment, play, stop };
+}
