@@ -7,7 +7,6 @@ import {
   Fail,
   type IChainable,
   JsonPath,
-  LogLevel,
   Pass,
   StateMachine,
   Succeed,
@@ -15,7 +14,7 @@ import {
   WaitTime,
 } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { logGroup } from '../lib/infra/logs.ts';
+import { machineLogs } from '../lib/infra/logs.ts';
 import type { Settings } from '../lib/pipeline/settings.ts';
 import { stateBuilders, type Workers } from './states.ts';
 
@@ -32,7 +31,8 @@ const keepAt = (resultPath: string) => ({ resultPath });
  *             |----wait--> Batches run -> Look -----------------> Plan
  *             `--> the end of the night, or of this execution once Plan has started its successor
  *
- * A repository holds a task only while there is work to do, so the batches of all of them run at the same time.
+ * A visit that fails ends in Setback. A repository holds a task only while there is work to do, so the batches
+ * of all of them run at the same time.
  */
 function define(scope: Construct, workers: Workers<'debt'>, { debt }: Settings): IChainable {
   const { call, eagerTask } = stateBuilders(scope, workers);
@@ -44,7 +44,7 @@ function define(scope: Construct, workers: Workers<'debt'>, { debt }: Settings):
   const visit = { night: field('$.night'), repositoryId: field('$.repositoryId') };
   const ending = (name: string, outcome: string) =>
     new Pass(scope, name, { parameters: { repositoryId: visit.repositoryId, outcome } });
-  const setback = ending('Setback', 'setback');
+  const setback = step('Setback', visit, '$').addCatch(ending('Left untold', 'setback'), keepAt('$.failure'));
   const publish = step('Publish', { ...visit, failure: field('$.failure') }, '$').addCatch(
     setback,
     keepAt('$.failure'),
@@ -93,7 +93,7 @@ export class DebtMachine extends Construct {
     this.stateMachine = new StateMachine(this, 'Machine', {
       definitionBody: DefinitionBody.fromChainable(define(this, workers, settings)),
       timeout: LONGEST_NIGHT,
-      logs: { destination: logGroup(this), level: LogLevel.ALL, includeExecutionData: false },
+      logs: machineLogs(this),
     });
   }
 }

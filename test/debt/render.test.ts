@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { debtHtml } from '../../lib/debt/render/html.ts';
 import { debtMarkdown, isShown, ticksIn } from '../../lib/debt/render/markdown.ts';
 import { debtText } from '../../lib/debt/render/text.ts';
+import { withTrouble } from '../../lib/debt/render/trouble.ts';
 import { DebtReport } from '../../lib/debt/report.ts';
 import { totalUsage } from '../../lib/model/usage.ts';
 import { hostileText, liveParts } from '../report/hostile.ts';
@@ -67,6 +68,17 @@ test('a box ticked since the report began stays ticked, and a later day alone is
   expect(ticksIn(body)[idOf(0)]).toBe(true);
   expect(isShown({ ...report, date: '2026-12-02', resolved: [] }, body)).toBe(true);
   expect(isShown({ ...report, items: [] }, body)).toBe(false);
+});
+
+test('trouble is said once above the last report, which keeps its ticks, until the next report replaces it', () => {
+  const report = reportOf('text');
+  const body = debtMarkdown(report, { issue }).replaceAll('\n', '\r\n');
+  const failed = withTrouble(body, { kind: 'failed', night: 'first' });
+  expect(withTrouble(failed, { kind: 'failed', night: 'second' })).toBe(failed);
+  const misconfigured = withTrouble(failed, { kind: 'misconfigured', branch: '@main' });
+  expect(misconfigured.match(/No report.*/g)).toEqual([expect.stringContaining('`@main` is not valid')]);
+  expect(misconfigured.endsWith(body.slice(body.indexOf('## ')))).toBe(true);
+  expect(isShown(report, misconfigured)).toBe(false);
 });
 
 test('no text can steer a terminal', () => {

@@ -102,16 +102,20 @@ test('three nights: a first report, a quiet night, then one item fixed, one adde
   issue.state = 'closed';
 });
 
-test("one repository's failure leaves the others alone, and a closed issue pauses its reports", async () => {
-  const { github } = world;
+test("one repository's failure shows in its issue and leaves the others alone, and a closed issue pauses its reports", async () => {
+  const { github, aws } = world;
   const add = (name) => github.addRepo({ dir: createRepository({ ...OPTED_IN, ...filesWith(LEAK) }).dir, name });
   const [broken, sound] = [await add('broken'), await add('sound')];
+  await github.addRepo({ dir: createRepository({ '.github/assay.yml': 'debt: [' }).dir, name: 'misconfigured' });
   await bucket.document(`debt/${broken.id}/memory.json`).write({ items: 'damaged' });
 
   const { executions, asked, writes } = await night();
   expect(executions).toMatchObject([{ status: 'FAILED', error: 'SomeFailed' }]);
   expect(asked).toEqual(['read src/cache.js', 'verify src/cache.js']);
-  expect([sound.issues.length, broken.issues.length, writes.length]).toEqual([1, 0, 1]);
+  expect([sound.issues.length, broken.issues.length, writes.length]).toEqual([1, 1, 2]);
+  expect(broken.issues[0].body).toMatch(new RegExp(`No report on .* \`${executions[0].name}\``));
+  const table = openTable(aws.ref('AWS::DynamoDB::Table'), aws.clientConfig);
+  expect((await listBalances(table, BudgetRules.parse(undefined)))[0].holds).toEqual({});
 });
 
 test('a night goes on in a new execution before the history is full, and a second night does not start beside it', async () => {
@@ -137,6 +141,9 @@ test('a night goes on in a new execution before the history is full, and a secon
   await debtBrief(bucket, 'long-1').write({ damaged: true });
   expect(await next('long', { moves: 8, load: 250 })).toMatchObject({ next: 'hand-over' });
   await world.idle();
-  expect(aws.executions.at(-1)).toMatchObject({ name: 'long-9', states: expect.arrayContaining(['Admit', 'Setback']) });
+  expect(aws.executions.at(-1)).toMatchObject({
+    name: 'long-9',
+    states: expect.arrayContaining(['Setback', 'Left untold']),
+  });
   expect((await roster.read()).places[0].state).toBe('failed');
 });

@@ -1,6 +1,6 @@
 import type { DebtReport } from '../../debt/report.ts';
 import { BudgetBusyError, BudgetEmptyError, budgetsOf } from '../../store/budgets.ts';
-import { type DebtBrief, debtBrief } from '../../store/debt.ts';
+import { type DebtBrief, debtBrief, type Place } from '../../store/debt.ts';
 import { recordSpend } from '../../store/spend.ts';
 import type { StepContext } from '../step.ts';
 
@@ -29,6 +29,10 @@ export async function openDebtAccount(context: StepContext, run: string, wish: D
   await debtBrief(bucket, run).write(brief);
   return brief;
 }
+
+/** For a report that is given up. Its calls stay in the repository's memory, and the next report is charged for them. */
+export const releaseDebtAccount = ({ table, settings }: StepContext, run: string, place: Place): Promise<void> =>
+  budgetsOf(table, settings.budgets, place).settle(run, () => []);
 
 /** Charges what the report cost, and gives back the rest. It can be called twice. */
 export async function closeDebtAccount(context: StepContext, run: string, { place }: DebtBrief, report: DebtReport) {

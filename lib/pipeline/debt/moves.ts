@@ -21,6 +21,8 @@ export type Move =
   | { next: 'wait' | 'hand-over' }
   | { next: 'end'; reported: number; failed: number; unseen: number };
 
+export const isLastTry = ({ setbacks }: Place): boolean => setbacks + 1 >= TRIES;
+
 /** The roster after some visits, and after a look that found the batches of the repositories `ready` ended. */
 export function afterMove(roster: Roster, visited: Visited[], ready: number[]): Roster {
   const outcomes = new Map(visited.map(({ repositoryId, outcome }) => [repositoryId, outcome]));
@@ -28,8 +30,7 @@ export function afterMove(roster: Roster, visited: Visited[], ready: number[]): 
   const places = roster.places.map((place): Place => {
     const outcome = outcomes.get(place.repositoryId);
     if (outcome === 'setback') {
-      const setbacks = place.setbacks + 1;
-      return { ...place, setbacks, state: setbacks < TRIES ? 'due' : 'failed' };
+      return { ...place, setbacks: place.setbacks + 1, state: isLastTry(place) ? 'failed' : 'due' };
     }
     if (outcome) return { ...place, state: outcome };
     return place.state === 'waiting' && ended.has(place.repositoryId) ? { ...place, state: 'due' } : place;

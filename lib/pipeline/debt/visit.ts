@@ -1,10 +1,8 @@
 import { z } from 'zod';
 import { ConfigError, loadConfig } from '../../config/load.ts';
-import { debtMarkdown, ISSUE_PURPOSE, isShown, ticksIn } from '../../debt/render/markdown.ts';
-import type { DebtReport } from '../../debt/report.ts';
-import type { GitHub } from '../../github/client.ts';
+import { ISSUE_PURPOSE, ticksIn } from '../../debt/render/markdown.ts';
 import { fileReader, readBranchTip } from '../../github/files.ts';
-import { keepIssue, ownIssues } from '../../github/issues.ts';
+import { ownIssues } from '../../github/issues.ts';
 import {
   claimNight,
   type DebtBrief,
@@ -20,18 +18,28 @@ import { issueGrant } from '../accounts.ts';
 import { TASK_OVERHEAD_SECONDS } from '../settings.ts';
 import { type StepContext, StepInput } from '../step.ts';
 import { TaskFailure } from '../task-failure.ts';
-import { closeDebtAccount, openDebtAccount } from './account.ts';
-import type { Visited } from './moves.ts';
+import { closeDebtAccount, openDebtAccount, releaseDebtAccount } from './account.ts';
+import { showReport, showTrouble } from './issue.ts';
+import { isLastTry, type Visited } from './moves.ts';
 
 /** The longest that one task works before it saves and leaves the rest to the next. */
 const TASK_SECONDS = 1500;
 
 const Visit = StepInput.extend({ night: z.string(), repositoryId: z.number() });
+type Visit = Omit<z.infer<typeof Visit>, 'run'>;
+export const SetbackInput = Visit.extend({ step: z.literal('setback') });
 export const AdmitInput = Visit.extend({ step: z.literal('admit') });
 export const PublishInput = Visit.extend({ step: z.literal('publish'), failure: TaskFailure.or(z.literal(false)) });
 
+async function placeOf({ bucket }: StepContext, { night, repositoryId }: Visit): Promise<Place | undefined> {
+  const { places } = await nightFiles(bucket, night).roster.read();
+  return places.find((place) => place.repositoryId === repositoryId);
+}
+
 /** Tonight's brief, or why the repository gets no report. */
-async function briefFor({ table, settings }: StepContext, github: GitHub, place: Place): Promise<DebtBrief | string> {
+async function briefFor(context: StepContext, place: Place): Promise<DebtBrief | string> {
+  const { table, settings } = context;
+  const github = (await context.app()).installation(place);
   const commit = await readBranchTip(github, place, place.defaultBranch);
   if (!commit) return 'It has no commits.';
   const limits = { maxDebtCostUsd: settings.debt.maxCostUsd };
@@ -39,7 +47,10 @@ async function briefFor({ table, settings }: StepContext, github: GitHub, place:
     if (error instanceof ConfigError) return error.message;
     throw error;
   });
-  if (typeof loaded === 'string') return loaded;
+  if (typeof loaded === 'string') {
+    await showTrouble(context, place, { kind: 'misconfigured', branch: place.defaultBranch });
+    return loaded;
+  }
   if (!loaded.config.debt.enabled) return 'It has not set debt.enabled.';
   const [issue] = await ownIssues(github, place, ISSUE_PURPOSE);
   if (issue && !issue.open) return `Its issue ${issue.number} is closed.`;
@@ -52,13 +63,11 @@ async function briefFor({ table, settings }: StepContext, github: GitHub, place:
 export async function admit(context: StepContext, { night, repositoryId }: z.infer<typeof AdmitInput>) {
   const { bucket, table, log } = context;
   const run = debtRun(night, repositoryId);
-  const { places } = await nightFiles(bucket, night).roster.read();
-  const place = places.find((each) => each.repositoryId === repositoryId);
+  const place = await placeOf(context, { night, repositoryId });
   if (!place || !(await claimNight(table, night))) return { wanted: false };
-  const app = await context.app();
 
   const earlier = await debtBrief(bucket, run).find();
-  const wish = earlier ?? (await briefFor(context, app.installation(place), place));
+  const wish = earlier ?? (await briefFor(context, place));
   const brief = earlier ?? (typeof wish === 'string' ? wish : await openDebtAccount(context, run, wish));
   if (typeof brief === 'string') {
     log(`${place.owner}/${place.repo} gets no report. ${brief}`);
@@ -70,14 +79,17 @@ export async function admit(context: StepContext, { night, repositoryId }: z.inf
   return { wanted: true, key, timeoutSeconds: TASK_SECONDS + TASK_OVERHEAD_SECONDS };
 }
 
-async function writeIssue({ settings, app }: StepContext, place: Place, report: DebtReport): Promise<void> {
-  const github = (await app()).installation(place);
-  const [issue] = await ownIssues(github, place, ISSUE_PURPOSE);
-  if (issue && isShown(report, issue.body)) return;
-  // Read afresh, so that a box which was ticked while the batch ran stays ticked.
-  const ticks = ticksIn(issue?.body ?? '');
-  const body = debtMarkdown(report, { label: settings.label, issue: { repoUrl: place.url, ticks } });
-  await keepIssue(github, place, ISSUE_PURPOSE, { title: 'Technical debt', body });
+/** Ends a visit that failed. After the night's last try, it frees the report's money and says so in the issue. */
+export async function setback(context: StepContext, { night, repositoryId }: Visit): Promise<Visited> {
+  const place = await placeOf(context, { night, repositoryId });
+  if (place && isLastTry(place)) {
+    const run = debtRun(night, repositoryId);
+    context.log(`${place.owner}/${place.repo} is given up for tonight.`);
+    await releaseDebtAccount(context, run, place);
+    const brief = await debtBrief(context.bucket, run).find();
+    await showTrouble(context, place, { kind: 'failed', night }, brief !== undefined);
+  }
+  return { repositoryId, outcome: 'setback' };
 }
 
 /** Ends a visit: takes back the token and, if the task left a report, puts it in the issue. */
@@ -89,10 +101,11 @@ export async function publish(context: StepContext, input: z.infer<typeof Publis
   await withdrawGrants(table, run, async (token) => (await app()).revoke(token));
   const report = await debtFiles(bucket, repositoryId).report(run).find();
   if (!report) {
-    if (failure) log(`The task for ${brief.place.owner}/${brief.place.repo} failed with ${failure.Error}.`);
-    return { repositoryId, outcome: failure ? 'setback' : 'waiting' };
+    if (!failure) return { repositoryId, outcome: 'waiting' };
+    log(`The task for ${brief.place.owner}/${brief.place.repo} failed with ${failure.Error}.`);
+    return setback(context, input);
   }
   await closeDebtAccount(context, run, brief, report);
-  await writeIssue(context, brief.place, report);
+  await showReport(context, brief.place, report);
   return { repositoryId, outcome: 'reported' };
 }
