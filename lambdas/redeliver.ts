@@ -13,4 +13,7 @@ export const handler = logged(async () => {
   if (!key) return logger.info('No App is stored yet.');
   const result = await redeliver(new GitHubApp(key, { apiUrl: deployedSettings().githubApiUrl }));
   logger[result.left > 0 || !result.complete ? 'warn' : 'info']('Looked for failed deliveries.', { ...result });
+  // An alarm counts the rounds that fail.
+  if (result.lost.length > 0) throw new Error('Deliveries are given up. Send them again from the App’s settings.');
+  if (result.problems[0]) throw new Error(result.problems[0]);
 });

@@ -63,7 +63,7 @@ export class Assay extends Construct {
     }
     const { stateMachine } = new ReviewMachine(this, 'Review', { functions, reviewer }, settings);
     acknowledge(stateMachine, MACHINE_DEPARTURES);
-    new Debt(this, 'Debt', { settings, storage, reviewer, environment });
+    const debt = new Debt(this, 'Debt', { settings, storage, reviewer, environment });
 
     this.storage = storage;
     this.stateMachine = stateMachine;
@@ -71,14 +71,14 @@ export class Assay extends Construct {
     this.webhookUrl = webhook.url;
     this.alarmTopic = new Monitoring(this, 'Monitoring', {
       machine: stateMachine,
-      webhook: webhook.handler,
+      nights: debt.stateMachine,
+      webhook: webhook.api,
+      redeliver: scheduleRedelivery(this, storage.secrets.app, common),
       recover: functions.recover,
       timeoutSeconds: settings.limits.timeoutSeconds,
       alarmEmail: props.alarmEmail,
     }).topic;
     this.#letStopRuns(functions.admit);
-    scheduleRedelivery(this, storage.secrets.app, common);
-
     this.#addOutputs(settings);
 
     const cleanUp = new CleanUpMachine(this, 'CleanUp', { functions, reviewer }).stateMachine;

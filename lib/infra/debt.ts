@@ -2,6 +2,7 @@ import { Duration, TimeZone } from 'aws-cdk-lib';
 import { Policy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { Schedule, ScheduleExpression, ScheduleTargetInput } from 'aws-cdk-lib/aws-scheduler';
 import { StepFunctionsStartExecution } from 'aws-cdk-lib/aws-scheduler-targets';
+import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { DebtMachine } from '../../state-machines/debt.ts';
 import type { Settings } from '../pipeline/settings.ts';
@@ -23,6 +24,8 @@ interface DebtProps {
 
 /** The nightly debt reports: a schedule, a state machine and one function. The tasks are the reviewer's, with another command. */
 export class Debt extends Construct {
+  readonly stateMachine: IStateMachine;
+
   constructor(scope: Construct, id: string, { settings, storage, reviewer, environment }: DebtProps) {
     super(scope, id);
     const { app } = storage.secrets;
@@ -38,6 +41,7 @@ export class Debt extends Construct {
     if (debt.role) acknowledge(debt.role, { IAM5: 'The keys of a night are not known before it starts.' });
 
     const { stateMachine } = new DebtMachine(this, 'Night', { functions: { debt }, reviewer }, settings);
+    this.stateMachine = stateMachine;
     acknowledge(stateMachine, MACHINE_DEPARTURES);
     // In the function's default policy this would make the machine and the function wait for each other.
     new Policy(this, 'HandOver', {

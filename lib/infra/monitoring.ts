@@ -1,4 +1,5 @@
 import { Duration, Stack } from 'aws-cdk-lib';
+import type { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
 import {
   Dashboard,
   GraphWidget,
@@ -20,7 +21,9 @@ const DAY = Duration.days(1);
 
 interface MonitoringProps {
   machine: IStateMachine;
-  webhook: IFunction;
+  nights: IStateMachine;
+  webhook: HttpApi;
+  redeliver: IFunction;
   recover: IFunction;
   timeoutSeconds: number;
   alarmEmail?: string;
@@ -32,7 +35,7 @@ export class Monitoring extends Construct {
 
   constructor(scope: Construct, id: string, props: MonitoringProps) {
     super(scope, id);
-    const { machine, webhook, recover, timeoutSeconds, alarmEmail } = props;
+    const { machine, nights, webhook, redeliver, recover, timeoutSeconds, alarmEmail } = props;
     const { stackName, account } = Stack.of(this);
     const own = (metricName: MetricName, statistic = 'Sum', period = HOUR, label: string = metricName) =>
       new Metric({ namespace: NAMESPACE, dimensionsMap: { service: stackName }, metricName, statistic, period, label });
@@ -52,17 +55,30 @@ export class Monitoring extends Construct {
       new Subscription(this, 'Email', { topic, protocol: SubscriptionProtocol.EMAIL, endpoint: alarmEmail });
     this.topic = topic;
 
-    const failedRuns = new MathExpression({
-      expression: 'FILL(failed, 0) + FILL(late, 0)',
-      usingMetrics: { failed: machine.metricFailed(), late: machine.metricTimedOut() },
-      ...hourly('Failed runs'),
-    });
-    const webhookErrors = webhook.metricErrors(hourly('Webhook errors'));
+    const failuresOf = (each: IStateMachine, label: string) =>
+      new MathExpression({
+        expression: 'FILL(failed, 0) + FILL(late, 0)',
+        usingMetrics: { failed: each.metricFailed(), late: each.metricTimedOut() },
+        ...hourly(label),
+      });
+    const failedRuns = failuresOf(machine, 'Failed runs');
+    // The function's own count of errors leaves out the deliveries that Lambda throttled.
+    const webhookErrors = webhook.metricServerError({ ...hourly('Webhook errors'), statistic: 'Sum' });
     const slow = own('ReviewSeconds', 'p90', HOUR, '90th percentile');
     const alarms: Record<string, [Metric | MathExpression, number, string]> = {
       FailedRuns: [failedRuns, 1, 'A run failed or timed out. Its execution names the step.'],
       FailedCleanUp: [recover.metricErrors({ period: HOUR }), 3, 'A failed run could not say so on its pull request.'],
       WebhookErrors: [webhookErrors, 3, 'Deliveries are failing. Run "assay doctor".'],
+      LostDeliveries: [
+        redeliver.metricErrors({ period: HOUR }),
+        3,
+        'A delivery is given up, or redelivery is failing. The log of the redeliver function says which.',
+      ],
+      FailedNight: [
+        failuresOf(nights, 'Failed nights'),
+        1,
+        'A repository got no debt report. The log of the debt function names it.',
+      ],
       IncompleteReviews: [own('IncompleteReviews'), 5, 'Reviews are ending incomplete. Their summaries say why.'],
       EmptyBudget: [own('EmptyBudgets'), 1, 'A budget is used up. Run "assay stats balances".'],
       SlowReviews: [

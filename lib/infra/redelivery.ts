@@ -1,6 +1,7 @@
 import { Duration } from 'aws-cdk-lib';
 import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { Construct } from 'constructs';
 import { createFunction } from './functions.ts';
@@ -10,7 +11,7 @@ const EVERY_MINUTES = 5;
 const SECONDS = 240;
 
 /** GitHub never sends a failed delivery again unless it is asked to. */
-export function scheduleRedelivery(scope: Construct, app: ISecret, environment: Record<string, string>): void {
+export function scheduleRedelivery(scope: Construct, app: ISecret, environment: Record<string, string>): IFunction {
   const handler = createFunction(scope, 'redeliver', SECONDS, { ...environment, ASSAY_APP_SECRET: app.secretArn });
   app.grantRead(handler);
   // The next round is the retry.
@@ -19,4 +20,5 @@ export function scheduleRedelivery(scope: Construct, app: ISecret, environment: 
     schedule: Schedule.rate(Duration.minutes(EVERY_MINUTES)),
     targets: [new LambdaFunction(handler)],
   });
+  return handler;
 }

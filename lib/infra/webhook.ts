@@ -1,13 +1,12 @@
 import { AccessLogFormat } from 'aws-cdk-lib/aws-apigateway';
 import { HttpApi, HttpMethod, HttpStage, LogGroupLogDestination } from 'aws-cdk-lib/aws-apigatewayv2';
 import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
-import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import type { Construct } from 'constructs';
 import { acknowledge } from './acknowledge.ts';
 import { createFunction } from './functions.ts';
-import { logGroup } from './logs.ts';
+import { vendedLogGroup } from './logs.ts';
 
 /** GitHub waits no longer for an answer. */
 const WEBHOOK_SECONDS = 10;
@@ -26,7 +25,7 @@ export function createWebhook(
   secret: ISecret,
   machine: IStateMachine,
   environment: Record<string, string>,
-): { url: string; handler: IFunction } {
+): { url: string; api: HttpApi } {
   const handler = createFunction(scope, 'webhook', WEBHOOK_SECONDS, {
     ...environment,
     ASSAY_WEBHOOK_SECRET: secret.secretArn,
@@ -44,9 +43,9 @@ export function createWebhook(
     autoDeploy: true,
     throttle: { rateLimit: 100, burstLimit: 500 },
     accessLogSettings: {
-      destination: new LogGroupLogDestination(logGroup(scope, 'AccessLogs')),
+      destination: new LogGroupLogDestination(vendedLogGroup(scope, 'apigateway', 'AccessLogs')),
       format: AccessLogFormat.custom(JSON.stringify(Object.fromEntries(LOGGED.map((key) => [key, `$context.${key}`])))),
     },
   });
-  return { url: `${httpApi.apiEndpoint}/webhook`, handler };
+  return { url: `${httpApi.apiEndpoint}/webhook`, api: httpApi };
 }

@@ -16,17 +16,20 @@ export interface Redelivered {
   sent: number;
   /** Failed deliveries that were not sent this time. */
   left: number;
+  /** The ids of those among them that never will be. */
+  lost: string[];
   /** False if there were too many deliveries to look at the whole day. */
   complete: boolean;
   problems: string[];
 }
 
-function isDue({ latest, attempts }: Delivery, now: number): boolean {
+/** When to ask for a failed delivery again. Undefined once it is given up. */
+function dueAt({ latest, attempts }: Delivery): number | undefined {
   // With the first attempt out of sight, the count would start again and again.
   const counted = attempts.some(({ redelivery }) => !redelivery);
   const wait = WAIT_MINUTES[attempts.length - 1];
-  if (!counted || wait === undefined || FINAL_STATUSES.includes(latest.status_code)) return false;
-  return wait === 0 || now - latest.delivered_at >= wait * MINUTE;
+  if (!counted || wait === undefined || FINAL_STATUSES.includes(latest.status_code)) return undefined;
+  return wait === 0 ? 0 : latest.delivered_at + wait * MINUTE;
 }
 
 /**
@@ -36,7 +39,8 @@ function isDue({ latest, attempts }: Delivery, now: number): boolean {
 export async function redeliver(app: GitHubApp, now = Date.now()): Promise<Redelivered> {
   const { deliveries, complete } = await listDeliveries(app, now - WINDOW_MS, MOST_PAGES);
   const failed = deliveries.filter(({ arrived }) => !arrived);
-  const due = failed.filter((delivery) => isDue(delivery, now)).reverse();
+  const due = failed.filter((delivery) => (dueAt(delivery) ?? Infinity) <= now).reverse();
+  const lost = failed.filter((delivery) => dueAt(delivery) === undefined).map(({ latest }) => latest.guid);
   const problems: string[] = [];
   let sent = 0;
   for (const { latest } of due.slice(0, MOST_AT_ONCE)) {
@@ -51,5 +55,5 @@ export async function redeliver(app: GitHubApp, now = Date.now()): Promise<Redel
       if (error instanceof GitHubRateLimitError || error.status >= 500) break;
     }
   }
-  return { sent, left: failed.length - sent, complete, problems };
+  return { sent, left: failed.length - sent, lost, complete, problems };
 }

@@ -107,6 +107,15 @@ test('no role has a managed policy or a wildcard action, and none can scan the t
   expect(actions.filter((action) => /\*|dynamodb:Scan|secretsmanager:(Put|Update)/.test(action))).toEqual([]);
 });
 
+test('an alarm watches the runs, the nights, the webhook and redelivery', () => {
+  const alarms = JSON.stringify(
+    Object.values(read('Assay.template.json').Resources).filter(({ Type }) => /Alarm$/.test(Type)),
+  );
+  for (const id of ['ReviewMachine', 'DebtNightMachine', 'Api', 'RedeliverFunction']) {
+    expect(alarms).toContain(`{"Ref":"Assay${id}`);
+  }
+});
+
 test('nothing is reachable from outside but the webhook, and nothing costly runs while idle', () => {
   expect(all('ApiGatewayV2::Route').map(({ properties }) => properties.RouteKey)).toEqual(['POST /webhook']);
   const inline = all('EC2::SecurityGroup').flatMap(({ properties }) => properties.SecurityGroupIngress ?? []);

@@ -36,7 +36,7 @@ describe('redelivery', () => {
     const deliveries = [await deliver(202), await deliver(0), await deliver(400), await deliver(503)];
     await pull.startThread({ path: 'a.txt', line: 10, body: 'Its review event is of no use to Assay.' });
     receiver.status = 200;
-    expect(await round()).toEqual({ sent: 3, left: 1, complete: true, problems: [] });
+    expect(await round()).toEqual({ sent: 3, left: 1, lost: [deliveries[2].guid], complete: true, problems: [] });
     expect((await round()).sent).toBe(0);
     expect(deliveries.map(statuses)).toEqual([[202], [0, 200], [400], [503, 200]]);
   });
@@ -44,9 +44,10 @@ describe('redelivery', () => {
   it('waits longer each time, and gives up', async () => {
     const { deliver, round } = await start();
     const delivery = await deliver(500);
-    const sent = [];
-    for (const minutes of [5, 5, 5, 15, 30, 35, 245, 725, 300, 600, 600]) sent.push((await round(minutes)).sent);
-    expect(sent).toEqual([1, 1, 0, 1, 0, 1, 1, 1, 0, 0, 0]);
+    const rounds = [];
+    for (const minutes of [5, 5, 5, 15, 30, 35, 245, 725, 300, 600, 600]) rounds.push(await round(minutes));
+    expect(rounds.map(({ sent }) => sent)).toEqual([1, 1, 0, 1, 0, 1, 1, 1, 0, 0, 0]);
+    expect(rounds.map(({ lost }) => lost.length)).toEqual([0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0]);
     expect(delivery.attempts).toHaveLength(7);
   });
 

@@ -47,7 +47,7 @@ export async function checkDeliveries(app: GitHubApp, { settingsUrl }: Registrat
   if (status === undefined) return ok(`${recent}, none lost.`);
 
   const detail = `Of ${recent}, ${failed.length} did not arrive. The last got ${status || 'no answer'}.`;
-  const again = `Assay asks for them again by itself; to do it now, see ${settingsUrl}/advanced.`;
+  const again = `Assay asks for them again for about 17 hours; to do it now, see ${settingsUrl}/advanced.`;
   if (newest.arrived) return warning(detail, `Later ones did arrive. ${again}`);
   // GitHub never shows its copy of the secret, so only this reveals a wrong one.
   return fault(detail, `${status === 401 ? `The App has another webhook secret. ${SET_HOOK}` : READ_LOG} ${again}`);
