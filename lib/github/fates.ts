@@ -3,7 +3,7 @@ import { at, type GitHub, PAGE_INFO, pageOf } from './client.ts';
 import { canWrite } from './people.ts';
 import type { RepoRef } from './refs.ts';
 import { newsIn } from './replies.ts';
-import type { ReviewThread, ThreadComment } from './threads.ts';
+import type { ReviewThread } from './threads.ts';
 
 const MAX_REASON = 500;
 
@@ -29,8 +29,9 @@ const REACTIONS = `query($id: ID!, $cursor: String) {
 const Reaction = z.object({ content: z.string(), user: at('login', z.string().optional()) });
 const VOTES: Record<string, number> = { THUMBS_UP: 1, THUMBS_DOWN: -1 };
 
-async function thumbsOn(github: GitHub, comment: ThreadComment | undefined, trusts: Trust): Promise<Fate['thumbs']> {
-  if (!comment?.hasReactions) return undefined;
+async function thumbsOn(github: GitHub, thread: ReviewThread, trusts: Trust): Promise<Fate['thumbs']> {
+  const [comment] = thread.comments;
+  if (!comment || !thread.hasReactions) return undefined;
   const call = { what: 'read the reactions to a comment', answer: at('node.reactions', pageOf(Reaction)) };
   let balance = 0;
   for (const { content, user = null } of await github.graphqlPages(REACTIONS, { id: comment.id }, call)) {
@@ -64,7 +65,7 @@ export async function readFates(
     // People also resolve what they have just fixed. That is for the next review to judge.
     const dismissed = command !== undefined || (resolved && !thread.outdated && !newsIn(thread).includes('fixed'));
     const reason = dismissed ? (command ?? said.at(-1))?.trim().slice(0, MAX_REASON) : undefined;
-    const thumbs = await thumbsOn(github, thread.comments[0], trusts);
+    const thumbs = await thumbsOn(github, thread, trusts);
     fates.push({ finding: thread.finding, dismissed, reason, resolved, thumbs });
   }
   return fates;

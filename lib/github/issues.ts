@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { marker, readMarker } from '../report/markers.ts';
-import { codeSpan, paragraphs, prose } from '../report/safe-markdown.ts';
+import { codeSpan, inert, paragraphs, prose } from '../report/safe-markdown.ts';
 import { redactAll } from '../report/secrets.ts';
 import { digest } from '../review/digest.ts';
 import type { FollowUp } from '../review/report.ts';
@@ -92,7 +92,7 @@ export async function fileFollowUps(github: GitHub, pull: PullRef, followUps: Fo
     const key = `${pull.number}-${digest(title.trim().toLowerCase(), path ?? '')}`;
     const among = (issues: Issue[]) => issues.find((issue) => readMarker(issue.body, 'follow-up') === key);
     const origin = `Noticed in the review of #${pull.number}${path ? `, in ${codeSpan(path)}` : ''}.`;
-    const text = { title, body: paragraphs(marker('follow-up', key), prose(body, 10_000), origin) };
+    const text = { title: inert(title), body: paragraphs(marker('follow-up', key), prose(body, 10_000), origin) };
     const find = async () => among(await ownIssues(github, pull, 'follow-up'));
     filed.push(among([...known, ...filed]) ?? (await createIssue(github, pull, text, find)));
   }

@@ -17,7 +17,6 @@ export interface ThreadComment {
   ours: boolean;
   /** The key of its `reply` marker, if it is ours. */
   replyKey?: string;
-  hasReactions: boolean;
 }
 
 export interface ReviewThread {
@@ -31,11 +30,13 @@ export interface ReviewThread {
   resolvedBy: string | null;
   /** The id of the finding, if Assay started the thread. */
   finding?: string;
+  /** Whether its first comment has any. */
+  hasReactions: boolean;
   /** Oldest first, and never empty. */
   comments: ThreadComment[];
 }
 
-const COMMENT = `nodes { id url body state ${AUTHOR} reactions { totalCount } } ${PAGE_INFO}`;
+const COMMENT = `nodes { id url body state ${AUTHOR} } ${PAGE_INFO}`;
 const Comments = pageOf(
   z.object({
     id: z.string(),
@@ -43,12 +44,17 @@ const Comments = pageOf(
     body: z.string(),
     state: z.string(),
     author: Author,
-    reactions: at('totalCount', z.number()),
   }),
 );
 
+// GitHub charges for the shape of a query. With the reactions of all 30 comments this could cost 31 points, not 3.
 const THREADS = pullQuery(`reviewThreads(first: 100, after: $cursor) {
-  nodes { id path line isOutdated isResolved resolvedBy { login } comments(first: 30) { ${COMMENT} } } ${PAGE_INFO}
+  nodes {
+    id path line isOutdated isResolved resolvedBy { login }
+    comments(first: 30) { ${COMMENT} }
+    opening: comments(first: 1) { nodes { reactions { totalCount } } }
+  }
+  ${PAGE_INFO}
 }`);
 const RawThread = z.object({
   id: z.string(),
@@ -58,6 +64,7 @@ const RawThread = z.object({
   isResolved: z.boolean(),
   resolvedBy: at('login', z.string().optional()),
   comments: Comments,
+  opening: at('nodes.0.reactions.totalCount', z.number().default(0)),
 });
 
 const MORE_COMMENTS = `query($id: ID!, $cursor: String) {
@@ -71,10 +78,10 @@ async function commentsOf(github: GitHub, { id, comments }: z.infer<typeof RawTh
   const more = hasNextPage ? await github.graphqlPages(MORE_COMMENTS, { id, cursor }, call) : [];
   // The comments of a pending review are shown to their author, and to nobody else.
   const visible = [...comments.nodes, ...more].filter(({ state }) => state !== 'PENDING');
-  return visible.map(({ id, url, author, body, reactions }) => {
+  return visible.map(({ id, url, author, body }) => {
     const replyKey = author === me ? readMarker(body, 'reply') : undefined;
     const ours = replyKey !== undefined || (author === me && readMarker(body, 'finding') !== undefined);
-    return { id, url, author, body, ours, replyKey, hasReactions: reactions > 0 };
+    return { id, url, author, body, ours, replyKey };
   });
 }
 
@@ -95,6 +102,7 @@ export async function readThreads(github: GitHub, pull: PullRef): Promise<Review
       resolved: raw.isResolved,
       resolvedBy: raw.resolvedBy ?? null,
       finding: first.ours ? readMarker(first.body, 'finding') : undefined,
+      hasReactions: raw.opening > 0,
       comments,
     });
   }

@@ -120,12 +120,16 @@ describe('an issue', () => {
 
   it('is filed once for each follow-up, with no mention and no secret', async () => {
     const { github, pull, repo, fail } = await connect();
-    const split = { title: 'Split\nthe cart', body: 'Ask @maintainer. The key is hunter2hunter2.', path: 'a.txt' };
+    const split = {
+      title: 'Split\nthe cart, @maintainer',
+      body: 'Ask @maintainer. The key is hunter2hunter2.',
+      path: 'a.txt',
+    };
     const followUps = [split, { title: 'x'.repeat(400), body: '' }, split];
     fail('POST /repos/{owner}/{repo}/issues', 'fail-before', 'fail-after');
     const first = await fileFollowUps(github, pull, followUps, ['hunter2hunter2']);
     expect(await fileFollowUps(github, pull, followUps, ['hunter2hunter2'])).toEqual(first);
-    expect(repo.issues.map(({ title }) => title)).toEqual(['Split the cart', 'x'.repeat(250)]);
+    expect(repo.issues.map(({ title }) => title)).toEqual(['Split the cart, `@maintainer`', 'x'.repeat(250)]);
     expect(repo.issues[0].body).toContain('review of #1');
     expect(repo.issues[0].body).not.toMatch(/hunter2| @maintainer/);
   });
