@@ -18,7 +18,8 @@ RUN set -eu; \
 
 FROM scratch
 COPY --from=parts /out /
-COPY app /app
+# The files keep the modes that the builder's umask gave them, which may let only their owner read.
+COPY --chown=10001:10001 app /app
 
 # The root file system is read-only. Fargate gives a volume the owner that its folder has in the image.
 VOLUME ["/scratch"]

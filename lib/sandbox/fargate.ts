@@ -61,7 +61,9 @@ async function addressOf(
   abortSignal: AbortSignal,
 ): Promise<string | undefined> {
   const task = (await ecs.send(new DescribeTasksCommand({ cluster, tasks: [arn] }), { abortSignal })).tasks?.[0];
-  if (task?.desiredStatus === 'STOPPED') throw new SandboxError(`Its task stopped: ${task.stoppedReason}.`);
+  // Not `stoppedReason`, which can name the account's registry and roles. This is shown on the pull request.
+  if (task?.desiredStatus === 'STOPPED')
+    throw new SandboxError(`Its task stopped (${task.stopCode ?? 'no cause given'}).`);
   if (task?.lastStatus !== 'RUNNING') return undefined;
   return task.containers?.[0]?.networkInterfaces?.[0]?.privateIpv4Address;
 }
@@ -82,15 +84,14 @@ export function startFargateSandbox(change: Change, config: Config, options: Far
     for (let pause = POLL_MS.first; Date.now() < giveUpAt; pause = Math.min(pause * 1.5, POLL_MS.most)) {
       await sleep(pause, undefined, { signal: lifetime });
       const host = await addressOf(ecs, cluster, arn, lifetime);
-      const endpoint = host && { host, port, token };
-      if (
-        endpoint &&
-        (await hold(endpoint, lifetime).then(
-          () => true,
-          () => false,
-        ))
-      )
+      if (!host) continue;
+      const endpoint = { host, port, token };
+      try {
+        await hold(endpoint, lifetime);
         return endpoint;
+      } catch {
+        // It runs, but is not listening yet.
+      }
     }
     throw new SandboxError(`Its task did not answer within ${START_SECONDS} s.`);
   }
