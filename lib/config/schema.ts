@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { Effort } from '../model/conversation.ts';
 import { Severity } from '../review/finding.ts';
 
 const section = <Shape extends z.ZodRawShape>(description: string, shape: Shape) => {
@@ -19,12 +20,11 @@ const Prose = z.string().max(10_000);
 const Prefix = Name.regex(/^[A-Za-z][A-Za-z0-9_]*$/, 'must be the part of a ticket id before the dash, such as "ENG"');
 // The one free-form value that reaches the model client, so it must not be able to pass for an address.
 const ModelName = Name.regex(/^(?!.*\/\/)\w[\w.:@/-]*$/, 'must be the name of a model, such as "claude-opus-5-5"');
-const Effort = z.enum(['low', 'medium', 'high', 'xhigh', 'max']);
 
 export const Profile = z.enum(['security', 'tests', 'docs', 'first-time']);
 export type Profile = z.infer<typeof Profile>;
 
-function passModel(model: string, effort: z.infer<typeof Effort>, description: string) {
+function passModel(model: string, effort: Effort, description: string) {
   const full = z.strictObject({
     model: ModelName.default(model).describe('The name of the model.'),
     effort: Effort.default(effort).describe('How hard it thinks.'),

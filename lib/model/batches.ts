@@ -1,6 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { createInterface } from 'node:readline';
-import { Readable } from 'node:stream';
 import type { Anthropic } from '@anthropic-ai/sdk';
 import { APIError } from '@anthropic-ai/sdk/core/error';
 import { z } from 'zod';
@@ -67,6 +65,19 @@ function split(questions: Question[], limits: typeof LIMITS): Question[][] {
 }
 
 const statusOf = (error: unknown): number | undefined => (error instanceof APIError ? error.status : undefined);
+
+/** Not `node:readline`, which also ends a line at U+2028. JSON allows that inside a string. */
+async function* linesOf(chunks: AsyncIterable<Uint8Array> | Uint8Array[]): AsyncGenerator<string> {
+  const decoder = new TextDecoder();
+  let unfinished = '';
+  for await (const chunk of chunks) {
+    const lines = decoder.decode(chunk, { stream: true }).split('\n');
+    lines[0] = unfinished + lines[0];
+    unfinished = lines.pop() ?? '';
+    yield* lines;
+  }
+  yield unfinished;
+}
 
 function replyOf(result: Anthropic.Messages.MessageBatchResult): BatchReply {
   if (result.type === 'succeeded') return { message: result.message };
@@ -169,16 +180,11 @@ export class Batches {
   async #results(batchId: string, stamp: string): Promise<Map<string, BatchReply>> {
     const { body } = await this.#client.get(`/v1/messages/batches/${encodeURIComponent(batchId)}/results`).asResponse();
     const replies = new Map<string, BatchReply>();
-    const input = Readable.from(body ?? []);
-    try {
-      for await (const line of createInterface({ input })) {
-        if (!line) continue;
-        const { custom_id: id, result }: Anthropic.Messages.MessageBatchIndividualResponse = JSON.parse(line);
-        if (!id.startsWith(`${stamp}_`)) break;
-        replies.set(id.slice(stamp.length + 1), replyOf(result));
-      }
-    } finally {
-      input.destroy();
+    for await (const line of linesOf(body ?? [])) {
+      if (!line.trim()) continue;
+      const { custom_id: id, result }: Anthropic.Messages.MessageBatchIndividualResponse = JSON.parse(line);
+      if (!id.startsWith(`${stamp}_`)) break;
+      replies.set(id.slice(stamp.length + 1), replyOf(result));
     }
     return replies;
   }

@@ -10,6 +10,9 @@ import type { CallRecord, Failure } from './usage.ts';
 /** With less room than this to think and answer in, a call is not worth its input. */
 const LEAST_OUTPUT_TOKENS = 2000;
 
+/** On the high side. Thinking is billed but not shown, so only the clock tells how much a broken stream had done. */
+const TOKENS_A_SECOND = 200;
+
 const OUT_OF_MONEY: Failure = { kind: 'budget', message: 'The cost limit was reached.' };
 
 /** One conversation's way to one model. */
@@ -59,10 +62,12 @@ async function stream(line: Line, caller: Caller, request: Request, maxTokens: n
   if (!seen) return { reply, costUsd: 0 };
 
   // A stream that broke off is billed for what it had made.
-  const output_tokens = counted ? seen.usage.output_tokens : Math.min(maxTokens, tokensAtMost(seen.content));
+  const ms = Date.now() - startedAt;
+  const made = Math.max(tokensAtMost(seen.content), Math.ceil((ms * TOKENS_A_SECOND) / 1000));
+  const output_tokens = counted ? seen.usage.output_tokens : Math.min(maxTokens, made);
   const usage = usageOf({ ...seen.usage, output_tokens }, line.price);
   const estimated = counted ? {} : { estimated: true };
-  line.calls.push({ pass, label, model, startedAt, ms: Date.now() - startedAt, ...usage, ...estimated });
+  line.calls.push({ pass, label, model, startedAt, ms, ...usage, ...estimated });
   return { reply, costUsd: usage.costUsd };
 }
 

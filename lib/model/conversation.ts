@@ -3,7 +3,8 @@ import { z } from 'zod';
 import type { Wallet } from '../budget/wallet.ts';
 import type { CallRecord, Failure, ToolCallRecord } from './usage.ts';
 
-export type Effort = 'low' | 'medium' | 'high' | 'xhigh' | 'max';
+export const Effort = z.enum(['low', 'medium', 'high', 'xhigh', 'max']);
+export type Effort = z.infer<typeof Effort>;
 
 export interface Tool {
   definition: Anthropic.Tool;

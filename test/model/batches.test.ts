@@ -62,6 +62,14 @@ test('a batch that never arrived is waited for, and then given up', async () => 
   expect(await answers({ ...unsent, at: Date.now() - 120_000 })).toEqual([['a', 'The batch was lost.']]);
 });
 
+test('an answer may hold any character, and be longer than a chunk of the download', async () => {
+  const { batches, answers } = await start();
+  const prompt = 'é\u2028€\u2029'.repeat(20_000);
+  const submissions = [];
+  await batches.submit([{ ...common, id: 'a', prompt, maxTokens: 100_000 }], submissions, async () => {});
+  expect(await answers(submissions[0])).toEqual([['a', prompt]]);
+});
+
 test('a batch is stored before it is sent', async () => {
   const { claude, batches } = await start();
   await expect(batches.submit(questions('a'), [], () => Promise.reject(new Error('disk full')))).rejects.toThrow(

@@ -72,3 +72,10 @@ test('a model that takes no effort is sent none', async () => {
   const { model } = await standIn(() => GOOD);
   expect(await talk(model, { model: 'claude-haiku-4-5' })).toMatchObject({ ok: true });
 });
+
+test('a stream that breaks off is charged for the thinking that it did not show', async () => {
+  const { model } = await standIn(inTurn({ fault: 'cut-stream' }, GOOD), { delayMs: 600 });
+  const [broken] = (await talk(model)).calls;
+  expect(broken.estimated).toBe(true);
+  expect(broken.outputTokens).toBeGreaterThanOrEqual(100);
+});
