@@ -29,8 +29,8 @@ export async function importsOf(text: string): Promise<string[]> {
 
 /** The globs under `paths` in a file's front matter. With none, the file applies to its whole folder. */
 export function scopeOf(text: string): string[] {
-  const matter = /^\s*---[ \t]*\r?\n(.*?)^---/ms.exec(text);
-  if (matter?.index !== 0) return [];
+  const matter = /\s*---[ \t]*\r?\n(.*?)^---/msy.exec(text);
+  if (!matter) return [];
   // Only this key is parsed, so that a fault in another, such as a colon in a description, does not widen the rule.
   const [entry = ''] = /^paths:.*(?:\r?\n(?![A-Za-z]).*)*/m.exec(matter[1] ?? '') ?? [];
   // People leave globs unquoted, and YAML would take `*`, `{` and `!` for its own.

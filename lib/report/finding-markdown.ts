@@ -56,30 +56,30 @@ export function suggestionDiff(finding: Finding): string {
 export const titleLine = (finding: Finding, title = phrase(finding.title, 300)): string =>
   `**${capitalised(finding.severity)}${title && `: ${title}`}**`;
 
-function whereIs(finding: Finding, links: Links | undefined): string {
+/** Where it is, and what has become of it. */
+function notesOn(finding: Finding, links: Links | undefined): string {
   const where = link(codeSpan(place(finding.path, findingLines(finding))), findingUrl(finding, links));
-  return finding.side === 'LEFT' ? `${where} (${SOURCE_NOTES.base})` : where;
+  const sided = finding.side === 'LEFT' ? `${where} (${SOURCE_NOTES.base})` : where;
+  return [sided, STATE_NOTES[finding.state]].filter(Boolean).join(' · ');
 }
 
 /** A finding as an item of a list: with links, then as short as it can be said. */
 export function lineForms(finding: Finding, links: Links | undefined, threadUrl?: string): string[] {
   const severity = capitalised(finding.severity);
   const title = phrase(finding.title, 300);
-  const notes = [whereIs(finding, links), STATE_NOTES[finding.state]].filter(Boolean).join(' · ');
   return [
-    `- **${severity}:** ${link(title, threadUrl)} · ${notes}`,
+    `- **${severity}:** ${link(title, threadUrl)} · ${notesOn(finding, links)}`,
     `- ${severity}: ${phrase(finding.title, 80)} · ${codeSpan(place(finding.path, findingLines(finding)), 120)}`,
   ];
 }
 
 /** A finding that has no thread: in full, then without what is folded, then as `lineForms`. */
 export function fullForms(finding: Finding, links: Links | undefined): string[] {
-  const notes = [whereIs(finding, links), STATE_NOTES[finding.state]].filter(Boolean).join(' · ');
   const isQuestion = finding.route === 'human';
   const question = isQuestion && phrase(finding.question ?? '', 1500);
   const settledBy = isQuestion && phrase(finding.settledBy ?? '', 1500);
   const text = paragraphs(
-    `${titleLine(finding)} · ${notes}`,
+    `${titleLine(finding)} · ${notesOn(finding, links)}`,
     prose(finding.body),
     finding.state === 'partly-fixed' && prose(finding.update ?? '', 2000),
     question && `**Question:** ${question}`,

@@ -38,7 +38,7 @@ function opening(report: Report, label: string | undefined): Content {
     ${figures([
       ['Confirmed', standing(report, 'post').length],
       ['Needs a human', standing(report, 'human').length],
-      [report.modelRan ? 'Files reviewed' : 'Files checked', `${reviewed} of ${report.files.length}`],
+      ['Files reviewed', `${reviewed} of ${report.files.length}`],
       ['Cost', dollars(report.usage.costUsd)],
       ['Time', duration(report.durationMs)],
     ])}`;

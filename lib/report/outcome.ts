@@ -10,12 +10,11 @@ export const standing = (report: Report, route: 'post' | 'human'): Finding[] =>
   report.findings.filter((finding) => stands(finding) && finding.route === route);
 
 /** How far a review got. Only `reviewed` may ever read as clean. */
-export function extentOf(report: Report): 'failed' | 'incomplete' | 'no-model' | 'no-files' | 'reviewed' {
+export function extentOf(report: Report): 'failed' | 'incomplete' | 'no-files' | 'reviewed' {
   const any = (status: string) => report.files.some((file) => file.status === status);
   if (report.status === 'failed') return 'failed';
   if (report.status === 'partial' || report.problems.length > 0 || any('failed')) return 'incomplete';
-  if (!any('reviewed')) return 'no-files';
-  return report.modelRan ? 'reviewed' : 'no-model';
+  return report.modelRan && any('reviewed') ? 'reviewed' : 'no-files';
 }
 
 /** Whether a confirmed finding that still stands is at or above the gate. */
@@ -59,8 +58,6 @@ export function headline(report: Report): string {
     case 'no-files':
       if (report.files.length === 0) return 'No file was reviewed: the change is empty';
       return `${report.modelRan ? 'No' : 'No model ran and no'} file was reviewed${found && `: ${found}`}`;
-    case 'no-model':
-      return `No model ran, so this is not a full review${found && `: ${found}`}`;
     case 'reviewed': {
       const settled = report.findings.some(({ state }) => state === 'fixed' || state === 'dismissed');
       return capitalised(found || `reviewed ${subject} and found nothing${settled ? ' more' : ''}`);

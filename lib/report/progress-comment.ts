@@ -1,12 +1,11 @@
 import type { Report } from '../review/report.ts';
 import { assemble, kept, type Section } from './assemble.ts';
 import { fullForms } from './finding-markdown.ts';
-import { linksFor } from './links.ts';
 import { marker } from './markers.ts';
 import { headline, standing } from './outcome.ts';
 import { codeSpan, phrase } from './safe-markdown.ts';
 import { redactAll } from './secrets.ts';
-import { findingSections, labelLine, STEPS } from './sections.ts';
+import { findingSections, labelLine, linksOf, STEPS } from './sections.ts';
 import type { SummaryOptions } from './summary-comment.ts';
 import { shortCommit } from './wording.ts';
 
@@ -44,9 +43,9 @@ function status({ state, head, command = '/review' }: ReviewProgress): [title: s
   }
 }
 
-function checksSection(checks: Report, previous: Report | undefined, { repoUrl }: SummaryOptions): Section {
+function checksSection(checks: Report, previous: Report | undefined, options: SummaryOptions): Section {
   const known = new Set(previous?.findings.map(({ id }) => id));
-  const links = repoUrl ? linksFor(repoUrl, checks) : undefined;
+  const links = linksOf(checks, options);
   const fresh = standing(checks, 'post').filter(({ id, state }) => state === 'new' && !known.has(id));
   return {
     start: '#### Found so far, by checks that need no model',

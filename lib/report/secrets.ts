@@ -4,8 +4,8 @@ export const REDACTED = '[redacted]';
 const SHORTEST_SECRET = 8;
 
 const SHAPES = [
-  // Open-ended: an installation token is about 520 characters, with dots and dashes.
-  /gh[pousr]_[\w.-]{19,}[\w-]/,
+  // Open-ended: an installation token is about 520 characters, with dots and dashes. In `highs_` or `roughs_` it is a word.
+  /(?<![iu])gh[pousr]_[\w.-]{19,}[\w-]/,
   /github_pat_\w{20,}/,
   /glpat-[\w-]{20,}/,
   /sk-ant-[\w-]{20,}/,

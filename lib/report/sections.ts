@@ -49,7 +49,7 @@ export const STEPS = {
 };
 const MAX_PROBLEMS = 20;
 
-const linksOf = (report: Report, { repoUrl }: MarkdownOptions): Links | undefined =>
+export const linksOf = (report: Report, { repoUrl }: MarkdownOptions): Links | undefined =>
   repoUrl ? linksFor(repoUrl, report) : undefined;
 
 export const labelLine = (label: string | undefined): string | undefined =>

@@ -84,13 +84,13 @@ export function suggestionRows({ code, suggestion, side }: Finding): string[] {
 }
 
 /** "3 of 5 files reviewed, 1 skipped, 1 failed" */
-export function coverage({ files, modelRan }: Report): string {
+export function coverage({ files }: Report): string {
   const tally = (status: string) => files.filter((file) => file.status === status).length;
   const others = ['skipped', 'failed']
     .filter(tally)
     .map((status) => `${tally(status).toLocaleString('en-US')} ${status}`);
   const looked = `${tally('reviewed').toLocaleString('en-US')} of ${count(files.length, 'file')}`;
-  return [`${looked} ${modelRan || !tally('reviewed') ? 'reviewed' : 'checked by code alone'}`, ...others].join(', ');
+  return [`${looked} reviewed`, ...others].join(', ');
 }
 
 /** The files that were not reviewed, by reason: failures first, then the commonest reason. */

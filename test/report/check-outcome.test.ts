@@ -17,7 +17,7 @@ test.each([
   [{ status: 'partial' }, 'neutral', 'failure', 'The review of 4ead111 is incomplete'],
   [only('failed'), 'neutral', 'failure', 'The review of 4ead111 is incomplete'],
   [{ status: 'failed' }, 'neutral', 'failure', 'The review of 4ead111 failed'],
-  [{ modelRan: false }, 'neutral', 'neutral', 'No model ran, so this is not a full review'],
+  [{ modelRan: false }, 'neutral', 'neutral', 'No model ran and no file was reviewed'],
   [only('skipped'), 'neutral', 'neutral', 'No file was reviewed'],
   [{ ...only('skipped'), modelRan: false }, 'neutral', 'neutral', 'No model ran and no file was reviewed'],
   [{ files: [], modelRan: false }, 'neutral', 'neutral', 'No file was reviewed: the change is empty'],

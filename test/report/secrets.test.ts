@@ -31,4 +31,5 @@ test('exact values are hidden, the longest first, but not ones too short to be s
 test('talk about tokens is left alone', () => {
   const text = 'Tokens start with ghs_ or sk-ant-, see task-list-of-things and postgres://app:${password}@db.';
   expect(redact(text)).toBe(text);
+  expect(redact('highs_solver.get_model_status()')).toBe('highs_solver.get_model_status()');
 });
