@@ -1,7 +1,7 @@
 import { totalUsage } from '../model/usage.ts';
 import type { ChangedFile } from '../repo/changed-files.ts';
 import { textOf } from './diff-view.ts';
-import { MAX_LINE_CHARACTERS } from './layout.ts';
+import { atMost, MAX_LINE_CHARACTERS } from './layout.ts';
 import type { Piece } from './pieces.ts';
 import type { Report } from './report.ts';
 import type { Run } from './run.ts';
@@ -41,6 +41,13 @@ export function fileOutcomes(run: Run, work: Work): Report['files'] {
     oldPath: file.oldPath === file.path ? undefined : file.oldPath,
     ...outcomeOf(run, work, file, piecesByFile.get(file) ?? []),
   }));
+}
+
+/** Only a file that was not read whole is reviewed and has a reason too. */
+function clippedNotices(files: Report['files']): string[] {
+  const paths = files.filter(({ status, reason }) => status === 'reviewed' && reason).map(({ path }) => path);
+  if (paths.length === 0) return [];
+  return [`Long lines were read only up to ${MAX_LINE_CHARACTERS} characters, in: ${atMost(paths, 5).join(', ')}.`];
 }
 
 /** One sentence for each cause, naming all that it cost. */
@@ -89,7 +96,7 @@ export function assembleReport(run: Run, work: Work): Report {
     modelRan: host.model !== undefined,
     summary: whole?.summary ?? '',
     problems,
-    notices: [...run.notices],
+    notices: [...run.notices, ...clippedNotices(files)],
     files,
     findings: settleFindings(run, work),
     related: work.related.map(({ path, reason }) => ({ path, reason })),

@@ -1,10 +1,9 @@
 import { basisOf } from './basis.ts';
 import { type Candidate, placeClaim, placeOf } from './candidate.ts';
 import type { Evidence, Finding } from './finding.ts';
-import { samePoint } from './merge.ts';
+import { samePoint, titledAlike, wordedAlike } from './merge.ts';
 import type { Run } from './run.ts';
 import { evidenceOf, type Located, type Quote, quoteOf } from './sources.ts';
-import { likeness } from './wording.ts';
 
 /** A finding of the previous review, brought to this commit. */
 export interface Earlier {
@@ -100,7 +99,13 @@ export function unfinishedCandidates(run: Run): Promise<Candidate[]> {
 /** Whether a candidate is an earlier finding again, on lines that may have moved or been edited, in whatever words. */
 export function isRepeat(candidate: Candidate, { finding, located }: Earlier): boolean {
   if (located) return samePoint(finding, candidate, true);
-  return (
-    finding.state !== 'fixed' && finding.path === candidate.path && likeness(finding.title, candidate.title) >= 0.7
-  );
+  return finding.state !== 'fixed' && finding.path === candidate.path && titledAlike(finding, candidate);
+}
+
+/** Whether an earlier finding stands in for a candidate. A fixed one warns nobody, so its lines and category are not enough. */
+export function covers(earlier: Earlier, candidate: Candidate): boolean {
+  const { finding } = earlier;
+  if (!isRepeat(candidate, earlier)) return false;
+  if (finding.state !== 'fixed' || finding.pass === 'check') return true;
+  return titledAlike(finding, candidate) || wordedAlike(finding, candidate);
 }

@@ -10,6 +10,13 @@ const NEARBY_LINES = 5;
 const gapBetween = (a: Place, b: Place) =>
   Math.max((a.startLine ?? a.line) - b.line, (b.startLine ?? b.line) - a.line, 0);
 
+const likenessOf = (a: Point, b: Point) => likeness(`${a.title} ${a.body}`, `${b.title} ${b.body}`);
+
+export const titledAlike = (a: Point, b: Point): boolean => likeness(a.title, b.title) >= 0.7;
+
+/** As alike as the words of two conversations about one defect usually are. */
+export const wordedAlike = (a: Point, b: Point): boolean => likenessOf(a, b) >= 0.4;
+
 /**
  * Whether two statements are about one defect. Separate conversations word one defect differently, so on the same lines
  * the category is enough. One conversation that says two things about a line usually means two defects.
@@ -18,9 +25,8 @@ export function samePoint(a: Point, b: Point, separately: boolean): boolean {
   if (a.path !== b.path) return false;
   const gap = a.side === b.side ? gapBetween(a, b) : Math.max(1, gapBetween(a, b));
   if (gap > NEARBY_LINES) return false;
-  const alike = likeness(`${a.title} ${a.body}`, `${b.title} ${b.body}`);
-  if (gap > 0) return separately && likeness(a.title, b.title) >= 0.7 && alike >= 0.5;
-  return separately ? a.category === b.category || alike >= 0.4 : alike >= 0.6;
+  if (gap > 0) return separately && titledAlike(a, b) && likenessOf(a, b) >= 0.5;
+  return separately ? a.category === b.category || wordedAlike(a, b) : likenessOf(a, b) >= 0.6;
 }
 
 function joined(first: Candidate, second: Candidate): Candidate {
@@ -35,15 +41,17 @@ function joined(first: Candidate, second: Candidate): Candidate {
   };
 }
 
+/** Whether two candidates of one review are to be merged. */
+export const areTwins = (a: Candidate, b: Candidate): boolean =>
+  a.rejected || b.rejected
+    ? a.ref === b.ref && a.rejected === b.rejected
+    : a.ref === b.ref || samePoint(a, b, a.origin !== b.origin);
+
 /** One candidate for each defect, so that it is verified once and posted once. */
 export function mergeDuplicates(candidates: Candidate[]): Candidate[] {
   const merged: Candidate[] = [];
   for (const candidate of candidates) {
-    const index = merged.findIndex((other) =>
-      other.rejected || candidate.rejected
-        ? other.ref === candidate.ref && other.rejected === candidate.rejected
-        : other.ref === candidate.ref || samePoint(other, candidate, other.origin !== candidate.origin),
-    );
+    const index = merged.findIndex((other) => areTwins(other, candidate));
     const twin = merged[index];
     if (twin) merged[index] = joined(twin, candidate);
     else merged.push(candidate);

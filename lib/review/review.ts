@@ -36,6 +36,8 @@ export async function review(request: ReviewRequest, host: ReviewHost): Promise<
     work.crossFile = await reviewWhole(run, work);
     checkpoint();
     await Promise.all([verifyCandidates(run, work, checkpoint), recheckEarlier(run, work)]);
+    // A finding that has just been found fixed no longer covers other claims about its lines.
+    await verifyCandidates(run, work, checkpoint);
   }
   work.ended = true;
   return report();
@@ -100,6 +102,7 @@ async function verifyCandidates(run: Run, work: Work, checkpoint: () => void): P
     .standing.filter(
       ({ pass, rejected, severity }) => pass !== 'check' && !rejected && isAtLeast(severity, run.config.minSeverity),
     )
+    .filter(({ ref }) => !work.verified.has(ref))
     .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
   await Promise.all(
     candidates.map(async (candidate) => {

@@ -3,7 +3,8 @@ import type { Tool } from '../model/conversation.ts';
 import type { ChangedFile } from '../repo/changed-files.ts';
 import { rowsOf } from '../repo/hunks.ts';
 import { enclosingRanges } from '../repo/syntax/enclosing.ts';
-import { briefing } from './briefing.ts';
+import { briefing, generalGuidance } from './briefing.ts';
+import { digest } from './digest.ts';
 import type { ReviewHost, ReviewRequest } from './host.ts';
 import { Memory } from './memory.ts';
 import { type Piece, piecesOf, WHOLE_FILE_LINES } from './pieces.ts';
@@ -23,6 +24,8 @@ export interface Run extends ReviewRequest {
   rules: Rule[];
   profiles: string[];
   briefing: string;
+  /** Names what the team asks of every review, which can be long and is part of every key. */
+  guidanceDigest: string;
   tools: Tool[];
   sources: Sources;
   sandbox: SandboxAccess | undefined;
@@ -48,6 +51,7 @@ export async function startRun(request: ReviewRequest, host: ReviewHost): Promis
       (profile) => profile !== 'first-time' || context.firstContribution || context.requested,
     ),
     briefing: briefing(request, rules),
+    guidanceDigest: digest(generalGuidance(config, rules)),
     tools: [
       ...readingTools(change, sandbox),
       ...searchingTools(change, sandbox),

@@ -6,13 +6,13 @@ const COMMON = new Set(
 const FILLER = new Set(
   `test tests testing probe probing placeholder dummy sample example todo tbd lorem ipsum dolor sit amet foo bar baz asdf xxx
   string text title body description comment comments finding findings issue issues review inline here goes please ignore just only
-  check checking see whether tool work works post posting hello world none nothing found lgtm looks good ok na null`.split(
+  check checking see whether tool work works post posting hello world none nothing found lgtm looks good ok na`.split(
     /\s+/,
   ),
 );
 
 const SELF_DESCRIBED =
-  /^\W*(lorem ipsum|this is (just |only )?an? (test|probe|placeholder|dummy|sample)( (comment|finding|message|review))?\s*([.,:;!-]|$|to (see|check|verify))|(test|probe|placeholder) (comment|finding)\s*([.,:;!-]|$|to (see|check|verify))|no (issues?|problems?|defects?|bugs?) (were )?found)/i;
+  /^\W*(null\W*$|lorem ipsum|this is (just |only )?an? (test|probe|placeholder|dummy|sample)( (comment|finding|message|review))?\s*([.,:;!-]|$|to (see|check|verify))|(test|probe|placeholder) (comment|finding)\s*([.,:;!-]|$|to (see|check|verify))|no (issues?|problems?|defects?|bugs?) (were )?found)/i;
 
 function wordsOf(text: string): string[] {
   // Scripts that are written without spaces count a character as a word.
@@ -22,7 +22,10 @@ function wordsOf(text: string): string[] {
 
 /** Text that says nothing about the code: a probe, a template left unfilled, or "no issues found". */
 export function isPlaceholder(text: string): boolean {
-  return SELF_DESCRIBED.test(text) || wordsOf(text).every((word) => FILLER.has(word) || /^\d+$/.test(word));
+  if (SELF_DESCRIBED.test(text)) return true;
+  // `body` and `post` are filler as words, but not as the names that a sentence is about.
+  const namesCode = /\w `[^`]+`|`[^`]+` \w/.test(text);
+  return !namesCode && wordsOf(text).every((word) => FILLER.has(word) || /^\d+$/.test(word));
 }
 
 const stemsOf = (text: string) => new Set(wordsOf(text).map((word) => word.replace(/(?<=.{3})(ing|ed|es|e|s)$/, '')));

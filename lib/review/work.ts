@@ -2,8 +2,8 @@ import type { Failure } from '../model/usage.ts';
 import type { Related } from '../repo/map/map.ts';
 import { basisOf } from './basis.ts';
 import type { Candidate } from './candidate.ts';
-import { type Earlier, isRepeat } from './earlier.ts';
-import { mergeDuplicates } from './merge.ts';
+import { covers, type Earlier } from './earlier.ts';
+import { areTwins, mergeDuplicates } from './merge.ts';
 import type { CrossFileResult } from './passes/cross-file-pass.ts';
 import type { PieceResult } from './passes/file-pass.ts';
 import type { Verified } from './passes/verify-pass.ts';
@@ -55,9 +55,10 @@ export function withdrawalOf(run: Run, work: Work, candidate: Candidate): string
 
 /** One candidate for each defect that no earlier review has reported. A withdrawn one is merged with no other. */
 export function newCandidates(run: Run, work: Work): { standing: Candidate[]; withdrawn: Candidate[] } {
-  const fresh = allCandidates(work).filter(
-    (candidate) => !work.earlier.some((earlier) => isRepeat(candidate, earlier)),
-  );
+  const all = allCandidates(work);
+  const known = all.filter((candidate) => work.earlier.some((earlier) => covers(earlier, candidate)));
+  // A finding is in its verifier's words, so a claim that was merged into it may resemble only the other claim.
+  const fresh = all.filter((candidate) => !known.some((other) => areTwins(other, candidate)));
   const withdrawn = fresh.filter((candidate) => withdrawalOf(run, work, candidate) !== undefined);
   const agreed = new Set(work.crossFile?.result?.agreed);
   const standing = fresh

@@ -134,3 +134,31 @@ test('shards fill the store between them, and the last task repeats none of thei
   expect((await review(request, host)).status).toBe('complete');
   expect(asked().map(({ pass }) => pass)).toEqual(['file', 'file', 'file', 'cross-file']);
 });
+
+test('two claims that were merged into one finding stay one finding, however the verifier worded it', async () => {
+  const { push } = branch({ [BUG.path]: meanWith(BUG.fix) });
+  const script = {
+    ...finding([{ ...BUG, explanation: 'With one element the denominator is zero.' }]),
+    'cross-file': () => ({ findings: [claimOf({ ...BUG, category: 'intent', title: 'Not what its name says' })] }),
+  };
+  const first = await push({ [BUG.path]: meanWith(BUG.code) }, script);
+  const second = await push({}, script);
+  expect(second.asked).toEqual([]);
+  expect(second.findings).toMatchObject([{ id: first.findings[0].id, state: 'open' }]);
+});
+
+test('a fixed finding does not hide another defect on its line', async () => {
+  const { push, id } = await withFinding();
+  const guard = 'export const MIN_VALUES = 2;';
+  const other = { ...BUG, title: 'Text is accepted silently', body: 'Strings are concatenated, so callers get NaN.' };
+  const script = {
+    ...finding([other]),
+    recheck: () => ({ status: 'fixed', evidence: [quoteOf(BUG.path, guard)], explanation: 'A guard prevents it.' }),
+  };
+  const expected = [
+    { title: other.title, route: 'post' },
+    { id, state: 'fixed' },
+  ];
+  expect((await push({ [BUG.path]: meanWith(BUG.code, `${guard}\n`) }, script)).findings).toMatchObject(expected);
+  expect(await push({}, script)).toMatchObject({ asked: [], findings: expected });
+});

@@ -163,3 +163,10 @@ test('1,000 files under a $1 cap: the riskiest are reviewed and verified, the re
   expect(server.costUsd()).toBeLessThanOrEqual(1);
   expect(report.usage.costUsd).toBeCloseTo(server.costUsd(), 6);
 });
+
+test('a file with a line that was too long to be read whole is named in a notice', async () => {
+  const text = `${numbered(80)}run ${'--flag '.repeat(320)}\n`;
+  const { report } = await reviewWith(await changeOf({}, { 'job.sh': text }), {});
+  expect(report.files).toMatchObject([{ status: 'reviewed' }]);
+  expect(report.notices).toEqual([expect.stringMatching(/2000 characters.*job\.sh/)]);
+});

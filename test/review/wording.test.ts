@@ -10,6 +10,8 @@ it.each([
   'placeholder',
   '<title goes here>',
   'N/A',
+  'null',
+  '`foo`',
   'This is a test comment to see if inline posting reaches the pull request.',
   'Lorem ipsum dolor sit amet, consectetur adipiscing elit.',
   'No issues found in this file.',
@@ -23,6 +25,9 @@ it.each([
   'Placeholder key ships to production',
   'This is a test that cannot fail.',
   'Off by one',
+  'No null check',
+  '`comment.body` can be null',
+  'No test for `post`',
   '空のカートでゼロ除算になる',
 ])('takes %j for a finding', (text) => {
   expect(isPlaceholder(text)).toBe(false);

@@ -2,7 +2,6 @@ import type { z } from 'zod';
 import type { Wallet } from '../../budget/wallet.ts';
 import type { Failure } from '../../model/usage.ts';
 import { maskSecrets } from '../../repo/checks/secrets.ts';
-import { generalGuidance } from '../briefing.ts';
 import { digest } from '../digest.ts';
 import type { ModelChoice } from '../plan.ts';
 import { type PassName, systemPrompt } from '../prompts.ts';
@@ -31,7 +30,7 @@ export function keyOf(run: Run, name: PassName, choice: ModelChoice, ...subject:
     systemPrompt(name, run.profiles, name === 'verify' && run.sandbox !== undefined),
     choice.model,
     choice.effort,
-    generalGuidance(run.config, run.rules),
+    run.guidanceDigest,
     subject,
   );
 }
