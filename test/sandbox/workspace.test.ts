@@ -1,3 +1,4 @@
+import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -132,3 +133,16 @@ test('installers are told the addresses of registries and no login', async () =>
   expect(readFileSync(npmrc, 'utf8')).toBe('registry=http://localhost/\n@a:registry=http://localhost/a\n');
   expect(rest).toEqual({ PIP_INDEX_URL: 'http://localhost/simple', https_proxy: 'localhost:1' });
 });
+
+const noPython = spawnSync('python3', ['--version']).status !== 0;
+
+test.skipIf(noPython).each(['utf16le', 'utf8'])(
+  'a requirements.txt in %s with a byte-order mark loses no package',
+  async (encoding) => {
+    const cwd = realpathSync(scratchFolder());
+    writeFileSync(join(cwd, 'requirements.txt'), '\uFEFF-e .\r\nclamp==1.0\r\n', encoding);
+    const [{ command }] = (await planInstalls(cwd, ['.'], { installScripts: false })).installs;
+    const [, filter] = /\{ (.*) >\.assay-requirements/s.exec(command);
+    expect(execFileSync('bash', ['-c', filter], { cwd, encoding: 'utf8' })).toBe('clamp==1.0\r\n');
+  },
+);
