@@ -98,7 +98,9 @@ export function unfinishedCandidates(run: Run): Promise<Candidate[]> {
 
 /** Whether a candidate is an earlier finding again, on lines that may have moved or been edited, in whatever words. */
 export function isRepeat(candidate: Candidate, { finding, located }: Earlier): boolean {
-  if (located) return samePoint(finding, candidate, true);
+  // All secrets are reported in the same words, so only their lines tell neighbours apart.
+  const areSecrets = [finding, candidate].every(({ pass, category }) => pass === 'check' && category === 'security');
+  if (located) return samePoint(finding, candidate, true) && (!areSecrets || candidate.code === finding.code);
   return finding.state !== 'fixed' && finding.path === candidate.path && titledAlike(finding, candidate);
 }
 

@@ -96,11 +96,14 @@ function settleCandidate(run: Run, work: Work, candidate: Candidate): Unnamed {
 }
 
 /** What a check reported is fixed when the same check, run on the same file, no longer finds it. */
-function checkedAgain({ change }: Run, { checks }: Work, earlier: Earlier): Finding {
+function checkedAgain({ change }: Run, { checks, earlier: all }: Work, earlier: Earlier): Finding {
   const { finding } = earlier;
   if (!checks || finding.state === 'dismissed' || change.files.some(({ path, skip }) => skip && path === finding.path))
     return finding;
-  const again = checks.find((check) => isRepeat(check, earlier));
+  // A finding whose line is gone must not pass for a like one that is still in its place.
+  const isTaken = (check: Candidate) =>
+    !earlier.located && all.some((other) => other.located && other.finding.pass === 'check' && isRepeat(check, other));
+  const again = checks.find((check) => isRepeat(check, earlier) && !isTaken(check));
   if (!again) return { ...finding, state: 'fixed', update: 'The check that found this no longer does.' };
   const { path, line, startLine, side, code, inDiff, evidence } = again;
   return { ...finding, path, line, startLine, side, code, inDiff, evidence, state: 'open', update: undefined };

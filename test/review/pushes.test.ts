@@ -162,3 +162,15 @@ test('a fixed finding does not hide another defect on its line', async () => {
   expect((await push({ [BUG.path]: meanWith(BUG.code, `${guard}\n`) }, script)).findings).toMatchObject(expected);
   expect(await push({}, script)).toMatchObject({ asked: [], findings: expected });
 });
+
+test('secrets on nearby lines are told apart: one can be dismissed, and another added and removed', async () => {
+  const { push } = branch({});
+  const secret = (name, end) => `const ${name} = '${['ghp', `Zk3Qw8Lm2Xc7Vb5Nn1Rt6Yu9Io4Pa0Sd8F${end}`].join('_')}';\n`;
+  const [fake, real] = [secret('fake', 'g2'), secret('real', 'h3')];
+  const context = { dismissed: [(await push({ 'keys.js': fake })).findings[0].id] };
+  const states = async (text) =>
+    (await push({ 'keys.js': text }, {}, { context })).findings.map(({ line, state }) => `${line} ${state}`).sort();
+  expect(await states(fake + real)).toEqual(['1 dismissed', '2 new']);
+  expect(await states(fake + real)).toEqual(['1 dismissed', '2 open']);
+  expect(await states(fake)).toEqual(['1 dismissed', '2 fixed']);
+});
