@@ -1,8 +1,8 @@
 import { Duration } from 'aws-cdk-lib';
-import { DefinitionBody, JsonPath, LogLevel, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { DefinitionBody, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { logGroup } from '../lib/infra/logs.ts';
-import { stateBuilders, type Workers } from './states.ts';
+import { machineLogs } from '../lib/infra/logs.ts';
+import { field, stateBuilders, type Workers } from './states.ts';
 
 /**
  * Calls Recover for a run that was stopped, timed out or failed. A rule that called the function itself would give up
@@ -14,11 +14,11 @@ export class CleanUpMachine extends Construct {
   constructor(scope: Construct, id: string, workers: Workers) {
     super(scope, id);
     const { call } = stateBuilders(this, workers);
-    const recover = call('Clean up', 'recover', { detail: JsonPath.objectAt('$.detail') }, { persistent: true });
+    const recover = call('Clean up', 'recover', { detail: field('$.detail') }, { persistent: true });
     this.stateMachine = new StateMachine(this, 'Machine', {
       definitionBody: DefinitionBody.fromChainable(recover),
       timeout: Duration.days(1),
-      logs: { destination: logGroup(this), level: LogLevel.ALL, includeExecutionData: false },
+      logs: machineLogs(this),
     });
   }
 }

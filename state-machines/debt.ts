@@ -16,15 +16,12 @@ import {
 import { Construct } from 'constructs';
 import { machineLogs } from '../lib/infra/logs.ts';
 import type { Settings } from '../lib/pipeline/settings.ts';
-import { stateBuilders, type Workers } from './states.ts';
+import { field, keepAt, stateBuilders, type Workers } from './states.ts';
 
 const BETWEEN_LOOKS = Duration.minutes(5);
 const LOOK = Duration.minutes(20);
 /** A backstop, beyond the night's own closing time. */
 const LONGEST_NIGHT = Duration.hours(48);
-
-const field = JsonPath.objectAt;
-const keepAt = (resultPath: string) => ({ resultPath });
 
 /**
  *   Plan -> Move? -visit-> Repositories: Admit -> Work -> Publish -> Plan

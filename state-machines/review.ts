@@ -7,7 +7,6 @@ import {
   Fail,
   type IChainable,
   JsonPath,
-  LogLevel,
   Parallel,
   StateMachine,
   Succeed,
@@ -15,13 +14,11 @@ import {
   WaitTime,
 } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { logGroup } from '../lib/infra/logs.ts';
+import { machineLogs } from '../lib/infra/logs.ts';
 import { longestRunSeconds, type Settings } from '../lib/pipeline/settings.ts';
 import { BUDGET_ERRORS } from '../lib/pipeline/task-failure.ts';
-import { type StateBuilders, stateBuilders, type Workers } from './states.ts';
+import { field, keepAt, type StateBuilders, stateBuilders, type Workers } from './states.ts';
 
-const field = JsonPath.objectAt;
-const keepAt = (resultPath: string) => ({ resultPath });
 const NO_MONEY = { errors: Object.values(BUDGET_ERRORS), ...keepAt('$.failure') };
 
 /**
@@ -105,7 +102,7 @@ export class ReviewMachine extends Construct {
     this.stateMachine = new StateMachine(this, 'Machine', {
       definitionBody: DefinitionBody.fromChainable(define(this, stateBuilders(this, workers))),
       timeout: Duration.seconds(longestRunSeconds(settings)),
-      logs: { destination: logGroup(this), level: LogLevel.ALL, includeExecutionData: false },
+      logs: machineLogs(this),
     });
   }
 }

@@ -22,6 +22,9 @@ interface TaskOptions {
   withoutGrant?: Duration;
 }
 
+export const field = JsonPath.objectAt;
+export const keepAt = (resultPath: string) => ({ resultPath });
+
 const backOff = (seconds: number, maxAttempts: number, longestSeconds = 120) => ({
   interval: Duration.seconds(seconds),
   maxDelay: Duration.seconds(longestSeconds),

@@ -23,6 +23,7 @@ import {
 import type { EcsRunTaskProps } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Construct } from 'constructs';
 import { needsModelKey, type Settings } from '../pipeline/settings.ts';
+import { REVIEWER_CONTAINER } from '../pipeline/task-failure.ts';
 import { GRANT_PREFIX } from '../store/layout.ts';
 import { acknowledge } from './acknowledge.ts';
 import { grantBedrock } from './bedrock.ts';
@@ -85,7 +86,7 @@ export class Reviewer extends Construct {
       runtimePlatform: { cpuArchitecture: CpuArchitecture.ARM64, operatingSystemFamily: OperatingSystemFamily.LINUX },
       volumes: [{ name: 'scratch' }],
     });
-    this.container = taskDefinition.addContainer('reviewer', {
+    this.container = taskDefinition.addContainer(REVIEWER_CONTAINER, {
       image: ContainerImage.fromAsset(built('task-image'), {
         platform: Platform.LINUX_ARM64,
         buildArgs: baseImage ? { BASE: baseImage } : undefined,

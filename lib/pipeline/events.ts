@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { allowsOwner } from '../setup/allowed-owners.ts';
 import { parseCommand } from './command.ts';
 import type { Settings } from './settings.ts';
 import type { Cause, Trigger } from './trigger.ts';
@@ -86,8 +87,7 @@ export function readEvent(event: string, payload: unknown, settings: Settings): 
   if (!installation) return { ignored: 'This delivery is not from a GitHub App.' };
 
   const owner = repository.owner.login;
-  const { allowedOwners } = settings;
-  if (allowedOwners && !allowedOwners.some((allowed) => allowed.toLowerCase() === owner.toLowerCase())) {
+  if (!allowsOwner(settings, owner)) {
     return { ignored: 'The owner of this repository is not among the allowed owners.' };
   }
   const { number, cause, name } = found;

@@ -3,6 +3,9 @@ import { z } from 'zod';
 /** No capacity or no quota, and a throttled or failing ECS API. */
 export const NO_CAPACITY_ERRORS = ['AmazonECS.Unknown', 'ECS.AmazonECSException', 'ECS.ServerException'];
 
+/** A task may have a sidecar too. */
+export const REVIEWER_CONTAINER = 'reviewer';
+
 /** Why Grant may give a task no money. */
 export const BUDGET_ERRORS = { busy: 'BudgetBusyError', empty: 'BudgetEmptyError' };
 
@@ -12,7 +15,7 @@ export type TaskFailure = z.infer<typeof TaskFailure>;
 
 const Stopped = z.object({
   StopCode: z.string().optional(),
-  Containers: z.array(z.object({ ExitCode: z.number().optional() })).default([]),
+  Containers: z.array(z.object({ Name: z.string(), ExitCode: z.number().optional() })).default([]),
 });
 
 export const lacksCapacity = (failure: TaskFailure): boolean => NO_CAPACITY_ERRORS.includes(failure.Error);
@@ -22,7 +25,7 @@ export function explainTaskFailure(failure: TaskFailure): string {
   if (lacksCapacity(failure)) return 'Fargate has no capacity for the review task.';
   if (failure.Error === 'States.Timeout') return 'The review task did not end by its deadline.';
   const stopped = failure.Error === 'States.TaskFailed' ? parseCause(Stopped, failure.Cause ?? '') : undefined;
-  const exitCode = stopped?.Containers[0]?.ExitCode;
+  const exitCode = stopped?.Containers.find(({ Name }) => Name === REVIEWER_CONTAINER)?.ExitCode;
   if (exitCode !== undefined) return `The review task ended early, with exit status ${exitCode}.`;
   return `The review task could not start (${stopped?.StopCode ?? failure.Error}).`;
 }

@@ -47,9 +47,7 @@ export async function startRun(request: ReviewRequest, host: ReviewHost): Promis
     host,
     startedAt,
     rules,
-    profiles: config.profiles.filter(
-      (profile) => profile !== 'first-time' || context.firstContribution || context.requested,
-    ),
+    profiles: config.profiles.filter((profile) => profile !== 'first-time' || context.firstContribution),
     briefing: briefing(request, rules),
     guidanceDigest: digest(generalGuidance(config, rules)),
     tools: [

@@ -51,15 +51,19 @@ function showReplay({ pull, runs }, { deployment }) {
 }
 
 async function work() {
-  const lane = await startLane();
+  let lane = await startLane();
   for (let next = take(); next; next = take()) {
-    const played = await lane.play(next.schedule);
+    const played = await lane.play(next.schedule).catch(async (error) => {
+      await lane.stop();
+      lane = await startLane();
+      return { violations: [error.message] };
+    });
     const { violations, reached, outcome } = played;
     const kind = violations.length > 0 ? 'broke a promise' : reached ? outcome : 'never met their call';
     tally[kind]++;
     if (only || violations.length > 0) console.log(`${next.number}: ${describe(next.schedule)}: ${kind}`);
     for (const violation of violations) console.log(`  ${violation}.`);
-    if (alone) showReplay(played, lane);
+    if (alone && played.runs) showReplay(played, lane);
     if (++done % 50 === 0) console.error(`${done} played in ${seconds()} s`);
   }
   await lane.stop();

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { SFNClient, StopExecutionCommand } from '@aws-sdk/client-sfn';
 import { startDeployment } from '../../lib/local/deployment.ts';
 import { BASE, LAST, PROPS, withBug } from '../e2e/world.ts';
@@ -9,6 +10,7 @@ import { createRepository } from '../support/repository.ts';
 import { judge } from './judge.ts';
 
 export const CLOCKS = { timeScale: 0.002, timeoutScale: 0.2 };
+const LONGEST_MS = 240_000;
 const CONFIG = { '.github/assay.yml': 'limits: { timeoutSeconds: 60 }\n' };
 
 const MODEL_FAULTS = {
@@ -103,10 +105,15 @@ export async function startLane({ instances = 2 } = {}) {
     };
     const opened = repo.openPull({ head });
     const pull = await opened;
-    const settle = async () => {
+    const rest = async () => {
       do await Promise.all([...acting.splice(0), deployment.idle()]).then(deployment.idle);
       while (acting.length > 0);
     };
+    const giveUp = () => {
+      const states = since().runs.map(({ status, states }) => `${status} in ${states.at(-1)}`);
+      throw new Error(`It never ended. Its runs: ${states.join(', ')}. Its last call: ${calls.at(-1).name}`);
+    };
+    const settle = () => Promise.race([rest(), sleep(LONGEST_MS, undefined, { ref: false }).then(giveUp)]);
     await settle();
     meet = () => undefined;
     if (

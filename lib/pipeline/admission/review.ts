@@ -58,6 +58,7 @@ async function begin(admission: Admission, loaded: LoadedConfig, wish: Wish | un
   const brief = briefOf(admission, await withLearning(admission, loaded), wish !== undefined);
   brief.sandbox = await sandboxPolicy(admission, brief.config, wish !== undefined);
   brief.config.profiles = [...new Set([...brief.config.profiles, ...(wish?.profiles ?? [])])];
+  brief.context.firstContribution ||= wish?.profiles.includes('first-time') ?? false;
   brief.shards = shardsFor(settings, pull.size, wantsMore(wish) ? undefined : turn.state.reviewedSize);
   await openAccount(admission, { ...brief, salt: wish?.full ? run : undefined });
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { digest } from '../../review/digest.ts';
+import { allowsOwner } from '../../setup/allowed-owners.ts';
 import { claimNight, nightFiles, type Place, type Roster, releaseNight } from '../../store/debt.ts';
 import { executionsOf } from '../executions.ts';
 import { type StepContext, StepInput } from '../step.ts';
@@ -19,11 +20,10 @@ export const PlanInput = StepInput.extend({
 
 async function enrol({ app, settings, log }: StepContext, night: string): Promise<Roster> {
   const github = await app();
-  const allowed = settings.allowedOwners?.map((owner) => owner.toLowerCase());
   const places: Place[] = [];
   let unlisted = 0;
   for (const { id: installationId, owner, suspended } of await github.installations()) {
-    if (suspended || (allowed && !allowed.includes(owner.toLowerCase()))) continue;
+    if (suspended || !allowsOwner(settings, owner)) continue;
     const repositories = await github.repositories(installationId).catch((error: Error) => {
       unlisted++;
       log(`The repositories of ${owner} are left out tonight: ${error.message}`);

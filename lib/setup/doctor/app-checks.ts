@@ -1,4 +1,5 @@
 import type { Installation } from '../../github/app.ts';
+import { allowsOwner } from '../allowed-owners.ts';
 import type { Deployment } from '../deployment.ts';
 import { BASIC_PERMISSIONS, EVENTS, FEATURES, lacking, permissionName, permissionsFor } from '../needs.ts';
 import type { Registration } from '../registration.ts';
@@ -32,8 +33,7 @@ export function checkEvents({ events, permissions, settingsUrl }: Registration):
 
 export function checkInstallations({ allowedOwners }: Deployment, app: Registration, all: Installation[]): Verdict[] {
   if (all.length === 0) return [fault('The App is not installed anywhere.', `Install it at ${app.installUrl}.`)];
-  const isAllowed = ({ owner }: Installation) =>
-    allowedOwners?.some((name) => name.toLowerCase() === owner.toLowerCase()) ?? true;
+  const isAllowed = ({ owner }: Installation) => allowsOwner({ allowedOwners }, owner);
   const owners = (some: Installation[]) => some.map(({ owner }) => owner).join(', ');
   const [allowed, ignored] = [all.filter(isAllowed), all.filter((one) => !isAllowed(one))];
 
