@@ -32,6 +32,7 @@ export class FargateTask {
   readonly stopped: Promise<void>;
   readonly #account: Account;
   readonly #createdAt = new Date();
+  readonly #ended = new AbortController();
   #stoppedAt: Date | undefined;
   #stop: { stopCode: string; stoppedReason: string } | undefined;
   #grace: NodeJS.Timeout | undefined;
@@ -57,6 +58,7 @@ export class FargateTask {
   stop(reason = 'Task stopped by user'): void {
     if (this.#stop) return;
     this.#stop = { stopCode: 'UserInitiated', stoppedReason: reason };
+    this.#ended.abort();
     this.#signal('SIGTERM', 'process');
     this.#grace = this.#account.timeout(this.launch.container.StopTimeout, () => this.#kill());
   }
@@ -127,9 +129,10 @@ export class FargateTask {
     const { container, taskRoleArn, executionRoleArn } = this.launch;
     const environment: Record<string, string> = { PATH: process.env.PATH ?? '', ...account.runtimeEnvironment(home) };
     for (const { Name, Value } of container.Environment) environment[Name] = Value;
+    const agent = { id: account.roleId(executionRoleArn), signal: this.#ended.signal };
     for (const { Name, ValueFrom } of container.Secrets) {
       const parts = ValueFrom.split(':');
-      const secret = await secrets.get(parts.slice(0, 7).join(':'), account.caller(account.roleId(executionRoleArn)));
+      const secret = await secrets.get(parts.slice(0, 7).join(':'), agent);
       const value: unknown = parts[7] ? JSON.parse(secret.SecretString)[parts[7]] : secret.SecretString;
       if (value === undefined) throw new Error(`the secret ${secret.Name} did not contain json key ${parts[7]}`);
       environment[Name] = String(value);
@@ -166,6 +169,7 @@ export class FargateTask {
 
   #kill(): void {
     this.#stop ??= { stopCode: 'EssentialContainerExited', stoppedReason: 'Essential container in task exited' };
+    this.#ended.abort();
     this.#signal('SIGKILL', 'group');
   }
 

@@ -38,13 +38,11 @@ export type Lambdas = ReturnType<typeof createLambdas>;
 
 export function createLambdas(account: Account, cleanup: AsyncDisposableStack) {
   const permissions = account.stack.resources('AWS::Lambda::Permission', permissionSchema);
-  const functions = account.stack
-    .resources('AWS::Lambda::Function', functionSchema)
-    .map((resource) => ({
-      ...resource,
-      limit: pLimit(account.options.instances ?? MAX_INSTANCES),
-      warm: [] as LambdaInstance[],
-    }));
+  const functions = account.stack.resources('AWS::Lambda::Function', functionSchema).map((resource) => ({
+    ...resource,
+    limit: pLimit(account.options.instances ?? MAX_INSTANCES),
+    warm: [] as LambdaInstance[],
+  }));
   const instances: LambdaInstance[] = [];
   const endAll = () => Promise.all(instances.map((one) => one.end('Runtime.ExitError', 'The stand-in has stopped.')));
   account.shutdown.signal.addEventListener('abort', endAll);
