@@ -3,8 +3,10 @@ import { isDeepStrictEqual } from 'node:util';
 import { loadConfigFile, readFromDisk } from '../config/disk.ts';
 import { CONFIG_PATHS, ConfigError, type LoadedConfig, loadConfig, snapshotReader } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
-import { Repository, RepositoryError } from '../repo/repository.ts';
+import { type Repository, RepositoryError } from '../repo/repository.ts';
 import { Snapshot } from '../repo/snapshot.ts';
+import { EXIT } from './exit.ts';
+import { inRepository } from './repository.ts';
 
 const configAt = async (repo: Repository, ref: string) =>
   loadConfig(snapshotReader(new Snapshot(repo, await repo.commit(ref))));
@@ -24,26 +26,19 @@ async function differences(repo: Repository, config: Config): Promise<string[]> 
   ];
 }
 
-async function repositoryConfig(dir: string): Promise<LoadedConfig> {
-  const repo = await Repository.open(dir);
-  try {
-    const loaded = await (repo.bare
-      ? configAt(repo, 'HEAD')
-      : loadConfig((path) => readFromDisk(join(repo.dir, path))));
-    if (!loaded.source) loaded.notices.push(`There is no ${CONFIG_PATHS[0]}, so these are the defaults.`);
-    loaded.notices.push(...(await differences(repo, loaded.config)));
-    return loaded;
-  } finally {
-    await repo.close();
-  }
+async function repositoryConfig(repo: Repository): Promise<LoadedConfig> {
+  const loaded = await (repo.bare ? configAt(repo, 'HEAD') : loadConfig((path) => readFromDisk(join(repo.dir, path))));
+  if (!loaded.source) loaded.notices.push(`There is no ${CONFIG_PATHS[0]}, so these are the defaults.`);
+  loaded.notices.push(...(await differences(repo, loaded.config)));
+  return loaded;
 }
 
 /** `assay config`. Returns the exit status; a fault in the file is thrown as a `ConfigError`. */
 export async function runConfig(options: { repo?: string; config?: string }): Promise<number> {
   const { config, notices } = await (options.config === undefined
-    ? repositoryConfig(options.repo ?? '.')
+    ? inRepository(options.repo ?? '.', repositoryConfig)
     : loadConfigFile(options.config));
   for (const notice of notices) process.stderr.write(`${notice}\n`);
   process.stdout.write(`${JSON.stringify(config, null, 2)}\n`);
-  return 0;
+  return EXIT.done;
 }

@@ -4,13 +4,15 @@ import { loadConfigFile } from '../config/disk.ts';
 import { loadConfig, snapshotReader } from '../config/load.ts';
 import { debtReport, type Patience } from '../debt/debt.ts';
 import type { DebtReport } from '../debt/report.ts';
-import { Repository } from '../repo/repository.ts';
+import type { Repository } from '../repo/repository.ts';
 import { Snapshot } from '../repo/snapshot.ts';
 import { oneLine } from '../report/plain-text.ts';
 import { openDebtMemory } from './debt-memory.ts';
 import { EXIT } from './exit.ts';
 import { modelOptionsFromEnvironment } from './model.ts';
 import { checkOutput, screenFor, writeOutput } from './output.ts';
+import { inRepository } from './repository.ts';
+import { stoppable } from './stoppable.ts';
 
 const LONGEST_PAUSE_MS = 60_000;
 const TROUBLES_IN_A_ROW = 5;
@@ -66,41 +68,28 @@ async function reportOn(repo: Repository, options: DebtOptions): Promise<DebtRep
     ? modelOptionsFromEnvironment([config.debt.model, config.models.verify.model])
     : undefined;
   const memory = model && (await openDebtMemory(repo.gitDir));
-  const stopped = new AbortController();
-  const stop = () => stopped.abort();
-  const deadline = options.timeout === undefined ? undefined : setTimeout(stop, options.timeout * 1000);
-  if (model) process.once('SIGINT', stop).once('SIGTERM', stop);
-  try {
-    const host = {
-      run: randomUUID(),
-      config,
-      notices,
-      model,
-      maxCostUsd: options.maxCost ?? config.debt.maxCostUsd,
-      open: async () => snapshot,
-      store: memory ?? { find: async () => undefined, write: async () => {} },
-      registries: { npm: options.npmRegistry, pypi: options.pypiRegistry },
-      dating: { seconds: DATING_SECONDS },
-      signal: stopped.signal,
-      log,
-    };
-    return await debtReport(host, waitFor(stopped.signal));
-  } finally {
-    clearTimeout(deadline);
-    process.off('SIGINT', stop).off('SIGTERM', stop);
-    await memory?.close();
-  }
+  const host = {
+    run: randomUUID(),
+    config,
+    notices,
+    model,
+    maxCostUsd: options.maxCost ?? config.debt.maxCostUsd,
+    open: async () => snapshot,
+    store: memory ?? { find: async () => undefined, write: async () => {} },
+    registries: { npm: options.npmRegistry, pypi: options.pypiRegistry },
+    dating: { seconds: DATING_SECONDS },
+    log,
+  };
+  const limitMs = options.timeout && options.timeout * 1000;
+  const run = (signal: AbortSignal) => debtReport({ ...host, signal }, waitFor(signal));
+  // With no model there is nothing to resume, so Ctrl-C may simply end the process.
+  return memory ? stoppable(run, limitMs).finally(memory.close) : run(new AbortController().signal);
 }
 
 /** `assay debt`. Returns the exit status. */
 export async function runDebt(options: DebtOptions): Promise<number> {
-  const repo = await Repository.open(options.repo ?? '.');
-  try {
-    await checkOutput(options.output);
-    const report = await reportOn(repo, options);
-    await writeOutput(await render(report, options), options.output);
-    return report.status === 'complete' ? EXIT.done : EXIT.incomplete;
-  } finally {
-    await repo.close();
-  }
+  await checkOutput(options.output);
+  const report = await inRepository(options.repo ?? '.', (repo) => reportOn(repo, options));
+  await writeOutput(await render(report, options), options.output);
+  return report.status === 'complete' ? EXIT.done : EXIT.incomplete;
 }

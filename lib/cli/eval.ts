@@ -6,17 +6,19 @@ import { type CaseResult, resultsOf, resultsText } from '../eval/results.ts';
 import { type Attempt, score } from '../eval/score.ts';
 import { totalUsage } from '../model/usage.ts';
 import { loadChange, resolveRange } from '../repo/change.ts';
-import { Repository } from '../repo/repository.ts';
+import type { Repository } from '../repo/repository.ts';
 import { oneLine } from '../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
 import { review } from '../review/review.ts';
 import { cleanPath } from '../review/sources.ts';
-import { EXIT, UsageError } from './exit.ts';
+import { EXIT, messageOf, UsageError } from './exit.ts';
 import { withHost } from './host.ts';
 import { readJsonFile } from './json-file.ts';
 import { localContext } from './local-context.ts';
 import { checkOutput, writeOutput } from './output.ts';
+import { inRepository } from './repository.ts';
 import { configFor, type ReviewOptions } from './review.ts';
+import { stoppable } from './stoppable.ts';
 
 interface EvalOptions extends Pick<ReviewOptions, 'repo' | 'config' | 'output' | 'maxCost' | 'timeout' | 'model'> {
   format: 'text' | 'json';
@@ -50,11 +52,6 @@ async function byBaseline(request: ReviewRequest, { model, ...host }: ReviewHost
   };
 }
 
-async function inRepository<Result>(dir: string, work: (repo: Repository) => Promise<Result>): Promise<Result> {
-  const repo = await Repository.open(dir);
-  return work(repo).finally(() => repo.close());
-}
-
 async function runCase(
   repo: Repository,
   one: Case,
@@ -74,23 +71,32 @@ async function runCase(
   return { name: one.name, assay, baseline: baseline && score(baseline, one.bugs) };
 }
 
+async function checkCase(repo: Repository, one: Case, options: EvalOptions): Promise<void> {
+  const range = await resolveRange(repo, one);
+  await configFor(range, options);
+  const trees = await Promise.all([range.head.entries(), range.base.entries()]);
+  const lost = one.bugs.find(({ path }) => !trees.some((tree) => tree.has(path)));
+  if (lost) throw new UsageError(`It has no file "${lost.path}". Give a bug's path from the top of the repository.`);
+}
+
 async function runCases(file: string, options: EvalOptions): Promise<number> {
   const cases = await readJsonFile(file, Cases, 'a list of cases, each with "repo", "base", "head" and "bugs"');
   const dirOf = ({ repo }: Case) => resolve(options.repo ?? dirname(file), repo);
   // A mistake in the last case must not show only after the others have been paid for.
-  for (const one of cases)
-    await inRepository(dirOf(one), async (repo) => configFor(await resolveRange(repo, one), options));
+  for (const [index, one] of cases.entries()) {
+    await inRepository(dirOf(one), (repo) => checkCase(repo, one, options)).catch((cause: unknown) => {
+      throw new UsageError(`${file}, case ${index + 1} (${oneLine(one.name)}): ${messageOf(cause)}`, { cause });
+    });
+  }
 
   const done: CaseResult[] = [];
-  const interrupted = new AbortController();
-  const interrupt = () => interrupted.abort();
-  process.once('SIGINT', interrupt);
-  for (const one of cases) {
-    if (interrupted.signal.aborted) break;
-    process.stderr.write(`Case ${done.length + 1} of ${cases.length}: ${oneLine(one.name)}\n`);
-    done.push(await inRepository(dirOf(one), (repo) => runCase(repo, one, options, interrupted.signal)));
-  }
-  process.off('SIGINT', interrupt);
+  await stoppable(async (interrupted) => {
+    for (const one of cases) {
+      if (interrupted.aborted) break;
+      process.stderr.write(`Case ${done.length + 1} of ${cases.length}: ${oneLine(one.name)}\n`);
+      done.push(await inRepository(dirOf(one), (repo) => runCase(repo, one, options, interrupted)));
+    }
+  });
   const results = resultsOf(done);
   await writeOutput(
     options.format === 'json' ? JSON.stringify(results, null, 2) : resultsText(results),

@@ -1,31 +1,28 @@
 import { Wallet } from '../budget/wallet.ts';
 import type { Config } from '../config/schema.ts';
 import type { ReviewHost } from '../review/host.ts';
-import { modelFromEnvironment } from './model.ts';
+import { modelFromEnvironment, modelsOf } from './model.ts';
 import { showProgress } from './progress.ts';
+import { stoppable } from './stoppable.ts';
+
+export interface HostOptions {
+  model: boolean;
+  /** When the time limit began to run, if not now. */
+  startedAt?: number;
+}
 
 /** Gives `work` this machine as its host, and shows its progress. The first Ctrl-C ends it as the deadline would. */
 export async function withHost<Result>(
-  { models, paths, limits }: Config,
-  options: { model: boolean },
+  config: Config,
+  options: HostOptions,
   work: (host: ReviewHost) => Promise<Result>,
 ): Promise<Result> {
-  const names = [...Object.values(models), ...paths].flatMap(({ model }) => model ?? []);
-  const model = options.model ? modelFromEnvironment(names) : undefined;
-
-  const interrupted = new AbortController();
-  const interrupt = () => interrupted.abort();
-  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
-  const deadline = setTimeout(
-    () => interrupted.abort(new DOMException('The time limit was reached.', 'TimeoutError')),
-    limits.timeoutSeconds * 1000,
-  );
+  const { maxCostUsd, timeoutSeconds } = config.limits;
+  const model = options.model ? modelFromEnvironment(modelsOf(config)) : undefined;
+  const usedMs = Date.now() - (options.startedAt ?? Date.now());
   const { onProgress, stop } = showProgress();
-  try {
-    return await work({ model, wallet: new Wallet(limits.maxCostUsd), signal: interrupted.signal, onProgress });
-  } finally {
-    stop();
-    clearTimeout(deadline);
-    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
-  }
+  return stoppable(
+    (signal) => work({ model, wallet: new Wallet(maxCostUsd), signal, onProgress }),
+    timeoutSeconds * 1000 - usedMs,
+  ).finally(stop);
 }

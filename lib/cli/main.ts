@@ -1,149 +1,29 @@
-import { Argument, Command, CommanderError, Option } from 'commander';
+import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { EXIT, isUsageError, messageOf, UsageError } from './exit.ts';
-import {
-  configOption,
-  dollars,
-  filled,
-  formatOption,
-  outputOption,
-  repoOption,
-  seconds,
-  stackOption,
-  trueOrFalse,
-  webAddress,
-  wholeNumber,
-} from './options.ts';
+import { defineCommands } from './commands.ts';
+import { EXIT, isUsageError, messageOf } from './exit.ts';
 
 const FOOTER = `
 Exit status: 0 done, 1 a finding at or above --fail-on, 2 bad usage or configuration, 3 incomplete.
 The model is reached through ANTHROPIC_API_KEY and ANTHROPIC_BASE_URL.`;
 
-/** Each command's code is loaded only when it runs, so that help is instant. */
-function defineCommands(program: Command, finish: (status: number) => void): void {
-  program
-    .command('review')
-    .description('review a change: the working tree, the commits up to --head, or a pull request')
-    .argument('[pull-request-url]', 'a pull request to review, read with GITHUB_TOKEN')
-    .option('--post', 'post the review on the pull request')
-    .addOption(repoOption())
-    .option('--base <ref>', 'what the change will be merged into (default: the default branch)', filled)
-    .option('--head <ref>', 'the last commit of the change (default: the working tree)', filled)
-    .addOption(configOption())
-    .addOption(formatOption(['text', 'json', 'markdown', 'sarif', 'html']))
-    .addOption(outputOption())
-    .addOption(
-      new Option('--fail-on <severity>', 'exit with 1 on a confirmed finding this severe').choices([
-        'critical',
-        'major',
-        'minor',
-      ]),
-    )
-    .option('--max-cost <usd>', 'the most to spend (default: limits.maxCostUsd, $5)', dollars)
-    .option('--timeout <seconds>', 'the longest to take (default: limits.timeoutSeconds, 900)', seconds)
-    .option('--no-model', 'do only what code alone can do')
-    .option('--run-code', 'install dependencies and let the model run scripts, isolated, on a copy of the tree')
-    .option('--previous <report.json>', 'review only what has changed since this report', filled)
-    .action(async (url, options) => {
-      if (url !== undefined) return finish(await (await import('./review-pull.ts')).runPullReview(url, options));
-      if (options.post) throw new UsageError('--post needs a pull request: assay review PULL_REQUEST_URL --post');
-      finish(await (await import('./review.ts')).runReview(options));
-    });
-
-  program
-    .command('action', { hidden: true })
-    .description('what action.yml runs')
-    .option('--pull-request <number-or-url>')
-    .addOption(new Option('--fail-on <severity>').choices(['critical', 'major', 'minor', 'off']))
-    .option('--max-cost <usd>', '', dollars)
-    .option('--timeout <seconds>', '', seconds)
-    .option('--post <boolean>', '', trueOrFalse, true)
-    .option('--model <boolean>', '', trueOrFalse, true)
-    .action(async (options) => finish(await (await import('./review-pull-action.ts')).runAction(options)));
-
-  program
-    .command('debt')
-    .description('report the technical debt of the last commit; an interrupted run is resumed')
-    .addOption(repoOption())
-    .addOption(configOption())
-    .addOption(formatOption(['text', 'json', 'markdown', 'html']))
-    .addOption(outputOption())
-    .option('--max-cost <usd>', 'the most to spend (default: debt.maxCostUsd, $2)', dollars)
-    .option('--timeout <seconds>', 'stop waiting for a batch after this long, and leave it to the next run', seconds)
-    .option('--no-model', 'give only what code knows: hotspots, TODOs and dependencies')
-    .option('--npm-registry <url>', 'look up the latest versions of npm dependencies here', webAddress)
-    .option('--pypi-registry <url>', 'look up the latest versions of Python dependencies here', webAddress)
-    .action(async (options) => finish(await (await import('./debt.ts')).runDebt(options)));
-
-  program
-    .command('config')
-    .description('print the configuration in force as JSON, or what is wrong with it')
-    .addOption(repoOption())
-    .addOption(configOption())
-    .action(async (options) => finish(await (await import('./config.ts')).runConfig(options)));
-
-  program
-    .command('setup')
-    .description("create a deployment's GitHub App, or connect one, and store its keys")
-    .addOption(stackOption())
-    .option('--model-key <file>', 'store the model key in this file (- for standard input)', filled)
-    .option('--app-id <id>', 'connect an existing App', wholeNumber)
-    .option('--private-key <file>', "that App's key (- for standard input)", filled)
-    .option('--replace', "replace the stored App, or take over an App's webhook")
-    .option('--port <port>', 'for the page on 127.0.0.1 (default: any free one)', wholeNumber)
-    .action(async (options) => finish(await (await import('./setup.ts')).runSetup(options)));
-
-  program
-    .command('doctor')
-    .description('check a deployment, and say how to mend each fault; exits with 1 if there is one')
-    .addOption(stackOption())
-    .addOption(formatOption(['text', 'json']))
-    .action(async (options) => finish(await (await import('./doctor.ts')).runDoctor(options)));
-
-  program
-    .command('inspect')
-    .description("explain a deployment's run: each finding's route, each tool call, and each pass's time and cost")
-    .argument('<pull-request-url>')
-    .addOption(stackOption())
-    .option('--run <id>', 'which run (default: the latest review)', filled)
-    .addOption(formatOption(['text', 'json', 'html']))
-    .addOption(outputOption())
-    .action(async (url, options) => finish(await (await import('./inspect.ts')).runInspect(url, options)));
-
-  program
-    .command('stats')
-    .description("show what became of a deployment's comments, what it spent, and what its budgets have left")
-    .addArgument(new Argument('[part]', 'only this part').choices(['outcomes', 'spend', 'balances']))
-    .addOption(stackOption())
-    .option('--repository <owner/name>', 'only the outcomes and spend of this repository', filled)
-    .option('--days <count>', 'how many days of spend', wholeNumber, 30)
-    .addOption(formatOption(['text', 'json', 'csv']))
-    .action(async (part, options) => finish(await (await import('./stats.ts')).runStats(part, options)));
-
-  program
-    .command('eval')
-    .description('measure the reviewer on changes with known bugs, or the map on a history')
-    .argument('[cases.json]', 'a list of { repo, base, head, bugs: [{ path, line }] }')
-    .option('--repo <dir>', "where the cases' repositories are (default: beside the file)", filled)
-    .addOption(configOption())
-    .addOption(formatOption(['text', 'json']))
-    .addOption(outputOption())
-    .option('--max-cost <usd>', 'the most to spend on one review', dollars)
-    .option('--timeout <seconds>', 'the longest that one review may take', seconds)
-    .option('--no-model', 'do only what code alone can do')
-    .option('--no-baseline', 'leave out the single-pass, diff-only review')
-    .option('--forgotten-file', 'test the map on the history of --repo; needs no model')
-    .option('--samples <count>', 'commits for --forgotten-file (default: 20)', wholeNumber)
-    .option('--seed <number>', 'which commits (default: 1)', wholeNumber)
-    .action(async (file, options) => finish(await (await import('./eval.ts')).runEval(file, options)));
+/** Left to Node, each of these would end with status 1, which means a finding. */
+export function guardProcess(): void {
+  const giveUp = (message: string) => {
+    process.stderr.write(`${message}\n`);
+    process.exit(EXIT.incomplete);
+  };
+  // Progress that nobody reads must not end a review that is being paid for.
+  process.stderr.on('error', () => {});
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    // A reader that has seen enough, such as `head`, is no fault.
+    if (error.code !== 'EPIPE') giveUp(`Standard output could not be written: ${error.message}`);
+  });
+  process.on('uncaughtException', (error) => giveUp(`Assay met a fault of its own. ${error?.stack ?? error}`));
 }
 
 /** Runs the command line and returns its exit status. */
 export async function main(argv: string[]): Promise<number> {
-  // A reader that has seen enough, such as `head`, is no fault.
-  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') throw error;
-  });
   let status: number = EXIT.done;
   const program = new Command('assay')
     .description('A pull-request reviewer whose every comment carries its evidence.')

@@ -19,6 +19,12 @@ export function wholeNumber(text: string): number {
   throw new InvalidArgumentError('Give a whole number.');
 }
 
+export function countAboveZero(text: string): number {
+  const count = wholeNumber(text);
+  if (count > 0) return count;
+  throw new InvalidArgumentError('Give a whole number above zero.');
+}
+
 export function trueOrFalse(text: string): boolean {
   if (/^(true|yes|on)$/i.test(text.trim())) return true;
   if (/^(false|no|off)$/i.test(text.trim())) return false;
@@ -45,7 +51,8 @@ export const configOption = (): Option =>
 export const formatOption = (formats: readonly string[]): Option =>
   new Option('--format <format>', 'how to write the result').choices(formats).default(formats[0]);
 
-export const outputOption = (): Option => new Option('--output <file>', 'write the result to a file').argParser(filled);
+export const outputOption = (): Option =>
+  new Option('--output <file>', 'write the result to a file (default: -, standard output)').argParser(filled);
 
 export const stackOption = (): Option =>
   new Option('--stack <name>', 'the CloudFormation stack of the deployment').argParser(filled).default('Assay');

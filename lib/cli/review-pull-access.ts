@@ -27,7 +27,10 @@ export interface OpenPull {
 /** Reads the pull request at `address`. The token goes to the host that the environment names, whatever the address says. */
 export async function openPull(address: string): Promise<OpenPull> {
   const ref = parsePullUrl(address.trim());
-  if (!ref) throw new UsageError('Give the address of a pull request, such as https://github.com/OWNER/REPO/pull/12.');
+  if (!ref)
+    throw new UsageError(
+      'Give the address of a pull request, such as https://github.com/OWNER/REPO/pull/12. For a local change, name a folder with --repo and branches with --base and --head.',
+    );
   const given = Object.keys(Environment.shape).map((name) => [name, process.env[name]?.trim() || undefined]);
   const parsed = Environment.safeParse(Object.fromEntries(given));
   if (!parsed.success) {

@@ -68,6 +68,7 @@ async function reviewClone(open: OpenPull, range: Range, options: PullOptions, p
   const [change, context] = await Promise.all([loadChange(range, config.ignore), pullContext(open, config, previous)]);
   context.notices.push(...notices);
   context.requested = !options.unasked;
+  context.firstContribution ||= options.profiles?.includes('first-time') ?? false;
   const salt = options.full ? randomUUID() : undefined;
   const report = await reviewHere({ change, config, context, previous, salt }, options);
   report.findings = withDismissals(report.findings, context.dismissed);
@@ -85,9 +86,10 @@ function failure({ pull }: OpenPull, error: unknown, memory: PullMemory | undefi
 
 /** Reviews a pull request in a clone of its own, building on what the last review left in the summary comment. */
 export async function reviewPull(open: OpenPull, options: PullOptions): Promise<PullResult> {
+  const timed = { ...options, startedAt: Date.now() };
   const { memory, notice } = await recallMemory(open.github, open.pull);
   const { report, files, config } = await inClone(open, options.timeout ?? CLONE_SECONDS, (range) =>
-    reviewClone(open, range, options, memory?.report),
+    reviewClone(open, range, timed, memory?.report),
   ).catch((error: unknown) => failure(open, error, memory));
   if (notice) report.notices.push(notice);
   const posting = options.post ? await postReport(open, report, config, memory) : undefined;

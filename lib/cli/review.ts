@@ -1,21 +1,23 @@
 import { loadConfigFile } from '../config/disk.ts';
-import { type LoadedConfig, loadConfig, snapshotReader } from '../config/load.ts';
+import { ConfigError, type LoadedConfig, loadConfig, snapshotReader } from '../config/load.ts';
 import { loadChange, type Range, resolveRange } from '../repo/change.ts';
 import type { ChangedFile } from '../repo/changed-files.ts';
-import { Repository } from '../repo/repository.ts';
+import type { Repository } from '../repo/repository.ts';
 import { tripsGate } from '../report/outcome.ts';
 import type { Severity } from '../review/finding.ts';
 import type { ReviewRequest } from '../review/host.ts';
 import { failedReport, Report } from '../review/report.ts';
 import { review } from '../review/review.ts';
-import { EXIT, isUsageError, messageOf } from './exit.ts';
-import { withHost } from './host.ts';
+import { EXIT, isUsageError, messageOf, UsageError } from './exit.ts';
+import { type HostOptions, withHost } from './host.ts';
 import { readJsonFile } from './json-file.ts';
 import { localContext } from './local-context.ts';
 import { checkOutput, writeOutput } from './output.ts';
 import { type ReportFormat, renderReport } from './render-report.ts';
+import { inRepository } from './repository.ts';
+import { adviceOnLimits, localNotices } from './review-advice.ts';
 
-export interface ReviewOptions {
+export interface ReviewOptions extends HostOptions {
   repo?: string;
   base?: string;
   head?: string;
@@ -25,7 +27,6 @@ export interface ReviewOptions {
   failOn?: Severity;
   maxCost?: number;
   timeout?: number;
-  model: boolean;
   runCode?: boolean;
   previous?: string;
 }
@@ -44,7 +45,7 @@ export async function configFor(
 
 export const reviewHere = (
   request: ReviewRequest,
-  options: Pick<ReviewOptions, 'model' | 'runCode'>,
+  options: Pick<ReviewOptions, 'model' | 'startedAt' | 'runCode'>,
 ): Promise<Report> =>
   withHost(request.config, options, async (host) =>
     options.runCode && host.model
@@ -58,33 +59,39 @@ export function statusOf(report: Report, failOn: Severity | undefined): number {
   return report.status === 'complete' ? EXIT.done : EXIT.incomplete;
 }
 
-async function reviewRange(range: Range, options: ReviewOptions): Promise<{ report: Report; files: ChangedFile[] }> {
+async function reviewLocally(
+  repo: Repository,
+  options: ReviewOptions,
+): Promise<{ report: Report; files: ChangedFile[] }> {
   const previous = options.previous
     ? await readJsonFile(options.previous, Report, 'a report of "assay review --format json"')
     : undefined;
-  const { config, notices } = await configFor(range, options);
+  let range: Range | undefined;
   try {
-    const [change, context] = await Promise.all([
-      loadChange(range, config.ignore),
-      localContext(range, config, options.head),
-    ]);
-    context.notices.push(...notices);
+    const { head, output } = options;
+    const base = options.base ?? (await repo.defaultBranch());
+    range = await resolveRange(repo, { base, head }, [output ?? [], options.previous ?? []].flat());
+    const { config, notices } = await configFor(range, options).catch((cause: unknown) => {
+      if (options.config || !(cause instanceof ConfigError)) throw cause;
+      throw new UsageError(`${cause.message}\nThat is the file as it is on ${base}. To use another, pass --config.`, {
+        cause,
+      });
+    });
+    const [change, context] = await Promise.all([loadChange(range, config.ignore), localContext(range, config, head)]);
+    context.notices.push(...notices, ...(await localNotices(change, { ...options, base }, previous)));
     return { report: await reviewHere({ change, config, context, previous }, options), files: change.files };
   } catch (error) {
     if (isUsageError(error)) throw error;
-    return { report: failedReport(range.base.id, range.headCommit, messageOf(error)), files: [] };
+    return { report: failedReport(range?.base.id ?? '', range?.headCommit ?? null, messageOf(error)), files: [] };
   }
 }
 
 /** `assay review`. Returns the exit status. */
 export async function runReview(options: ReviewOptions): Promise<number> {
-  const repo = await Repository.open(options.repo ?? '.');
-  try {
-    await checkOutput(options.output);
-    const { report, files } = await reviewRange(await resolveRange(repo, options), options);
-    await writeOutput(await renderReport(report, files, options), options.output);
-    return statusOf(report, options.failOn);
-  } finally {
-    await repo.close();
-  }
+  const timed = { ...options, startedAt: Date.now() };
+  await checkOutput(options.output);
+  const { report, files } = await inRepository(options.repo ?? '.', (repo) => reviewLocally(repo, timed));
+  await writeOutput(await renderReport(report, files, options), options.output);
+  for (const advice of adviceOnLimits(report)) process.stderr.write(`${advice}\n`);
+  return statusOf(report, options.failOn);
 }

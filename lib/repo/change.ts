@@ -15,28 +15,35 @@ export interface Range {
   headCommit: string | null;
   /** The newest commit of the change, from which history is read. */
   tip: string;
+  /** Paths of the working tree that git could not take into `head`. */
+  leftOut?: string[];
 }
 
 export interface Change extends Range {
   files: ChangedFile[];
 }
 
-/** With no `head` the working tree is taken, and with no `base` the default branch. */
-export async function resolveRange(repo: Repository, refs: { base?: string; head?: string }): Promise<Range> {
+/** With no `head` the working tree is taken, but for `ownFiles`, and with no `base` the default branch. */
+export async function resolveRange(
+  repo: Repository,
+  refs: { base?: string; head?: string },
+  ownFiles?: string[],
+): Promise<Range> {
   const baseRef = refs.base ?? (await repo.defaultBranch());
   const [baseTip, tip] = await Promise.all([repo.commit(baseRef), repo.commit(refs.head ?? 'HEAD')]);
   const [mergeBase, head] = await Promise.all([
     repo.mergeBase(baseTip, tip),
-    refs.head ? tip : captureWorkingTree(repo),
+    refs.head ? { id: tip, leftOut: [] } : captureWorkingTree(repo, ownFiles),
   ]);
   const base = new Snapshot(repo, mergeBase);
   return {
     repo,
     base,
-    head: new Snapshot(repo, head),
+    head: new Snapshot(repo, head.id),
     trusted: baseTip === mergeBase ? base : new Snapshot(repo, baseTip),
     headCommit: refs.head ? tip : null,
     tip,
+    leftOut: head.leftOut,
   };
 }
 

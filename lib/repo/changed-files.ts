@@ -54,6 +54,18 @@ async function list(base: Snapshot, head: Snapshot): Promise<Listed[]> {
   return listed;
 }
 
+const unreadFile = (path: string): ChangedFile => ({
+  path,
+  oldPath: path,
+  status: 'modified',
+  oldMode: '',
+  newMode: '',
+  skip: '"git add" fails on it',
+  before: [],
+  after: [],
+  hunks: [],
+});
+
 function skipByEntry({ file, pair }: Listed): string | undefined {
   if (file.oldMode === SUBMODULE_MODE || file.newMode === SUBMODULE_MODE) return 'submodule';
   if (pair.before !== pair.after) return undefined;
@@ -107,7 +119,7 @@ async function load(repo: Repository, batch: Listed[], handWritten: (path: strin
 
 /** Every file that differs between two snapshots. `trusted` supplies `.gitattributes`. */
 export async function changedFiles(
-  { base, head, trusted }: Record<'base' | 'head' | 'trusted', Snapshot>,
+  { base, head, trusted, leftOut = [] }: Record<'base' | 'head' | 'trusted', Snapshot> & { leftOut?: string[] },
   ignore: readonly string[],
 ): Promise<ChangedFile[]> {
   const [listed] = await Promise.all([list(base, head), trusted.entries()]);
@@ -132,5 +144,6 @@ export async function changedFiles(
   for (let at = 0; at < readable.length; at += FILES_AT_ONCE) {
     await load(base.repo, readable.slice(at, at + FILES_AT_ONCE), (path) => attributes.get(path)?.generated === false);
   }
-  return listed.map(({ file }) => file);
+  const unread = new Set(leftOut);
+  return [...listed.map(({ file }) => file).filter(({ path }) => !unread.has(path)), ...leftOut.map(unreadFile)];
 }

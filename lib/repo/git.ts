@@ -2,6 +2,13 @@ import { spawn } from 'node:child_process';
 
 export class GitError extends Error {
   override name = 'GitError';
+  /** Unset if git did not end by itself. */
+  readonly status: number | undefined;
+
+  constructor(message: string, options: ErrorOptions & { status?: number } = {}) {
+    super(message, options);
+    this.status = options.status;
+  }
 }
 
 export interface GitOptions {
@@ -31,18 +38,19 @@ function environment(extra: Record<string, string> = {}): NodeJS.ProcessEnv {
 /** Runs git in `dir` with no shell, no prompt and a time limit. */
 export function runGit(dir: string, args: string[], options: GitOptions = {}): Promise<Buffer> {
   const { timeoutMs = TIMEOUT_MS, maxBytes = Number.POSITIVE_INFINITY, signal } = options;
+  const command = args.find((arg, index) => !arg.startsWith('-') && args[index - 1] !== '-c');
   return new Promise((resolve, reject) => {
     const child = spawn('git', ['-C', dir, ...SETTINGS.flatMap((setting) => ['-c', setting]), ...args], {
       env: environment(options.env),
       signal,
     });
-    const fail = (message: string, cause?: unknown) => {
+    const fail = (message: string, details?: { cause?: unknown; status?: number }) => {
       clearTimeout(timer);
-      reject(new GitError(message, { cause }));
+      reject(new GitError(message, details));
     };
     const timer = setTimeout(() => {
       child.kill('SIGKILL');
-      fail(`git ${args[0]} did not finish within ${timeoutMs / 1000} s.`);
+      fail(`git ${command} did not finish within ${timeoutMs / 1000} s.`);
     }, timeoutMs);
 
     const chunks: Buffer[] = [];
@@ -58,11 +66,12 @@ export function runGit(dir: string, args: string[], options: GitOptions = {}): P
       complaint = (complaint + chunk).slice(-2000);
     });
     child.on('error', (error: NodeJS.ErrnoException) => {
-      fail(error.code === 'ENOENT' ? 'git was not found. Install it and try again.' : error.message, error);
+      fail(error.code === 'ENOENT' ? 'git was not found. Install it and try again.' : error.message, { cause: error });
     });
-    child.on('close', (code) => {
+    child.on('close', (code, endedBy) => {
       if (code !== 0 && size < maxBytes && !options.allow?.includes(code ?? -1)) {
-        return fail(`git ${args[0]} failed: ${complaint.trim() || `exit status ${code}`}`);
+        const why = complaint.trim() || (endedBy ? `it was ended by ${endedBy}` : `exit status ${code}`);
+        return fail(`git ${command} failed: ${why}`, { status: code ?? undefined });
       }
       clearTimeout(timer);
       resolve(Buffer.concat(chunks));

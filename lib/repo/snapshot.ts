@@ -1,6 +1,6 @@
 import { type Blob, readBlobs } from './blobs.ts';
 import type { Repository } from './repository.ts';
-import { decodeNarrow, splitFields } from './text.ts';
+import { decodeName, decodeNarrow, splitFields } from './text.ts';
 
 export const SYMLINK_MODE = '120000';
 export const SUBMODULE_MODE = '160000';
@@ -133,7 +133,7 @@ export function parseMatches(output: Buffer, prefix: number): Match[] {
     const textEnd = lineEnd < 0 ? -1 : output.indexOf(10, lineEnd + 1);
     if (textEnd < 0) return matches;
     matches.push({
-      path: decodeNarrow(output.subarray(at + prefix, pathEnd)),
+      path: decodeName(output.subarray(at + prefix, pathEnd)),
       line: Number(output.toString('latin1', pathEnd + 1, lineEnd)),
       text: decodeNarrow(output.subarray(lineEnd + 1, textEnd)).replace(/\r$/, ''),
     });

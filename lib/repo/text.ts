@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { decodeWide, decodeWindows1252, type WideEncoding } from './encodings.ts';
 
-const utf8 = new TextDecoder('utf-8', { fatal: true });
+const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 const SNIFFED_BYTES = 8000;
 
 function wideEncodingOf(bytes: Buffer): WideEncoding | undefined {
@@ -27,21 +27,22 @@ function decodeMixed(bytes: Buffer): string {
   const lenient = bytes.toString();
   const stray = lenient.split('\ufffd').length - 1;
   if (lenient.replace(/[\p{ASCII}\ufffd]+/gu, '').length < stray) return decodeWindows1252(bytes);
-  const text = bytes.toString('latin1').replace(/[\xc2-\xf4][\x80-\xbf]{1,3}|[\x80-\xff]/g, (run) => {
+  return bytes.toString('latin1').replace(/[\xc2-\xf4][\x80-\xbf]{1,3}|[\x80-\xff]/g, (run) => {
     const part = Buffer.from(run, 'latin1');
     return isUtf8(part) ? part.toString() : decodeWindows1252(part);
   });
-  return text.replace(/^\ufeff/, '');
 }
 
-/** Reads UTF-8 or, failing that, Windows-1252, in which every byte means something. */
-export function decodeNarrow(bytes: Buffer): string {
+/** Reads UTF-8 or, failing that, Windows-1252. A byte-order mark stays: without it, a name would be another file's. */
+export function decodeName(bytes: Buffer): string {
   try {
     return utf8.decode(bytes);
   } catch {
     return decodeMixed(bytes);
   }
 }
+
+export const decodeNarrow = (bytes: Buffer): string => decodeName(bytes).replace(/^\ufeff/, '');
 
 export interface Decoded {
   text: string;
@@ -70,7 +71,7 @@ export function splitLines(text: string): string[] {
 export function splitFields(output: Buffer): string[] {
   const fields: string[] = [];
   for (let start = 0, end = output.indexOf(0); end >= 0; start = end + 1, end = output.indexOf(0, start)) {
-    fields.push(decodeNarrow(output.subarray(start, end)));
+    fields.push(decodeName(output.subarray(start, end)));
   }
   return fields;
 }

@@ -52,7 +52,7 @@ function clippedNotices(files: Report['files']): string[] {
 
 /** One sentence for each cause, naming all that it cost. */
 function problemsOf(run: Run, work: Work): string[] {
-  if (!run.host.model) return [];
+  if (!run.host.model) return work.gaps ?? [];
   const losses = new Map<string, { files: Set<ChangedFile>; steps: string[]; verdicts: number }>();
   const lossTo = (cause: string) => {
     const loss = losses.get(cause) ?? { files: new Set(), steps: [], verdicts: 0 };

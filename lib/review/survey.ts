@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { interruption } from '../model/failures.ts';
 import { runChecks } from '../repo/checks/checks.ts';
 import { mapChange } from '../repo/map/map.ts';
 import { withinDiff } from './anchor.ts';
@@ -6,8 +9,11 @@ import { digest } from './digest.ts';
 import type { Run } from './run.ts';
 import type { Work } from './work.ts';
 
-async function checkCandidates({ change, sources }: Run): Promise<Candidate[]> {
-  const results = await runChecks(change);
+/** The map and the checks of a usual change end within this, and are worth the wait. */
+const GRACE_MS = 1000;
+
+async function checkCandidates({ change, sources }: Run, signal: AbortSignal): Promise<Candidate[]> {
+  const results = await runChecks(change, signal);
   return Promise.all(
     results.map(async ({ check, ...result }) => {
       const { path, line, side, title } = result;
@@ -30,15 +36,30 @@ async function checkCandidates({ change, sources }: Run): Promise<Candidate[]> {
   );
 }
 
-/** What code alone can learn: the map and the checks. If either breaks, the review goes on without it and says so. */
-export async function survey(run: Run): Promise<Pick<Work, 'related' | 'checks'>> {
+async function overdue(signal: AbortSignal, ended: AbortSignal): Promise<never> {
+  if (!signal.aborted) await once(signal, 'abort', { signal: ended });
+  await sleep(GRACE_MS, undefined, { signal: ended });
+  throw new Error(interruption(signal).message);
+}
+
+/**
+ * What code alone can learn: the map and the checks. If either breaks or runs out of time, the review goes on without
+ * it and says so. With no model they are the whole review, which is then incomplete.
+ */
+export async function survey(run: Run): Promise<Pick<Work, 'related' | 'checks' | 'gaps'>> {
+  const gaps: string[] = [];
+  const ended = new AbortController();
+  const late = overdue(run.host.signal, ended.signal);
   const without = (what: string) => (error: unknown) => {
-    run.notices.add(`${what} could not be made: ${error instanceof Error ? error.message : error}`);
+    const gap = `${what} could not be made: ${error instanceof Error ? error.message : error}`;
+    if (run.host.model) run.notices.add(gap);
+    else gaps.push(gap);
     return undefined;
   };
   const [related = [], checks] = await Promise.all([
-    mapChange(run.change).catch(without('The map of related files')),
-    checkCandidates(run).catch(without('The checks that need no model')),
+    Promise.race([mapChange(run.change), late]).catch(without('The map of related files')),
+    Promise.race([checkCandidates(run, ended.signal), late]).catch(without('The checks that need no model')),
   ]);
-  return { related, checks };
+  ended.abort();
+  return { related, checks, gaps };
 }

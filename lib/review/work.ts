@@ -20,6 +20,8 @@ export interface Work {
   /** Undefined until the checks have run. */
   checks?: Candidate[];
   related: Related[];
+  /** What a review with no model left undone, a sentence each. */
+  gaps?: string[];
   earlier: Earlier[];
   unfinished: Candidate[];
   /** Undefined until that pass has ended or been found needless. */

@@ -8,7 +8,7 @@ import { createRepository, scratchFolder } from '../support/repository.ts';
 import { BUG, meanWith } from '../support/review.ts';
 
 function casesFile(change = (cases) => cases) {
-  const { dir, base, commit } = createRepository({ [BUG.path]: meanWith(BUG.fix) });
+  const { dir, base, commit } = createRepository({ [BUG.path]: meanWith(BUG.fix), 'elsewhere.js': 'other();\n' });
   const head = commit({ [BUG.path]: meanWith(BUG.code) });
   const bugs = [
     { path: BUG.path, line: 3 },
@@ -41,6 +41,8 @@ test('a mistake in a later case is found before anything is spent', async () => 
   const { env, server } = await standIn(scripted({}));
   const file = casesFile(([good]) => [good, { ...good, head: 'nowhere' }]);
   expect(await assay(['eval', file], { env })).toMatchObject({ status: 2, stderr: expect.stringContaining('nowhere') });
+  const misnamed = casesFile(([good]) => [good, { ...good, bugs: [{ path: 'lost.js', line: 1 }] }]);
+  expect((await assay(['eval', misnamed], { env })).stderr).toMatch(/case 2 .*no file "lost.js"/);
   expect(server.requests).toEqual([]);
 });
 

@@ -33,7 +33,8 @@ test('reviews the working tree without changing it, and builds on its own report
   expect(first.stderr).toContain(`verify     ${BUG.title}`);
   expect(state()).toEqual(before);
 
-  const [previous, output] = ['report.json', 'out/review.md'].map((name) => join(scratchFolder(), name));
+  // The report lies in the working tree, and is no part of the change.
+  const [previous, output] = ['report.json', 'out/review.md'].map((name) => join(dir, name));
   writeFileSync(previous, `\ufeff${first.stdout}`, 'utf16le');
   const sent = server.requests.length;
   const flags = ['--previous', previous, '--format', 'markdown', '--output', output, '--fail-on', 'major'];

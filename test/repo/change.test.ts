@@ -99,6 +99,7 @@ describe('skipped files', () => {
         'huge.csv': 'a,b\n'.repeat(1_100_000),
         'notes/today.txt': 'note\n',
         'empty.js': '',
+        'data.csv': `version https://git-lfs.github.com/spec/v1\noid sha256:${'a'.repeat(64)}\nsize 12\n`,
       },
       ['notes'],
     );
@@ -116,6 +117,7 @@ describe('skipped files', () => {
       'huge.csv': 'larger than 4 MiB',
       'notes/today.txt': 'ignored by configuration',
       'empty.js': 'empty',
+      'data.csv': 'stored in Git LFS',
     });
   });
 
@@ -159,6 +161,13 @@ describe('the working tree', () => {
     expect((await change.head.search(['new'])).matches).toEqual([{ path: 'new.js', line: 1, text: 'new' }]);
     expect(contentsOf(dir)).toEqual(before);
   });
+
+  it('names what git cannot take in, and has the rest', async () => {
+    const { dir, git, write } = createRepository({ 'a.js': 'a\n' });
+    write({ 'a.js': 'A\n', 'nested/b.js': 'b\n' });
+    git('init', 'nested');
+    expect(skips(await changeIn(dir, {}))).toEqual({ 'a.js': undefined, nested: '"git add" fails on it' });
+  });
 });
 
 describe('what cannot be reviewed', () => {
@@ -167,6 +176,10 @@ describe('what cannot be reviewed', () => {
     await expect(changeIn(createRepository().dir, { base: '--output=x' })).rejects.toThrow(
       /"--output=x" is not a commit/,
     );
+  });
+
+  it('says what to do with a range given as one ref', async () => {
+    await expect(changeIn(createRepository().dir, { base: 'main..main' })).rejects.toThrow(/It is a range/);
   });
 
   it('tells unrelated histories from a shallow clone', async () => {

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Change } from '../change.ts';
 import { brokenSyntax } from './broken-syntax.ts';
 import { committedSecrets } from './committed-secrets.ts';
@@ -15,10 +16,12 @@ async function masked(result: CheckResult): Promise<CheckResult> {
 }
 
 /** What code alone can find in a change. It reports only what the change introduces, and never a secret's value. */
-export async function runChecks(change: Change): Promise<CheckResult[]> {
+export async function runChecks(change: Change, signal?: AbortSignal): Promise<CheckResult[]> {
   const results: CheckResult[] = [];
   const sound: Change['files'] = [];
   for (const file of change.files.filter(({ skip }) => !skip)) {
+    await setImmediate();
+    signal?.throwIfAborted();
     const conflicts = conflictMarkers(file);
     const broken = conflicts.length > 0 ? conflicts : await brokenSyntax(file);
     results.push(...(await committedSecrets(file, change.files)), ...broken);

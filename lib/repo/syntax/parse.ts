@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
+import { setImmediate } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { setFlagsFromString } from 'node:v8';
 import type * as TreeSitter from '@vscode/tree-sitter-wasm';
@@ -62,6 +63,8 @@ export async function withTree<T>(
   const loading = parsers.get(grammar) ?? loadParser(grammar);
   parsers.set(grammar, loading);
   const parser = await loading;
+  // Between two files, a deadline or Ctrl-C must get its turn.
+  await setImmediate();
 
   const deadline = performance.now() + PARSE_TIMEOUT_MS;
   // Several grammars want a line break after the last line.
