@@ -19,18 +19,6 @@ const STAMPS = 'node_modules/.cache/assay-build';
 const REQUIRE =
   "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);";
 
-/**
- * zod's messages in other languages are never used, and would be a quarter of the webhook's bundle.
- * @type {import('esbuild').Plugin}
- */
-const ENGLISH_ONLY = {
-  name: 'english-only',
-  setup: (build) =>
-    build.onLoad({ filter: /zod[\\/]v4[\\/]locales[\\/]index\.js$/ }, () => ({
-      contents: "export { default as en } from './en.js';",
-    })),
-};
-
 /** @param {string} folder */
 const filesIn = (folder) =>
   existsSync(folder)
@@ -121,7 +109,6 @@ async function build(target) {
     banner: { js: REQUIRE },
     outExtension: { '.js': '.mjs' },
     logLevel: 'error',
-    plugins: [ENGLISH_ONLY],
     ...target.options,
     outdir,
     metafile: true,

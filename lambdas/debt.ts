@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { PlanInput, plan } from '../lib/pipeline/debt/plan.ts';
 import { AdmitInput, admit, PublishInput, publish, SetbackInput, setback } from '../lib/pipeline/debt/visit.ts';
 import { stepHandler } from './shared/step.ts';

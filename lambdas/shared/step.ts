@@ -1,5 +1,5 @@
 import { Metrics } from '@aws-lambda-powertools/metrics';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { METRICS, type MetricName, NAMESPACE } from '../../lib/pipeline/metrics.ts';
 import { connectServices, type Services, type StepContext } from '../../lib/pipeline/step.ts';
 import { logged, logger } from './logged.ts';

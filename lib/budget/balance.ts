@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { roundUsd } from '../model/usage.ts';
 import { BudgetRule, termsOf } from './rules.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 const PERIOD_SECONDS = { min: 60, hour: 3600, day: 86_400, week: 604_800, month: 2_592_000 };
 type Period = keyof typeof PERIOD_SECONDS;

@@ -1,7 +1,7 @@
 import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { Memory, type MemoryStore } from '../debt/memory.ts';
 import { digest } from '../review/digest.ts';
 import { messageOf, UsageError } from './exit.ts';

@@ -1,7 +1,7 @@
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { GetSecretValueCommand, PutSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { GetServiceQuotaCommand, ServiceQuotasClient } from '@aws-sdk/client-service-quotas';
-import { z } from 'zod';
+import * as z from 'zod';
 import { needsModelKey, Settings } from '../pipeline/settings.ts';
 import { storedAppKey } from '../setup/app-secret.ts';
 import type { Deployment } from '../setup/deployment.ts';

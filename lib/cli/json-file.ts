@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
-import { z } from 'zod';
+import * as z from 'zod';
 import { decodeText } from '../repo/text.ts';
 import { oneLine } from '../report/plain-text.ts';
 import { messageOf, UsageError } from './exit.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Config } from '../config/schema.ts';
 import type { Access } from '../model/access.ts';
 import { createModel, type Model, type ModelOptions } from '../model/model.ts';

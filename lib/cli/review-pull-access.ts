@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { GitHub } from '../github/client.ts';
 import { hasStatus } from '../github/errors.ts';
 import { hostOf } from '../github/hosts.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Config } from '../config/schema.ts';
 import { triggerRefusal } from '../config/triggers.ts';
 import { unless } from '../github/errors.ts';

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Snapshot } from '../repo/snapshot.ts';
 import { decodeText } from '../repo/text.ts';
 import { type Fault, interpret, nameOf, quoted } from './interpret.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Effort } from '../model/conversation.ts';
 import { Severity } from '../review/finding.ts';
 

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import semver from 'semver';
-import { z } from 'zod';
+import * as z from 'zod';
 import { isTest } from '../repo/file-kinds.ts';
 import type { Snapshot } from '../repo/snapshot.ts';
 import { count } from '../report/wording.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Evidence } from '../review/finding.ts';
 
 const Kind = z.enum(['latent-bug', 'security', 'error-handling', 'duplication', 'design', 'performance', 'rule']);

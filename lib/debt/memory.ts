@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Submission } from '../model/batches.ts';
 import { CallRecord, totalUsage } from '../model/usage.ts';
 import { Item } from './item.ts';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Question } from '../model/batches.ts';
 import { maskSecrets } from '../repo/checks/secrets.ts';
 import { generalGuidance, guidanceFor } from '../review/briefing.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { CallRecord, Usage } from '../model/usage.ts';
 import { Item } from './item.ts';
 

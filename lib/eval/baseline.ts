@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Outcome } from '../model/conversation.ts';
 import type { Model } from '../model/model.ts';
 import { maskSecrets } from '../repo/checks/secrets.ts';

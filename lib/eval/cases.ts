@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 const Bug = z.object({ path: z.string().min(1), line: z.int().positive(), summary: z.string().optional() });
 export type Bug = z.infer<typeof Bug>;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { GitHubError, GitHubRateLimitError, GitHubUnavailableError } from './errors.ts';
 
 const DEFAULT_WAIT_SECONDS = 60;

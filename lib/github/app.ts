@@ -1,6 +1,6 @@
 import { createPrivateKey } from 'node:crypto';
 import { createAppAuth } from '@octokit/auth-app';
-import { z } from 'zod';
+import * as z from 'zod';
 import { at, GitHub, type GitHubOptions } from './client.ts';
 import { GitHubError, unless } from './errors.ts';
 

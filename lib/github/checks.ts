@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { FailedCheck } from '../review/context.ts';
 import { at, type GitHub } from './client.ts';
 import type { Pull } from './pull.ts';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Octokit } from '@octokit/core';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Answer, failureIn } from './answers.ts';
 import { GitHubError, GitHubRateLimitError, GitHubUnavailableError, hasStatus } from './errors.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { readMarker } from '../report/markers.ts';
 import { at, type GitHub, PAGE_INFO, pageOf } from './client.ts';
 import { hasStatus, unless } from './errors.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Config } from '../config/schema.ts';
 import type { GitHub } from './client.ts';
 import { hasStatus } from './errors.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { at, type GitHub, PAGE_INFO, pageOf } from './client.ts';
 import { canWrite } from './people.ts';
 import type { RepoRef } from './refs.ts';

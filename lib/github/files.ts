@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { encodePath } from '../report/links.ts';
 import { at, type GitHub } from './client.ts';
 import { GitHubError, unless } from './errors.ts';

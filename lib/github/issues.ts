@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { marker, readMarker } from '../report/markers.ts';
 import { codeSpan, inert, paragraphs, prose } from '../report/safe-markdown.ts';
 import { redactAll } from '../report/secrets.ts';

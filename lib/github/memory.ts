@@ -1,5 +1,5 @@
 import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
-import { z } from 'zod';
+import * as z from 'zod';
 import { marker, readMarker } from '../report/markers.ts';
 import { stands } from '../report/outcome.ts';
 import { redactAll } from '../report/secrets.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { at, type GitHub } from './client.ts';
 import { unless } from './errors.ts';
 import type { RepoRef } from './refs.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Ticket } from '../review/context.ts';
 import { at, type GitHub, nodesOf, PAGE_INFO, pageOf } from './client.ts';
 import { AUTHOR, Author } from './people.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { inlineComment, reviewBody } from '../report/inline-comment.ts';
 import type { Links } from '../report/links.ts';
 import { readMarker } from '../report/markers.ts';

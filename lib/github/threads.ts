@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { readMarker } from '../report/markers.ts';
 import type { Thread } from '../review/context.ts';
 import type { Finding } from '../review/finding.ts';

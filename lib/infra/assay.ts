@@ -6,7 +6,7 @@ import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { CleanUpMachine } from '../../state-machines/clean-up.ts';
 import { ReviewMachine } from '../../state-machines/review.ts';
 import { priceOf } from '../model/prices.ts';

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Anthropic } from '@anthropic-ai/sdk';
 import { APIError } from '@anthropic-ai/sdk/core/error';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Access } from './access.ts';
 import type { Conversation } from './conversation.ts';
 import { failureOf } from './failures.ts';

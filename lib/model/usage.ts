@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** Why a conversation gave no answer. `message` is a sentence for the pull request. */
 export const Failure = z.object({

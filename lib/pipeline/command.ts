@@ -1,5 +1,5 @@
 import { fromMarkdown } from 'mdast-util-from-markdown';
-import { z } from 'zod';
+import * as z from 'zod';
 import { Profile } from '../config/schema.ts';
 import { redact } from '../report/secrets.ts';
 

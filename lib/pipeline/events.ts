@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { allowsOwner } from '../setup/allowed-owners.ts';
 import { parseCommand } from './command.ts';
 import type { Settings } from './settings.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { holdPlace, Place, readLine } from '../store/line.ts';
 import type { Brief } from '../store/runs.ts';
 import type { Table } from '../store/table.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Result } from '../store/runs.ts';
 import { BUDGET_ERRORS, budgetRefusal, explainTaskFailure, lacksCapacity, type TaskFailure } from './task-failure.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { BudgetRules } from '../budget/rules.ts';
 import { Prices } from '../model/prices.ts';
 

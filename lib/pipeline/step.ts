@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { GitHubApp } from '../github/app.ts';
 import type { GitHub } from '../github/client.ts';
 import { storedAppKey } from '../setup/app-secret.ts';

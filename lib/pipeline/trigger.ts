@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Target } from '../store/runs.ts';
 import { Command } from './command.ts';
 

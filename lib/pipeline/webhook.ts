@@ -1,5 +1,5 @@
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Reading, readEvent } from './events.ts';
 import type { Settings } from './settings.ts';
 import type { Trigger } from './trigger.ts';

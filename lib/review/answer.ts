@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { guidanceFor, showComments } from './briefing.ts';
 import { QuoteAnswer } from './claim.ts';
 import type { Thread } from './context.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Category, Severity } from './finding.ts';
 import type { Quote } from './sources.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const Ticket = z.object({ id: z.string(), title: z.string(), body: z.string(), url: z.string().optional() });
 export type Ticket = z.infer<typeof Ticket>;

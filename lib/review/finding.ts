@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** Most severe first. */
 export const SEVERITIES = ['critical', 'major', 'minor'] as const;

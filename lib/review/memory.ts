@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { AnswerStore, ReviewRequest } from './host.ts';
 
 const Kept = z.object({ salt: z.string().optional(), answer: z.unknown() });

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { CallRecord, Failure, ToolCallRecord, totalUsage, Usage } from '../model/usage.ts';
 import { Evidence, Finding } from './finding.ts';
 

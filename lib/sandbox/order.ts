@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { Config } from '../config/schema.ts';
 import type { Change } from '../repo/change.ts';
 import { SandboxError } from './error.ts';

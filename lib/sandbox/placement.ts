@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const CONTAINER = 'sandbox';
 /** Each run picks its own port, so that several sandboxes can share one machine as they do in the local pipeline. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Readable } from 'node:stream';
-import { z } from 'zod';
+import * as z from 'zod';
 import { LIMITS, MAX_SCRIPT_CHARACTERS } from '../review/sandbox.ts';
 import { SandboxError } from './error.ts';
 import { Order } from './order.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { AppKey } from '../github/app.ts';
 
 const AppSecret = z.object({ appId: z.union([z.number(), z.string()]), privateKey: z.string() });

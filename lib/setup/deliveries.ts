@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { GitHubApp } from '../github/app.ts';
 import { EVENTS } from './needs.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { failureIn } from '../github/answers.ts';
 import type { AppKey } from '../github/app.ts';
 import { hostOf } from '../github/hosts.ts';

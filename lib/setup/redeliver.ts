@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { GitHubApp } from '../github/app.ts';
 import { GitHubError, GitHubRateLimitError } from '../github/errors.ts';
 import { type Delivery, listDeliveries } from './deliveries.ts';

@@ -1,5 +1,5 @@
 /** The App's own record at GitHub. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { GitHubApp } from '../github/app.ts';
 import { unless } from '../github/errors.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { AnswerStore } from '../review/host.ts';
 import type { Bucket } from './bucket.ts';
 import { FOLDERS } from './layout.ts';

@@ -6,7 +6,7 @@ import {
   S3Client,
   type S3ClientConfig,
 } from '@aws-sdk/client-s3';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { FORMAT_VERSION, parseStored, StoreError } from './stored.ts';
 import { TIMEOUTS } from './timeouts.ts';
 

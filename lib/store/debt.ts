@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Config } from '../config/schema.ts';
 import { Memory } from '../debt/memory.ts';
 import { DebtReport, LeftOver } from '../debt/report.ts';

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { GRANT_PREFIX } from './layout.ts';
 import { StoreError } from './stored.ts';
 import type { Table } from './table.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { LINE_KEY } from './layout.ts';
 import type { Table } from './table.ts';
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Table } from './table.ts';
 
 const KEEP_SECONDS = 400 * 86_400;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { PullRef } from '../github/refs.ts';
 import type { Brief } from './runs.ts';
 import type { Table } from './table.ts';

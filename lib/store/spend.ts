@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { z } from 'zod';
+import * as z from 'zod';
 import { Usage } from '../model/usage.ts';
 import type { Bucket } from './bucket.ts';
 import { FOLDERS } from './layout.ts';

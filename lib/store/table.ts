@@ -7,7 +7,7 @@ import {
   paginateQuery,
   UpdateCommand,
 } from '@aws-sdk/lib-dynamodb';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { FORMAT_VERSION, parseStored } from './stored.ts';
 import { TIMEOUTS } from './timeouts.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** A value that is blank, as one left in a template is, counts as not set. */
 const Value = z

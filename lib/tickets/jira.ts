@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { TrackerAccess } from './access.ts';
 import { adfToMarkdown } from './adf.ts';
 import { accept, ask } from './request.ts';

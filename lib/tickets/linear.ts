@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { TrackerAccess } from './access.ts';
 import { type Answer, accept, ask } from './request.ts';
 import { required, type TicketReader, WebLink } from './tracker.ts';

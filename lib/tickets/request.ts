@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { z } from 'zod';
+import type * as z from 'zod';
 
 const MAX_ANSWER_BYTES = 2 * 1024 * 1024;
 const MAX_RETRY_SECONDS = 3;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Ticket } from '../review/context.ts';
 import { settingName, type TrackerAccess } from './access.ts';
 import { TrackerError } from './request.ts';

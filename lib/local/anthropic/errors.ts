@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 
 const TYPES: Record<number, string> = {
   400: 'invalid_request_error',

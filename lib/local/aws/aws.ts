@@ -2,7 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { close, listen, serve } from '../http.ts';
 import { Account, ADMIN } from './account.ts';
 import { cloudFormation } from './cloudformation.ts';

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { z } from 'zod';
+import * as z from 'zod';
 import { AssemblyError } from './errors.ts';
 import { checkIntegration } from './integrations.ts';
 import { jsonObject } from './intrinsics.ts';

@@ -1,6 +1,6 @@
 import type { Server } from 'node:http';
 import { createRequire } from 'node:module';
-import { z } from 'zod';
+import * as z from 'zod';
 import { close, jsonReply, listen } from '../http.ts';
 import type { Account } from './account.ts';
 import { AwsError } from './errors.ts';

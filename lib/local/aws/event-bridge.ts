@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Account } from './account.ts';
 import { asError } from './errors.ts';
 import { matchesPattern } from './event-pattern.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { jsonReply, type Reply, type Request, xmlFields, xmlReply } from '../http.ts';
 import type { Account, Caller } from './account.ts';
 import { AwsError } from './errors.ts';

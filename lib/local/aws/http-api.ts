@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
-import { z } from 'zod';
+import * as z from 'zod';
 import { jsonReply, type Reply, type Request } from '../http.ts';
 import type { Account } from './account.ts';
 import { AwsError } from './errors.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Account, Caller } from './account.ts';
 import type { Ecs } from './ecs.ts';
 import { runTaskSchema } from './ecs-schemas.ts';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import pLimit from 'p-limit';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Account } from './account.ts';
 import { type Context, choose, fill, limited, place, select } from './data-flow.ts';
 import type { Definition, State } from './definition.ts';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, mkdtempSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import pLimit from 'p-limit';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Account, Caller } from './account.ts';
 import { AssemblyError, AwsError } from './errors.ts';
 import { type Failure, LambdaInstance, type Outcome } from './lambda-instance.ts';

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { buildApp } from 'fauxqs';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Request } from '../http.ts';
 import type { Account } from './account.ts';
 import { AwsError } from './errors.ts';

@@ -1,5 +1,5 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Account, Caller } from './account.ts';
 import { AwsError } from './errors.ts';
 import { type Operations, parseInput } from './front-door.ts';

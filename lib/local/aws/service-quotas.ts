@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Account } from './account.ts';
 import { AwsError } from './errors.ts';
 import { type Operations, parseInput } from './front-door.ts';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { resolve as resolvePath } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { AssemblyError } from './errors.ts';
 import { createResolver, templateSchema } from './intrinsics.ts';
 import type { Identity } from './names.ts';

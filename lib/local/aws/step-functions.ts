@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Account, Caller } from './account.ts';
 import { fitsInState } from './data-flow.ts';
 import { parseDefinition } from './definition.ts';

@@ -1,5 +1,5 @@
 import { createPublicKey, randomBytes, verify } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { Refusal } from './errors.ts';
 import type { App, Installation, Permissions, RepoRecord, Role } from './records.ts';
 import { sameName, type World } from './world.ts';

@@ -1,6 +1,6 @@
 /** The pages on which a person creates an App from a manifest and installs it. */
 import { randomBytes } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Content, html } from '../../report/html/markup.ts';
 import type { Reply, Request } from '../http.ts';
 import { grants } from './access.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Place, Roster } from '../../store/debt.ts';
 
 /** Visits in one Map, which with its results stays far below the 256 KiB of a state. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { digest } from '../../review/digest.ts';
 import { allowsOwner } from '../../setup/allowed-owners.ts';
 import { claimNight, nightFiles, type Place, type Roster, releaseNight } from '../../store/debt.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { ConfigError, loadConfig } from '../../config/load.ts';
 import { ISSUE_PURPOSE, ticksIn } from '../../debt/render/markdown.ts';
 import { fileReader, readBranchTip } from '../../github/files.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { canWrite } from '../../github/people.ts';
 import { readPull } from '../../github/pull.ts';
 import {

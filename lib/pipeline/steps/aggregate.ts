@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { redact } from '../../report/secrets.ts';
 import { leaveLine } from '../../store/line.ts';
 import { revokeTokens, settleTasks } from '../accounts.ts';

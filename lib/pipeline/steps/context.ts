@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { readFailedChecks } from '../../github/checks.ts';
 import { GitHubError } from '../../github/errors.ts';
 import { readClosingIssues } from '../../github/pull.ts';

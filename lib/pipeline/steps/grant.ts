@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { Assignment } from '../../store/grants.ts';
 import { closeAccount, issueGrant, reserveFor, settleTasks } from '../accounts.ts';
 import { TASK_OVERHEAD_SECONDS } from '../settings.ts';

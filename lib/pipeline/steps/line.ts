@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { leaveLine } from '../../store/line.ts';
 import { runFiles } from '../../store/runs.ts';
 import { lookAtLine, Standing } from '../line.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { runOfResult } from '../../store/runs.ts';
 import { showProgress } from '../show.ts';
 import { admitted, type StepContext, type StepInput, whileClaimed } from '../step.ts';

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { canWrite } from '../../github/people.ts';
 import { resolveThread } from '../../github/replies.ts';
 import { readThreads } from '../../github/threads.ts';

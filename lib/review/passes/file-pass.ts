@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Wallet } from '../../budget/wallet.ts';
 import type { Failure } from '../../model/usage.ts';
 import { guidanceFor } from '../briefing.ts';

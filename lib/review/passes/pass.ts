@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Wallet } from '../../budget/wallet.ts';
 import type { Failure } from '../../model/usage.ts';
 import { maskSecrets } from '../../repo/checks/secrets.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { basisOf } from '../basis.ts';
 import { placeOf } from '../candidate.ts';
 import { QuoteAnswer } from '../claim.ts';

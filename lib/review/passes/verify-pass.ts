@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Failure } from '../../model/usage.ts';
 import { basisOf } from '../basis.ts';
 import { guidanceFor, showThread } from '../briefing.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
 import type { Change } from '../../repo/change.ts';
 import { type Content, inSubmodule, SYMLINK_MODE } from '../../repo/snapshot.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
 import { quoted } from '../layout.ts';
 import { MAX_SCRIPT_CHARACTERS } from '../sandbox.ts';

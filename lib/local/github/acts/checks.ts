@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Caller, demand } from '../access.ts';
 import { insist, Refusal } from '../errors.ts';
 import { commitOf } from '../git-store.ts';

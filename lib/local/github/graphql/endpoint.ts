@@ -8,7 +8,7 @@ import {
   parse,
   validate,
 } from 'graphql';
-import { z } from 'zod';
+import * as z from 'zod';
 import { jsonReply, type Request } from '../../http.ts';
 import type { Caller } from '../access.ts';
 import { type Endpoint, jsonBody } from '../endpoint.ts';

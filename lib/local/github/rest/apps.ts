@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { jsonReply } from '../../http.ts';
 import { type Caller, covers, grants, issueToken } from '../access.ts';
 import { found, insist, Refusal } from '../errors.ts';

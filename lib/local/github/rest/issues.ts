@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { jsonReply } from '../../http.ts';
 import { demand, type Level, may } from '../access.ts';
 import { addLabel, editIssue, issueNumbered, openIssue, permissionOf, removeLabel, setState } from '../acts/issues.ts';

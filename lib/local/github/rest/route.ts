@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { jsonReply, type Reply } from '../../http.ts';
 import { type Caller, demand, type Level, sees } from '../access.ts';
 import { found, Refusal } from '../errors.ts';
