@@ -39,6 +39,8 @@ async function startRuntime(): Promise<Library> {
   // would wait for that at exit. The runtime, which is already loaded, is still optimised.
   setFlagsFromString('--no-wasm-dynamic-tiering');
   setFlagsFromString('--no-wasm-tier-up');
+  // Thousands of trees leave much garbage, and where there is room V8 would let the heap grow fourfold before collecting.
+  setFlagsFromString('--heap-growing-percent=50');
   return library;
 }
 

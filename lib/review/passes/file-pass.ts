@@ -11,7 +11,8 @@ import type { Run } from '../run.ts';
 import { cleanPath } from '../sources.ts';
 import { converse, keyOf, noteReuse } from './pass.ts';
 
-const MAX_TOKENS = 10_000;
+/** Each call holds the price of this many, so more would let fewer units run at once. A cut-off answer gets double. */
+const MAX_TOKENS = 8000;
 const LIGHT = { maxTokens: 4000, maxTurns: 3 };
 
 const FileAnswer = z.object({
