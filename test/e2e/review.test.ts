@@ -4,6 +4,7 @@ import { SAMPLE_ANSWERS } from '../../lib/local/sample/answers.ts';
 import { createSample, SAMPLE_PULL_REQUEST } from '../../lib/local/sample/change.ts';
 import { saveOutcome } from '../../lib/store/outcomes.ts';
 import { openTable } from '../../lib/store/table.ts';
+import { assay } from '../support/command.ts';
 import { finding, quoteOf } from '../support/model.ts';
 import { numbered, scratchFolder } from '../support/repository.ts';
 import { BASE, checkOf, LAST, MEAN, repliesOn, summaryOf, summaryPost, useDeployment, withBug } from './world.ts';
@@ -41,6 +42,19 @@ test('a signed webhook ends as one review, one summary and one check, and its re
   const opened = world.github.webhooks.deliveries.find(({ action }) => action === 'opened');
   const again = await world.during(async () => ({ status: await world.github.webhooks.send(opened) }));
   expect(again).toMatchObject({ status: 200, runs: [] });
+
+  const url = `https://github.com/${repo.owner}/${repo.name}/pull/${pull.number}`;
+  const inspected = await assay(['inspect', url], { env: world.aws.environment });
+  expect(inspected.stdout).toMatch(
+    /Posted: Every receipt.*Held for a human: A code stops.*Dropped: An order.*refuted it/s,
+  );
+  expect(inspected.stdout).toMatch(/cross-file: the whole change\n.*2 calls.*\n +> find_symbol \{"name":"cartTotal"\}/);
+  expect(inspected.stdout).toContain(`/transcripts/${runs[0].name}/`);
+  const metrics = Object.values(world.aws.logs).flatMap((lines) => lines.filter((line) => line.includes('"_aws"')));
+  expect(Object.assign({}, ...metrics.map((line) => JSON.parse(line)))).toMatchObject({
+    ModelCostUsd: expect.closeTo(costUsd, 6),
+    IncompleteReviews: 0,
+  });
 });
 
 test('a bad signature gets 401, a malformed body 400 and another event 200, and none starts a run', async () => {
