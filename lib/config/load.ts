@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import type { Snapshot } from '../repo/snapshot.ts';
-import { decodeText } from '../repo/text.ts';
+import { decodeText, lineInOtherCodePage } from '../repo/text.ts';
 import { type Fault, interpret, nameOf, quoted } from './interpret.ts';
 import { configJsonSchema } from './json-schema.ts';
 import { followLinks } from './links.ts';
@@ -112,7 +112,10 @@ export function parseConfig(bytes: Buffer, name: string, options: LoadOptions = 
     message,
   }));
   if (!parsed.success || problems.length > 0) throw new ConfigError(name, problems);
-  return { config: parsed.data, source: name, notices: applyLimits(parsed.data, value, options) };
+  const notices = applyLimits(parsed.data, value, options);
+  const garbled = lineInOtherCodePage(bytes);
+  if (garbled) notices.push(`${name}:${garbled} was read as Windows-1252, and looks garbled. Save the file as UTF-8.`);
+  return { config: parsed.data, source: name, notices };
 }
 
 /** The repository's configuration, or the defaults if it has none. */

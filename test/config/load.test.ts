@@ -121,6 +121,17 @@ describe('values', () => {
     expect(read(bytes)).toEqual(Config.parse({ instructions: 'Prices are in €.\nMind the café.\n', ignore: ['a'] }));
   });
 
+  test.each([
+    ['windows-1251', 'Проверяй цены', true],
+    ['gbk', '检查价格', true],
+    ['shift_jis', '価格を確認', true],
+    ['windows-1252', 'Größe, ação, été', false],
+    ['utf-8', '检查价格', false],
+  ])('in %s get a notice only if they were garbled', (encoding, text, garbled) => {
+    const { notices } = parseConfig(iconv.encode(`gate: major\ninstructions: ${text}\n`, encoding), 'assay.yml');
+    expect(notices).toEqual(garbled ? [expect.stringMatching(/^assay.yml:2 .*as UTF-8/)] : []);
+  });
+
   test('survive being printed and read again', async () => {
     const name = fc.oneof(
       fc.constantFrom('no', 'null', '~', '1.10', '$5', '*.md'),
