@@ -13,6 +13,9 @@ const LEAST_OUTPUT_TOKENS = 2000;
 /** On the high side. Thinking is billed but not shown, so only the clock tells how much a broken stream had done. */
 const TOKENS_A_SECOND = 200;
 
+/** A request that has gone out may be billed, and only its response says for how much. So a stop waits this long for it. */
+const UNANSWERED_GRACE_MS = 1000;
+
 const OUT_OF_MONEY: Failure = { kind: 'budget', message: 'The cost limit was reached.' };
 
 /** One conversation's way to one model. */
@@ -46,10 +49,13 @@ async function stream(line: Line, caller: Caller, request: Request, maxTokens: n
   let seen: Anthropic.Message | undefined;
   let counted = false;
   let reply: Reply;
+  const cut = new AbortController();
+  // A signal of its own keeps hundreds of listeners off the review's.
+  const stopped = AbortSignal.any([signal]);
+  stopped.onabort = () => setTimeout(() => cut.abort(), seen ? 0 : UNANSWERED_GRACE_MS).unref();
   try {
     const params = { ...request, model: modelId(line.access, model), max_tokens: maxTokens };
-    // A signal of its own keeps hundreds of listeners off the review's.
-    const events = line.client.messages.stream(params, { signal: AbortSignal.any([signal]) });
+    const events = line.client.messages.stream(params, { signal: cut.signal });
     events.on('streamEvent', ({ type }, snapshot) => {
       seen = snapshot;
       counted ||= type === 'message_delta';
@@ -59,6 +65,7 @@ async function stream(line: Line, caller: Caller, request: Request, maxTokens: n
   } catch (error) {
     reply = { failure: signal.aborted ? interruption(signal) : failureOf(error, line.access, model) };
   }
+  stopped.onabort = null;
   if (!seen) return { reply, costUsd: 0 };
 
   // A stream that broke off is billed for what it had made.

@@ -19,8 +19,11 @@ function outcomeOf(pull) {
   if (!check) return 'no check';
   if (pull.reviews.length > 1 || pull.threads.length > 1) return 'more than one review';
   if (FAILED.test(body)) return /failed|incomplete/.test(check.title) ? 'failed visibly' : `the check "${check.title}"`;
-  const complete = check.title === '1 major finding' && body.includes(LAST.title) && pull.threads.length === 1;
-  return complete ? 'reviewed' : `"${/### .*/.exec(body)}", the check "${check.title}", ${pull.threads.length} threads`;
+  const shown = check.title === '1 major finding' && body.includes(LAST.title);
+  if (shown && body.includes('Inline comments could not be posted')) return 'failed visibly';
+  return shown && pull.threads.length === 1
+    ? 'reviewed'
+    : `"${/### .*/.exec(body)}", the check "${check.title}", ${pull.threads.length} threads`;
 }
 
 /** A pass is finished once its answer is in the bucket. Only a fault on the way there may cost it a second time. */

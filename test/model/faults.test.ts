@@ -79,3 +79,11 @@ test('a stream that breaks off is charged for the thinking that it did not show'
   expect(broken.estimated).toBe(true);
   expect(broken.outputTokens).toBeGreaterThanOrEqual(100);
 });
+
+test('a call that is stopped just after it went out is still on the bill', async () => {
+  const stop = new AbortController();
+  const { model, server } = await standIn(() => stop.abort() ?? GOOD);
+  const { calls } = await talk(model, { signal: stop.signal });
+  expect(calls).toHaveLength(1);
+  expect(calls[0].costUsd).toBeGreaterThanOrEqual(server.costUsd() - 1e-9);
+});
