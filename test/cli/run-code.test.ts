@@ -4,7 +4,9 @@ import { scriptedModel } from '../support/model.ts';
 import { createRepository } from '../support/repository.ts';
 import { CLAMP_LINE, projectWithClamp, SWAPPED, UNBOUNDED, VOLUME, VOLUME_SCRIPT } from '../support/sandbox.ts';
 
-test('--run-code refutes a false finding from an installed package, and reproduces a true one and tests its fix', async () => {
+test('--run-code refutes a false finding from an installed package, and reproduces a true one and tests its fix', {
+  tags: 'slow',
+}, async () => {
   const { dir, git, write } = createRepository({ ...(await projectWithClamp()), ...VOLUME.before });
   write(VOLUME.after);
   const { env, asked } = await scriptedModel(VOLUME_SCRIPT);

@@ -102,7 +102,9 @@ test('three nights: a first report, a quiet night, then one item fixed, one adde
   issue.state = 'closed';
 });
 
-test("one repository's failure shows in its issue and leaves the others alone, and a closed issue pauses its reports", async () => {
+test("one repository's failure shows in its issue and leaves the others alone, and a closed issue pauses its reports", {
+  tags: 'slow',
+}, async () => {
   const { github, aws } = world;
   const add = (name) => github.addRepo({ dir: createRepository({ ...OPTED_IN, ...filesWith(LEAK) }).dir, name });
   const [broken, sound] = [await add('broken'), await add('sound')];

@@ -66,14 +66,16 @@ test('a review waits out a lack of capacity and a long Retry-After, and resumes 
   expect(summaryOf(pull)).toContain(`Cost $${costUsd.toFixed(2)}`);
 });
 
-test('the wait for capacity has an end', async () => {
+test('the wait for capacity has an end', { tags: 'slow' }, async () => {
   world.awsFault = ({ operation }) => (operation === 'RunTask' ? 'no-capacity' : undefined);
   const { pull } = await open();
   expect(wasQueued(pull)).toBeDefined();
   expectIncomplete(pull, /Fargate has no capacity/);
 });
 
-test('the task after one that died pays for no finished pass, and the lost call is on the bill', async () => {
+test('the task after one that died pays for no finished pass, and the lost call is on the bill', {
+  tags: 'slow',
+}, async () => {
   const kill = atFirst(1, true);
   world.script = {
     ...finding([LAST]),
@@ -90,7 +92,7 @@ test('the task after one that died pays for no finished pass, and the lost call 
   expect(Number(/Cost \$([\d.]+\d)/.exec(summaryOf(pull))[1])).toBeGreaterThan(costUsd);
 });
 
-test('a run whose step keeps failing still publishes what was finished', async () => {
+test('a run whose step keeps failing still publishes what was finished', { tags: 'slow' }, async () => {
   world.script = finding([LAST]);
   world.awsFault = ({ service, resource }) =>
     service === 'lambda' && /Aggregate/.test(resource) ? 'fail-before' : undefined;
@@ -100,7 +102,7 @@ test('a run whose step keeps failing still publishes what was finished', async (
   expectIncomplete(pull, new RegExp(`A step of the run failed.*${runs[0].name}`));
 });
 
-test('a run that cannot be admitted says so', async () => {
+test('a run that cannot be admitted says so', { tags: 'slow' }, async () => {
   world.awsFault = ({ service, resource }) =>
     service === 'lambda' && /Admit/.test(resource) ? 'fail-before' : undefined;
   const { pull } = await open();
@@ -108,7 +110,7 @@ test('a run that cannot be admitted says so', async () => {
   expect(pull.checks()).toHaveLength(1);
 });
 
-test('every step can run twice', async () => {
+test('every step can run twice', { tags: 'slow' }, async () => {
   world.script = finding([LAST]);
   const seen = new Set();
   world.awsFault = ({ service, resource }) => {
@@ -123,7 +125,9 @@ test('every step can run twice', async () => {
   expect(checkOf(pull).title).toBe('1 major finding');
 });
 
-test('closing a pull request stops its task, and reopening it takes the review up again', async () => {
+test('closing a pull request stops its task, and reopening it takes the review up again', {
+  tags: 'slow',
+}, async () => {
   const { promise: atWork, resolve } = Promise.withResolvers();
   world.script = { ...finding([LAST]), 'cross-file': () => resolve() ?? { fault: 'silent' } };
   const { tree, repo } = await world.addRepo(BASE);

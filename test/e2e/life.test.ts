@@ -111,7 +111,7 @@ test('the life of a pull request', { timeout: 400_000 }, async () => {
   expect(asked.some(({ shared, prompt }) => (shared + prompt).includes('it is a placeholder'))).toBe(true);
 });
 
-test('commands pause, resume, ask, file follow-ups and review afresh', { timeout: 300_000 }, async () => {
+test('commands pause, resume, ask, file follow-ups and review afresh', { tags: 'slow', timeout: 300_000 }, async () => {
   const followUps = [{ title: 'Cache the size', body: 'It is worked out on each call.', path: null }];
   world.script = { 'cross-file': () => ({ followUps }), answer: () => ({ body: 'It counts the items.' }) };
   const { tree, repo, pull } = await world.open(BASE, harmless(1));

@@ -140,7 +140,7 @@ describe('the configuration of the base branch', () => {
     expect(repo.checkRuns.at(-1).summary).toContain('no file in triggers.paths');
   });
 
-  test('brings in tickets and CI results, fails the gate and calls a human', async () => {
+  test('brings in tickets and CI results, fails the gate and calls a human', { tags: 'slow' }, async () => {
     const question = { ...MEAN, verdict: 'plausible', question: 'Can the list be empty?', settledBy: 'Its callers.' };
     const requirements = [{ ticket: 'ENG-7', requirement: 'An empty list gives null', status: 'not-met', note: '' }];
     world.script = { ...finding([LAST, question]), 'cross-file': () => ({ requirements }) };
@@ -167,7 +167,9 @@ describe('the configuration of the base branch', () => {
   });
 });
 
-test("a push stops the older review, and the next one heeds people's threads and what was learned", async () => {
+test("a push stops the older review, and the next one heeds people's threads and what was learned", {
+  tags: 'slow',
+}, async () => {
   const { promise: atWork, resolve } = Promise.withResolvers();
   world.script = { file: () => resolve() ?? { fault: 'silent' } };
   const { tree, repo } = await world.addRepo(BASE);
@@ -200,7 +202,7 @@ test("a push stops the older review, and the next one heeds people's threads and
   expect(summaryOf(pull)).toContain('from 0.8 to 0.75');
 });
 
-test('what the checks find is shown while the model is still at work', async () => {
+test('what the checks find is shown while the model is still at work', { tags: 'slow' }, async () => {
   const { promise: shown, resolve } = Promise.withResolvers();
   world.script = { file: () => shown };
   const { tree, repo } = await world.addRepo(BASE);

@@ -23,7 +23,9 @@ test('in a task of its own, a false finding is refuted from a package, and a tru
   expect(summaryOf(pull)).not.toContain(SWAPPED.title);
 });
 
-test("an outsider's code runs only once a maintainer asks, and with no capacity the review goes on by reading", async () => {
+test("an outsider's code runs only once a maintainer asks, and with no capacity the review goes on by reading", {
+  tags: 'slow',
+}, async () => {
   world.script = VOLUME_SCRIPT;
   const base = { ...VOLUME.before, '.github/assay.yml': 'triggers:\n  outsiders: true\n' };
   const opened = await open(base, VOLUME.after, { author: 'stranger', fork: true });
@@ -40,11 +42,11 @@ test("an outsider's code runs only once a maintainer asks, and with no capacity 
 test.each([
   ['a change to prose', BASE, { 'README.md': '# The shop\n' }],
   ['a repository that has turned it off', { '.github/assay.yml': 'sandbox:\n  enabled: false\n' }, VOLUME.after],
-])('none is started for %s', async (_, base, changes) => {
+])('none is started for %s', { tags: 'slow' }, async (_, base, changes) => {
   expect(containers(await open(base, changes))).toEqual(['reviewer']);
 });
 
-test('it is stopped in the middle of a script when the review is aborted', async () => {
+test('it is stopped in the middle of a script when the review is aborted', { tags: 'slow' }, async () => {
   const { promise: running, resolve } = Promise.withResolvers();
   const call = (script) => ({ tools: [{ name: 'run_script', input: { script } }] });
   world.script = { file: ({ turn }) => (turn === 1 ? call('true') : (resolve() ?? call('sleep 100'))) };

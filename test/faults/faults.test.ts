@@ -24,18 +24,27 @@ test('a run without faults keeps every promise, and its calls give more than 500
   expect(schedulesFor(clean.calls, 2)).not.toEqual(schedules);
 });
 
+async function expectOutcome([wanted, outcome]) {
+  const schedule = schedulesFor(clean.calls, 1).find((one) => describe(one) === wanted);
+  expect(await lane.play(schedule)).toMatchObject({ reached: true, outcome, violations: [] });
+}
+
+test.for([
+  ['abort at call 3 of "ReviewerTaskTask s3 PutObject results spending.json"', 'failed visibly'],
+  ['kill at call 1 of "model cross-file"', 'reviewed'],
+  ['fail-after at call 1 of "addPullRequestReview"', 'reviewed'],
+])('%s ends as %s', expectOutcome);
+
 test.for([
   ['fail-after 3 times at call 2 of "Grant dynamodb PutItem"', 'reviewed'],
   ['abort at call 1 of "a token for cloning"', 'failed visibly'],
-  ['fail-after at call 1 of "addPullRequestReview"', 'reviewed'],
   ['an outage of 24 calls at call 1 of "ReviewMachine lambda Invoke Route"', 'reviewed'],
   ['fail-before at call 1 of "apigateway.amazonaws.com lambda Invoke Webhook"', 'reviewed'],
-])('%s ends as %s', async ([wanted, outcome]) => {
-  const schedule = schedulesFor(clean.calls, 1).find((one) => describe(one) === wanted);
-  expect(await lane.play(schedule)).toMatchObject({ reached: true, outcome, violations: [] });
-});
+])('%s ends as %s', { tags: 'slow' }, expectOutcome);
 
-test('with one vCPU to spare and GitHub taking nothing new for a time, a small repository goes before a busy one', async () => {
+test('with one vCPU to spare and GitHub taking nothing new for a time, a small repository goes before a busy one', {
+  tags: 'slow',
+}, async () => {
   const { aws, github } = lane.deployment;
   const table = openTable(aws.outputs.Table, aws.clientConfig);
   const large = { run: 'large', repositoryId: 0, vcpus: 5, urgent: false, arrivedAt: 0, started: true };

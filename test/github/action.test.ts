@@ -76,7 +76,9 @@ it('gives a read-only token the job summary and a clear notice', async () => {
   expect(log).toContain('::warning title=Assay::The review was not posted');
 });
 
-it('spends nothing on an outsider until a maintainer asks, and lets no gate pass meanwhile', async () => {
+it('spends nothing on an outsider until a maintainer asks, and lets no gate pass meanwhile', {
+  tags: 'slow',
+}, async () => {
   const world = await buggyPull({ fork: true, author: 'stranger' });
   const { pull, model } = world;
   const inputs = { 'fail-on': 'critical', 'pull-request': '1' };
@@ -104,7 +106,7 @@ it('spends nothing on an outsider until a maintainer asks, and lets no gate pass
   });
 });
 
-it('skips a draft, and fails in plain words without a key or when the model does', async () => {
+it('skips a draft, and fails in plain words without a key or when the model does', { tags: 'slow' }, async () => {
   const world = await buggyPull({ draft: true, script: { file: () => ({ status: 401 }) } });
   expect(await runStep(world)).toMatchObject({ status: 0, summary: expect.stringContaining('It is a draft') });
   await world.pull.markReady();

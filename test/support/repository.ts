@@ -4,6 +4,8 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 
+const SETTINGS = ['user.name=Test', 'user.email=test@example.com', 'maintenance.auto=false'];
+
 /** A folder that is removed when the current test ends. */
 export function scratchFolder() {
   const dir = mkdtempSync(join(tmpdir(), 'assay-test-'));
@@ -14,7 +16,7 @@ export function scratchFolder() {
 /** A real git repository on branch `main`. In `files`, null deletes a path. */
 export function createRepository(files = {}, dir = scratchFolder()) {
   const git = (...args) =>
-    execFileSync('git', ['-c', 'user.name=Test', '-c', 'user.email=test@example.com', ...args], {
+    execFileSync('git', [...SETTINGS.flatMap((setting) => ['-c', setting]), ...args], {
       cwd: dir,
       encoding: 'utf8',
       stdio: 'pipe',
