@@ -1,9 +1,15 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
+// These seldom start git, so they can share a process. The others would be slowed by forking one that has grown large.
+const LIGHT = 'test/{budget,config,model,pipeline,report,store,tickets,local/anthropic,repo/syntax}/*.test.ts';
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
+    projects: [
+      { extends: true, test: { name: 'heavy', include: ['test/**/*.test.ts'], exclude: [LIGHT] } },
+      { extends: true, test: { name: 'light', include: [LIGHT], isolate: false } },
+    ],
     setupFiles: ['test/support/environment.ts'],
     tags: [{ name: 'slow', description: 'Further runs of the whole pipeline, for which five minutes leave no room.' }],
     testTimeout: 120_000,

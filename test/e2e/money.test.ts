@@ -32,7 +32,9 @@ async function expectBooksToBalance() {
   return spend;
 }
 
-test('a review through a gateway is charged what the service counted, until an empty budget says when it refills', async () => {
+test('a review through a gateway is charged what the service counted, until an empty budget says when it refills', {
+  tags: 'slow',
+}, async () => {
   const script = finding([LAST]);
   world.script = { ...script, 'cross-file': () => ({ text: '{}', outputTokens: 7000 }) };
   const { pull, tree } = await world.open(BASE, withBug(LAST));

@@ -121,7 +121,7 @@ describe('the configuration of the base branch', () => {
     expect(checkOf(pull)).toMatchObject({ conclusion: 'neutral', title: expect.stringContaining('failed') });
   });
 
-  test('decides what is reviewed unasked, and a gate lets the rest pass', async () => {
+  test('decides what is reviewed unasked, and a gate lets the rest pass', { tags: 'slow' }, async () => {
     const { tree, repo } = await world.addRepo(configured('gate: major\ntriggers: { paths: ["src/**"] }\n'));
     const docs = tree.commit({ 'docs.md': 'Words.\n' });
     const head = tree.commit(withBug(LAST));

@@ -30,13 +30,13 @@ async function expectOutcome([wanted, outcome]) {
 }
 
 test.for([
-  ['abort at call 3 of "ReviewerTaskTask s3 PutObject results spending.json"', 'failed visibly'],
   ['kill at call 1 of "model cross-file"', 'reviewed'],
   ['fail-after at call 1 of "addPullRequestReview"', 'reviewed'],
 ])('%s ends as %s', expectOutcome);
 
 test.for([
   ['fail-after 3 times at call 2 of "Grant dynamodb PutItem"', 'reviewed'],
+  ['abort at call 3 of "ReviewerTaskTask s3 PutObject results spending.json"', 'failed visibly'],
   ['abort at call 1 of "a token for cloning"', 'failed visibly'],
   ['an outage of 24 calls at call 1 of "ReviewMachine lambda Invoke Route"', 'reviewed'],
   ['fail-before at call 1 of "apigateway.amazonaws.com lambda Invoke Webhook"', 'reviewed'],

@@ -49,8 +49,14 @@ export async function setRefs(repo: RepoRecord, refs: Record<string, string>): P
   }
 }
 
+const mergeBases = new Map<string, string>();
+
+/** Of two commit ids. Every read of a pull request asks, and the answer cannot change. */
 export async function mergeBase(repo: RepoRecord, base: string, head: string): Promise<string | undefined> {
-  return (await gitText(repo.gitDir, ['merge-base', base, head], { allow: [1] })) || undefined;
+  const key = [repo.gitDir, base, head].join();
+  const id = mergeBases.get(key) ?? (await gitText(repo.gitDir, ['merge-base', base, head], { allow: [1] }));
+  mergeBases.set(key, id);
+  return id || undefined;
 }
 
 export async function mergeCommit(repo: RepoRecord, base: string, head: string, message: string): Promise<string> {
