@@ -11,7 +11,12 @@ export default defineConfig({
       { extends: true, test: { name: 'light', include: [LIGHT], isolate: false } },
     ],
     setupFiles: ['test/support/environment.ts'],
-    tags: [{ name: 'slow', description: 'Further runs of the whole pipeline, for which five minutes leave no room.' }],
+    tags: [
+      {
+        name: 'slow',
+        description: 'Further runs of the pipeline and the command, for which five minutes leave no room.',
+      },
+    ],
     testTimeout: 120_000,
     hookTimeout: 180_000,
     // Most tests wait on child processes and loopback servers, so two workers pay off even on two cores.

@@ -9,7 +9,9 @@ import { createRepository, scratchFolder } from '../support/repository.ts';
 const contentsOf = (dir) =>
   readdirSync(dir, { recursive: true }).map((path) => [path, statSync(join(dir, path)).mtimeMs]);
 
-test('a killed run is resumed with its batch, a second run beside it is refused, and the repository is left as it was', async () => {
+test('a killed run is resumed with its batch, a second run beside it is refused, and the repository is left as it was', {
+  tags: 'slow',
+}, async () => {
   const { dir } = createRepository(filesWith(LEAK));
   const before = contentsOf(dir);
   const claude = await startAnthropic({ answer: knowing });

@@ -66,7 +66,7 @@ test.each([
   ['a 401', { status: 401 }, /API key/],
   ['a day-long Retry-After', { status: 429, retryAfter: 86_400 }, /24 hours/],
   ['a silent endpoint', { fault: 'silent' }, /time limit/],
-])('%s ends with status 3 and a report that says why', async (_, fault, why) => {
+])('%s ends with status 3 and a report that says why', { tags: 'slow' }, async (_, fault, why) => {
   const { env } = await standIn(() => fault);
   const timeout = fault.fault ? '1' : '60';
   const { status, json } = await assay(['review', '--format', 'json', '--timeout', timeout], {

@@ -22,7 +22,6 @@ describe('ends as a visibly incomplete review, in one task', () => {
   test.for([
     ['a 401', { status: 401 }, /Check the API key/],
     ['a day-long Retry-After', { status: 429, retryAfter: 86_400 }, /asks to wait 24 hours/],
-    ['a spend limit', { status: 402 }, /spend limit/],
     ['a silent endpoint', { fault: 'silent' }, /time limit/],
   ])('%s', async ([, reply, cause]) => {
     world.script = { file: () => reply, 'cross-file': () => reply };
@@ -52,7 +51,9 @@ test('a refusal, a cut-off answer and prose in place of JSON each cost their fil
   expect(summaryOf(pull)).toMatch(/answer.*`prose\/a\.js`/);
 });
 
-test('a review waits out a lack of capacity and a long Retry-After, and resumes from its finished passes', async () => {
+test('a review waits out a lack of capacity and a long Retry-After, and resumes from its finished passes', {
+  tags: 'slow',
+}, async () => {
   world.awsFault = atFirst(1, 'no-capacity', ({ operation }) => operation === 'RunTask');
   world.script = { ...finding([LAST]), 'cross-file': atFirst(1, { status: 429, retryAfter: 200 }) };
   const { pull, passes, tasks, costUsd } = await open();

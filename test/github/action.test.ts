@@ -66,7 +66,7 @@ it('posts the review, fills every output and the job summary, and fails at the g
   expect(log + summary).not.toContain(world.env.GITHUB_TOKEN);
 });
 
-it('gives a read-only token the job summary and a clear notice', async () => {
+it('gives a read-only token the job summary and a clear notice', { tags: 'slow' }, async () => {
   const world = await buggyPull();
   const inputs = { 'github-token': world.repo.actionsToken('read-only'), 'pull-request': '#1' };
   const { status, outputs, summary, log } = await runStep(world, { inputs, name: 'workflow_dispatch', event: {} });

@@ -49,7 +49,9 @@ it('remembers in the summary comment: a finding is paid for once, posted once, a
   expect(pull.comments).toMatchObject([{ body: expect.stringContaining('found nothing more') }]);
 });
 
-it('trusts no summary that someone edited, and still neither repeats a finding nor forgets its dismissal', async () => {
+it('trusts no summary that someone edited, and still neither repeats a finding nor forgets its dismissal', {
+  tags: 'slow',
+}, async () => {
   const { hub, pull, model, env } = await buggyPull();
   const personal = { ...env, GITHUB_TOKEN: hub.userToken('maintainer') };
   await post(pull, personal);
@@ -66,7 +68,9 @@ it('trusts no summary that someone edited, and still neither repeats a finding n
   expect([again.status, pull.threads.length, pull.comments.length]).toEqual([0, 1, 1]);
 });
 
-it('says on the pull request that the clone failed, asks for no password, and keeps what it knew', async () => {
+it('says on the pull request that the clone failed, asks for no password, and keeps what it knew', {
+  tags: 'slow',
+}, async () => {
   const { hub, pull, model, env } = await buggyPull();
   await post(pull, env);
   const paid = model.asked().length;

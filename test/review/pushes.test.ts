@@ -60,7 +60,7 @@ test('an empty push, a merge from the base and a rebase cost nothing, and the fi
   }
 });
 
-test('a new salt, rule or model makes the passes run again', async () => {
+test('a new salt, rule or model makes the passes run again', { tags: 'slow' }, async () => {
   const { push, id } = await withFinding();
   for (const options of [
     { salt: 'x' },

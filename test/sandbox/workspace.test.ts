@@ -28,13 +28,13 @@ test('a locked package is installed without its scripts, can be read, and cannot
   expect(await outputOf(sandbox, 'cat a.js; ls left "$HOME/left" 2>/dev/null')).toBe('1\n');
 });
 
-test('install scripts and the set-up command run where the configuration asks for them', async () => {
+test('install scripts and the set-up command run where the configuration asks for them', { tags: 'slow' }, async () => {
   const settings = { installScripts: true, setup: 'cp node_modules/clamp/installed.txt built.txt' };
   const sandbox = await sandboxFor(await changeOf(await projectWithClamp(), { 'a.js': '1\n' }), settings);
   expect(await outputOf(sandbox, 'cat built.txt')).toBe('ran\n');
 });
 
-test('a failed install is named with its cause, and scripts still run', async () => {
+test('a failed install is named with its cause, and scripts still run', { tags: 'slow' }, async () => {
   const project = await projectWithClamp();
   const lock = project['package-lock.json'].replace('clamp-1.0.0.tgz', 'gone.tgz');
   const sandbox = await sandboxFor(await changeOf(project, { 'package-lock.json': lock, 'a.js': '1\n' }));
