@@ -19,11 +19,7 @@ const atFirst =
     matches(call) && times-- > 0 ? value : undefined;
 
 describe('ends as a visibly incomplete review, in one task', () => {
-  test.for([
-    ['a 401', { status: 401 }, /Check the API key/],
-    ['a day-long Retry-After', { status: 429, retryAfter: 86_400 }, /asks to wait 24 hours/],
-    ['a silent endpoint', { fault: 'silent' }, /time limit/],
-  ])('%s', async ([, reply, cause]) => {
+  async function expectOneTask([, reply, cause]) {
     world.script = { file: () => reply, 'cross-file': () => reply };
     const base = reply.fault ? { '.github/assay.yml': 'limits: { timeoutSeconds: 3 }\n' } : BASE;
     const { pull, tasks, runs } = await open(base);
@@ -31,7 +27,14 @@ describe('ends as a visibly incomplete review, in one task', () => {
     expect(tasks).toHaveLength(1);
     expect(runs).toMatchObject([{ status: 'SUCCEEDED' }]);
     expect(pull.reviews).toEqual([]);
-  });
+  }
+
+  test.for([
+    ['a 401', { status: 401 }, /Check the API key/],
+    ['a day-long Retry-After', { status: 429, retryAfter: 86_400 }, /asks to wait 24 hours/],
+    ['a silent endpoint', { fault: 'silent' }, /time limit/],
+  ])('%s', expectOneTask);
+  test('a spend limit', { tags: 'slow' }, () => expectOneTask(['', { status: 402 }, /spend limit/]));
 });
 
 test('a refusal, a cut-off answer and prose in place of JSON each cost their file, and the summary says why', async () => {
