@@ -7,6 +7,7 @@ import { reviewDiffOnly } from '../../lib/eval/baseline.ts';
 import { priceOf, usageOf } from '../../lib/model/prices.ts';
 import { review } from '../../lib/review/review.ts';
 import { COMMAND } from '../support/command.ts';
+import { byPipeline } from './pipeline.ts';
 import { byCommand, oneAtATime } from './reviews.ts';
 import { timeWebhook } from './webhook.ts';
 import { createWorkload } from './workload.ts';
@@ -100,6 +101,12 @@ const PARTS = {
     const { p99Ms, bytes } = await timeWebhook();
     row('Webhook handler, warm, 99th percentile', `${p99Ms.toFixed(1)} ms`, 'under 50 ms');
     row('Webhook bundle', `${(bytes / 1e6).toFixed(2)} MB`, 'under 1 MB');
+  },
+
+  async pipeline() {
+    const { peakMiB, historyEvents, coverage } = await byPipeline(dir, 3000);
+    row('3,000 files in a deployment, the largest task', `${peakMiB.toFixed(0)} MiB`, 'under 1 GB');
+    row(`  history events, with ${coverage}`, `${historyEvents}`, 'under 25,000');
   },
 };
 
