@@ -1,7 +1,7 @@
 import { Wallet } from '../budget/wallet.ts';
-import type { Config } from '../config/schema.ts';
+import { type Config, modelsOf } from '../config/schema.ts';
 import type { ReviewHost } from '../review/host.ts';
-import { modelFromEnvironment, modelsOf } from './model.ts';
+import { modelFromEnvironment } from './model.ts';
 import { showProgress } from './progress.ts';
 import { stoppable } from './stoppable.ts';
 

@@ -1,5 +1,4 @@
 import * as z from 'zod';
-import type { Config } from '../config/schema.ts';
 import type { Access } from '../model/access.ts';
 import { createModel, type Model, type ModelOptions } from '../model/model.ts';
 import { Prices, priceOf } from '../model/prices.ts';
@@ -40,10 +39,6 @@ function accessOf(environment: z.infer<typeof Environment>): Access {
   if (apiKey) return { provider, apiKey, baseUrl };
   throw new UsageError('ANTHROPIC_API_KEY is not set. Set it, or pass --no-model for what code alone can do.');
 }
-
-/** Those that a review may call. */
-export const modelsOf = ({ models, paths }: Config): string[] =>
-  [...Object.values(models), ...paths].flatMap(({ model }) => model ?? []);
 
 /** How the command reaches the model. Throws before anything is spent if that, or the price of one of `models`, is unknown. */
 export function modelOptionsFromEnvironment(models: string[]): ModelOptions {

@@ -114,3 +114,7 @@ export const Config = z.strictObject({
   }),
 });
 export type Config = z.infer<typeof Config>;
+
+/** Those that a review may call. */
+export const modelsOf = ({ models, paths }: Config): string[] =>
+  [...Object.values(models), ...paths].flatMap(({ model }) => model ?? []);

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { modelsOf } from '../config/schema.ts';
 import type { Scope } from '../github/app.ts';
 import { roundUsd, totalUsage } from '../model/usage.ts';
 import { BudgetEmptyError, budgetsOf } from '../store/budgets.ts';
@@ -31,9 +32,8 @@ export async function openAccount(context: RunContext, brief: Brief): Promise<Ad
 export async function reserveFor(context: Admitted, task: string, usd: number) {
   const { run, settings, brief } = context;
   if (settings.model.provider === 'none') return { usd };
-  const { models, paths } = brief.config;
-  const choices = brief.question ? [models.verify] : [...Object.values(models), ...paths];
-  const names = [...choices.map(({ model }) => model), settings.fallbackModel].filter((name) => name !== undefined);
+  const models = brief.question ? [brief.config.models.verify.model] : modelsOf(brief.config);
+  const names = [...models, settings.fallbackModel].filter((name) => name !== undefined);
   const hold = { run, task, usd, until: Date.now() + longestWorkSeconds(settings) * 1000 };
   return budgets(context)
     .reserve(hold, names)

@@ -90,10 +90,9 @@ export class Repository {
   }
 
   async findCommit(ref: string): Promise<string | undefined> {
-    const parse = (name: string) =>
-      this.text(['rev-parse', '--quiet', '--verify', '--end-of-options', name], { allow: [1, 128] });
     // `:/text` would take a suffix for part of its text.
-    const answer = await parse(ref.startsWith(':/') ? ref : `${ref}^{commit}`);
+    const name = ref.startsWith(':/') ? ref : `${ref}^{commit}`;
+    const answer = await this.text(['rev-parse', '--quiet', '--verify', '--end-of-options', name], { allow: [1, 128] });
     // A range such as `a..b`, or `^a`, also gives an answer.
     return /^[0-9a-f]+$/.test(answer) ? answer : undefined;
   }

@@ -9,7 +9,7 @@ import { digest } from './digest.ts';
 import type { Run } from './run.ts';
 import type { Work } from './work.ts';
 
-/** The map and the checks of a usual change end within this, and are worth the wait. */
+/** After a stop, a map or checks that are nearly done are worth this wait. */
 const GRACE_MS = 1000;
 
 async function checkCandidates({ change, sources }: Run, signal: AbortSignal): Promise<Candidate[]> {
