@@ -1,7 +1,7 @@
 import { Duration } from 'aws-cdk-lib';
 import { DefinitionBody, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { machineLogs } from '../lib/infra/logs.ts';
+import { machineLogs } from '../lib/aws/logs.ts';
 import { field, stateBuilders, type Workers } from './states.ts';
 
 /**

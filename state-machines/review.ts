@@ -14,7 +14,7 @@ import {
   WaitTime,
 } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { machineLogs } from '../lib/infra/logs.ts';
+import { machineLogs } from '../lib/aws/logs.ts';
 import { longestRunSeconds, type Settings } from '../lib/pipeline/settings.ts';
 import { BUDGET_ERRORS } from '../lib/pipeline/task-failure.ts';
 import { field, keepAt, type StateBuilders, stateBuilders, type Workers } from './states.ts';

@@ -1,16 +1,28 @@
 import { Duration } from 'aws-cdk-lib';
+import type { ContainerDefinition } from 'aws-cdk-lib/aws-ecs';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Errors, IntegrationPattern, JitterType, JsonPath, TaskInput, Timeout } from 'aws-cdk-lib/aws-stepfunctions';
-import { EcsFargateLaunchTarget, EcsRunTask, LambdaInvoke } from 'aws-cdk-lib/aws-stepfunctions-tasks';
+import {
+  EcsFargateLaunchTarget,
+  EcsRunTask,
+  type EcsRunTaskProps,
+  LambdaInvoke,
+} from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import type { Construct } from 'constructs';
-import type { StepName } from '../lib/infra/functions.ts';
-import type { Reviewer } from '../lib/infra/reviewer.ts';
 import { BUDGET_ERRORS, NO_CAPACITY_ERRORS } from '../lib/pipeline/task-failure.ts';
+
+export type StepName =
+  'admit' | 'line' | 'context' | 'grant' | 'progress' | 'aggregate' | 'route' | 'finish' | 'respond' | 'recover';
+
+export type TaskPlacement = Pick<
+  EcsRunTaskProps,
+  'cluster' | 'taskDefinition' | 'subnets' | 'securityGroups' | 'assignPublicIp'
+>;
 
 /** What the states call. */
 export interface Workers<Step extends string = StepName> {
   functions: Record<Step, IFunction>;
-  reviewer: Reviewer;
+  reviewer: { container: ContainerDefinition; placement: TaskPlacement };
 }
 
 export type StateBuilders = ReturnType<typeof stateBuilders<StepName>>;

@@ -8,34 +8,69 @@ const sources = globSync('{bin,lambdas,lib,state-machines,task-image}/**/*.ts').
 
 /** Every import of the source, those of types included, as `[file, file or package]`. */
 const imports = sources.flatMap((file) =>
-  [...readFileSync(file, 'utf8').matchAll(/(?:^(?:import|export|\}).* from |\bimport\()'([^']+)'/gm)].map(
+  [...readFileSync(file, 'utf8').matchAll(/(?:^(?:import|export|\}).* from |^import |\bimport\()'([^']+)'/gm)].map(
     ([, name]) => [file, name.startsWith('.') ? posix.join(posix.dirname(file), name) : name],
   ),
 );
 
-const ENTRY = /^(bin|lambdas|task-image)\//;
-const INFRA = /^(lib\/infra|state-machines)\//;
-const LOCAL = /^(lib\/local\/|bin\/start\.ts)/;
-const AWS = /^(@aws-|aws-cdk-lib|lib\/store\/)/;
-const anyOf = (...patterns) => ({ test: (name) => patterns.some((pattern) => pattern.test(name)) });
-const allBut = (...patterns) => ({ test: (name) => !anyOf(...patterns).test(name) });
+/** Lowest first. A folder imports only from itself and from the rows above its own. */
+const LAYERS = [
+  ['findings', 'secrets', 'aws'],
+  ['repo', 'budget'],
+  ['model'],
+  ['config'],
+  ['report', 'sandbox', 'dependencies'],
+  ['review'],
+  ['ask', 'debt', 'eval', 'tickets', 'github'],
+  ['fix', 'triage'],
+  ['pull'],
+  ['store', 'setup'],
+  ['pipeline', 'action'],
+  ['cli', 'state-machines'],
+  ['infra'],
+  ['local'],
+  ['bin', 'lambdas', 'task-image'],
+];
+const folderOf = (path) => path.split('/')[path.startsWith('lib/') ? 1 : 0];
+const layerOf = (path) => LAYERS.findIndex((folders) => folders.includes(folderOf(path)));
+const own = imports.filter(([, name]) => sources.includes(name));
 
-test('the imports are found', () => {
-  expect(imports).toContainEqual(['lib/review/review.ts', 'lib/review/assemble.ts']);
-  expect(imports).toContainEqual(['lib/cli/model.ts', 'zod']);
+test('the imports are found, and every folder has a layer', () => {
+  expect(imports).toContainEqual(['lib/findings/standing.ts', 'lib/findings/report.ts']);
+  expect(imports).toContainEqual(['lib/findings/report.ts', 'zod']);
+  expect(sources.filter((path) => layerOf(path) < 0)).toEqual([]);
 });
 
+test('no import runs upward or sideways', () => {
+  expect(own.filter(([from, to]) => folderOf(from) !== folderOf(to) && layerOf(to) >= layerOf(from))).toEqual([]);
+});
+
+test('no imports run in a circle', () => {
+  const targets = Map.groupBy(own, ([from]) => from);
+  const done = new Set();
+  const circles = [];
+  const visit = (file, trail) => {
+    if (trail.includes(file)) circles.push([...trail.slice(trail.indexOf(file)), file].join(' > '));
+    if (trail.includes(file) || done.has(file)) return;
+    for (const [, to] of targets.get(file) ?? []) visit(to, [...trail, file]);
+    done.add(file);
+  };
+  for (const file of sources) visit(file, []);
+  expect(circles).toEqual([]);
+});
+
+const CONSTRUCTS = /^(lib\/infra\/|state-machines\/|lib\/aws\/logs\.ts|aws-cdk-lib)/;
+const LOCAL = /^(lib\/local\/|bin\/start\.ts)/;
+const allBut = (...patterns) => ({ test: (name) => !patterns.some((pattern) => pattern.test(name)) });
+
 test.each([
-  ['only entry points import entry points', allBut(ENTRY), ENTRY],
   ['nothing that ships imports the stand-ins', allBut(LOCAL), LOCAL],
   ['the source imports no test', /./, /^test\//],
-  ['only entry points import the commands', allBut(ENTRY, LOCAL, /^lib\/cli\//), /^lib\/cli\//],
-  ['nothing below the pipeline imports it', allBut(ENTRY, LOCAL, INFRA, /^lib\/(cli|pipeline)\//), /^lib\/pipeline\//],
-  ['running code imports no construct', allBut(/^bin\//, LOCAL, INFRA), anyOf(INFRA, /^aws-cdk-lib/)],
+  ['running code imports no construct', allBut(/^bin\//, LOCAL, CONSTRUCTS), CONSTRUCTS],
   [
     'the engine knows neither AWS nor GitHub',
-    /^lib\/(review|repo|model|budget|config|report)\//,
-    anyOf(AWS, /^(@octokit|lib\/github)\//),
+    /^lib\/(findings|review|repo|budget|config|report)\//,
+    /^(@aws-|@octokit|lib\/aws\/)/,
   ],
 ])('%s', (_, from, to) => {
   expect(imports.filter(([file, name]) => from.test(file) && to.test(name))).toEqual([]);

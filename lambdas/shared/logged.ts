@@ -2,7 +2,7 @@ import { Logger } from '@aws-lambda-powertools/logger';
 import { injectLambdaContext } from '@aws-lambda-powertools/logger/middleware';
 import middy from '@middy/core';
 import type { Context } from 'aws-lambda';
-import { redact } from '../../lib/report/secrets.ts';
+import { redact } from '../../lib/secrets/redact.ts';
 
 export const logger = new Logger({ serviceName: 'assay' });
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { roundUsd } from '../model/usage.ts';
+import { roundUsd } from '../findings/usage.ts';
 import { BudgetRule, termsOf } from './rules.ts';
 
 const Hold = z.object({ run: z.string(), task: z.string(), usd: z.number(), until: z.number() });

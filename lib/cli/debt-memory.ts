@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { Memory, type MemoryStore } from '../debt/memory.ts';
-import { digest } from '../review/digest.ts';
+import { digest } from '../findings/digest.ts';
 import { messageOf, UsageError } from './exit.ts';
 import { readJsonFile } from './json-file.ts';
 

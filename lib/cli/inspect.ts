@@ -1,8 +1,8 @@
 import { nameOf, parsePullUrl } from '../github/refs.ts';
 import { combinedReport, tasksOf } from '../pipeline/tasks.ts';
 import { explainPasses, explainReport } from '../report/explanation.ts';
-import { redactAll } from '../report/secrets.ts';
 import { shortCommit } from '../report/wording.ts';
+import { redactAll } from '../secrets/redact.ts';
 import { openBucket } from '../store/bucket.ts';
 import { FOLDERS } from '../store/layout.ts';
 import { type RunEntry, runsOf } from '../store/run-index.ts';

@@ -1,6 +1,6 @@
 import manifest from '../../package.json' with { type: 'json' };
+import type { Report } from '../findings/report.ts';
 import type { ChangedFile } from '../repo/changed-files.ts';
-import type { Report } from '../review/report.ts';
 import { screenFor } from './output.ts';
 
 export type ReportFormat = 'text' | 'json' | 'markdown' | 'sarif' | 'html';

@@ -1,12 +1,12 @@
 import type { Config } from '../config/schema.ts';
+import { ReviewContext } from '../findings/context.ts';
+import type { Report } from '../findings/report.ts';
 import { readFailedChecks } from '../github/checks.ts';
 import { GitHubError } from '../github/errors.ts';
 import { readFates } from '../github/fates.ts';
 import { readClosingIssues } from '../github/pull.ts';
 import { engineThread, readThreads } from '../github/threads.ts';
 import { parseCommand } from '../pipeline/command.ts';
-import { ReviewContext } from '../review/context.ts';
-import type { Report } from '../review/report.ts';
 import { trackerAccessFromEnv } from '../tickets/access.ts';
 import { fetchTickets } from '../tickets/tickets.ts';
 import type { OpenPull } from './review-pull-access.ts';

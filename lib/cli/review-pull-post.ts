@@ -1,4 +1,6 @@
 import type { Config } from '../config/schema.ts';
+import type { Report } from '../findings/report.ts';
+import { standing } from '../findings/standing.ts';
 import { writeSummary } from '../github/comments.ts';
 import { GitHubError, hasStatus } from '../github/errors.ts';
 import { callHumans } from '../github/escalate.ts';
@@ -6,9 +8,7 @@ import { type PullMemory, packMemory } from '../github/memory.ts';
 import { publishFindings } from '../github/publish.ts';
 import { hasMovedOn } from '../github/pull.ts';
 import { MAX_BODY_BYTES } from '../report/assemble.ts';
-import { standing } from '../report/outcome.ts';
 import { summaryComment } from '../report/summary-comment.ts';
-import type { Report } from '../review/report.ts';
 import type { OpenPull } from './review-pull-access.ts';
 
 export type Posting =

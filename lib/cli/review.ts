@@ -1,12 +1,12 @@
 import { loadConfigFile } from '../config/disk.ts';
 import { ConfigError, type LoadedConfig, loadConfig, snapshotReader } from '../config/load.ts';
+import type { Severity } from '../findings/finding.ts';
+import { failedReport, Report } from '../findings/report.ts';
+import { tripsGate } from '../findings/standing.ts';
 import { loadChange, type Range, resolveRange } from '../repo/change.ts';
 import type { ChangedFile } from '../repo/changed-files.ts';
 import type { Repository } from '../repo/repository.ts';
-import { tripsGate } from '../report/outcome.ts';
-import type { Severity } from '../review/finding.ts';
 import type { ReviewRequest } from '../review/host.ts';
-import { failedReport, Report } from '../review/report.ts';
 import { review } from '../review/review.ts';
 import { EXIT, isUsageError, messageOf, UsageError } from './exit.ts';
 import { type HostOptions, withHost } from './host.ts';

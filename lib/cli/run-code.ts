@@ -1,6 +1,6 @@
+import type { Report } from '../findings/report.ts';
 import { oneLine } from '../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import type { Report } from '../review/report.ts';
 import { review } from '../review/review.ts';
 import { startLocalSandbox } from '../sandbox/local.ts';
 import { messageOf } from './exit.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import { Severity } from '../findings/finding.ts';
 import { Effort } from '../model/conversation.ts';
-import { Severity } from '../review/finding.ts';
 
 const section = <Shape extends z.ZodRawShape>(description: string, shape: Shape) => {
   const object = z.strictObject(shape);
@@ -104,6 +104,12 @@ export const Config = z.strictObject({
     enabled: flag(true, 'Use the sandbox where the deployment has one.'),
     installScripts: flag(false, 'Let dependencies run their install scripts.'),
     setup: Prose.optional().describe('A shell command to run after dependencies are installed.'),
+    checks: flag(true, "Run the project's own type checker, linter and tests on the head and the base."),
+    commands: list(
+      z.string().trim().min(1).max(1000),
+      'Shell commands to run in place of those found in the manifests.',
+    ),
+    checkSeconds: count(120, 1, 900, 'The longest that all of those commands may take together, in seconds.'),
     scriptSeconds: count(30, 1, 300, 'The longest that one script may run, in seconds.'),
   }),
   debt: section('The nightly debt report.', {

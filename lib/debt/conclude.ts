@@ -1,6 +1,6 @@
-import { totalUsage } from '../model/usage.ts';
-import { redactAll } from '../report/secrets.ts';
+import { totalUsage } from '../findings/usage.ts';
 import { count, dollars } from '../report/wording.ts';
+import { redactAll } from '../secrets/redact.ts';
 import { findOutdated } from './dependencies.ts';
 import type { Ground } from './ground.ts';
 import type { DebtHost } from './host.ts';

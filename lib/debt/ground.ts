@@ -1,7 +1,7 @@
 import { loadRules, type Rule } from '../config/rules.ts';
 import type { Config } from '../config/schema.ts';
 import type { Snapshot } from '../repo/snapshot.ts';
-import { Sources } from '../review/sources.ts';
+import { Sources } from '../review/evidence/sources.ts';
 import { type Survey, survey } from './survey.ts';
 
 /** One commit, with all that the questions about it draw on. */

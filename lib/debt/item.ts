@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { Evidence } from '../review/finding.ts';
+import { Evidence } from '../findings/finding.ts';
 
 const Kind = z.enum(['latent-bug', 'security', 'error-handling', 'duplication', 'design', 'performance', 'rule']);
 export const Impact = z.enum(['high', 'medium', 'low']);

@@ -1,7 +1,7 @@
-import { digest } from '../review/digest.ts';
-import type { Evidence } from '../review/finding.ts';
-import { distinctEvidence, quoteOf } from '../review/sources.ts';
-import { isPlaceholder, likeness } from '../review/wording.ts';
+import { digest } from '../findings/digest.ts';
+import type { Evidence } from '../findings/finding.ts';
+import { distinctEvidence, quoteOf } from '../review/evidence/sources.ts';
+import { isPlaceholder, likeness } from '../review/evidence/wording.ts';
 import type { Ground } from './ground.ts';
 import { type Item, today } from './item.ts';
 import type { Memory, Subject } from './memory.ts';

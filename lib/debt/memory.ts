@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import { CallRecord, totalUsage } from '../findings/usage.ts';
 import { Submission } from '../model/batches.ts';
-import { CallRecord, totalUsage } from '../model/usage.ts';
 import { Item } from './item.ts';
 import { DebtReport } from './report.ts';
 

@@ -1,6 +1,6 @@
 import { identifiersIn, isSource } from '../repo/map/names.ts';
 import { outline } from '../repo/syntax/outline.ts';
-import { atMost, clip, fitting, inline, numberedLine, sections, tag } from '../review/layout.ts';
+import { atMost, clip, fitting, inline, numberedLine, sections, tag } from '../review/prompts/layout.ts';
 import type { Ground } from './ground.ts';
 
 const FILES = 8;

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import * as z from 'zod';
+import { digest } from '../findings/digest.ts';
 import type { Question } from '../model/batches.ts';
-import { maskSecrets } from '../repo/checks/secrets.ts';
-import { generalGuidance, guidanceFor } from '../review/briefing.ts';
-import { digest } from '../review/digest.ts';
-import { numbered, quoted, sections, showEvidence, tag } from '../review/layout.ts';
+import { generalGuidance, guidanceFor } from '../review/prompts/briefing.ts';
+import { numbered, quoted, sections, showEvidence, tag } from '../review/prompts/layout.ts';
+import { maskSecrets } from '../secrets/mask.ts';
 import type { Ground } from './ground.ts';
 import { CLAIM, Effort, Impact, type Item } from './item.ts';
 import type { Subject } from './memory.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { CallRecord, Usage } from '../model/usage.ts';
+import { CallRecord, Usage } from '../findings/usage.ts';
 import { Item } from './item.ts';
 
 export const Hotspot = z.object({

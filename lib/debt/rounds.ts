@@ -1,4 +1,5 @@
 import { Wallet } from '../budget/wallet.ts';
+import { type CallRecord, type Failure, totalUsage } from '../findings/usage.ts';
 import { type Access, connectAnthropic } from '../model/access.ts';
 import { Batches, type BatchReply, NoBatchesError } from '../model/batches.ts';
 import type { Ending } from '../model/conversation.ts';
@@ -6,7 +7,6 @@ import { failureOf } from '../model/failures.ts';
 import { createModel, type ModelOptions } from '../model/model.ts';
 import { readAnswer } from '../model/output.ts';
 import { priceOf, usageOf } from '../model/prices.ts';
-import { type CallRecord, type Failure, totalUsage } from '../model/usage.ts';
 import { count, dollars } from '../report/wording.ts';
 import type { Ground } from './ground.ts';
 import { recordReading, recordVerdict } from './ledger.ts';

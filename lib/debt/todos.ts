@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
-import { maskSecrets } from '../repo/checks/secrets.ts';
+import { digest } from '../findings/digest.ts';
 import { fetchVersions } from '../repo/clone.ts';
 import { pushTo } from '../repo/map/names.ts';
 import type { Snapshot } from '../repo/snapshot.ts';
-import { digest } from '../review/digest.ts';
+import { maskSecrets } from '../secrets/mask.ts';
 import type { DebtReport, Todo } from './report.ts';
 
 const LISTED = 100;

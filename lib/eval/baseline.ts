@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import type { Outcome } from '../model/conversation.ts';
 import type { Model } from '../model/model.ts';
-import { maskSecrets } from '../repo/checks/secrets.ts';
-import { showDiff } from '../review/diff-view.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import { quoted, tag } from '../review/layout.ts';
+import { showDiff } from '../review/prompts/diff-view.ts';
+import { quoted, tag } from '../review/prompts/layout.ts';
 import { readPrompt } from '../review/prompts.ts';
+import { maskSecrets } from '../secrets/mask.ts';
 
 const BaselineAnswer = z.object({
   findings: z.array(z.object({ path: z.string(), line: z.number(), title: z.string(), body: z.string() })),

@@ -1,5 +1,5 @@
-import { roundUsd } from '../model/usage.ts';
-import type { Finding } from '../review/finding.ts';
+import type { Finding } from '../findings/finding.ts';
+import { roundUsd } from '../findings/usage.ts';
 import type { Bug } from './cases.ts';
 
 const NEAR_LINES = 5;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { FailedCheck } from '../review/context.ts';
+import type { FailedCheck } from '../findings/context.ts';
 import { at, type GitHub } from './client.ts';
 import type { Pull } from './pull.ts';
 import type { PullRef, RepoRef } from './refs.ts';

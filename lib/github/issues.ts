@@ -1,9 +1,9 @@
 import * as z from 'zod';
+import { digest } from '../findings/digest.ts';
+import type { FollowUp } from '../findings/report.ts';
 import { marker, readMarker } from '../report/markers.ts';
 import { codeSpan, inert, paragraphs, prose } from '../report/safe-markdown.ts';
-import { redactAll } from '../report/secrets.ts';
-import { digest } from '../review/digest.ts';
-import type { FollowUp } from '../review/report.ts';
+import { redactAll } from '../secrets/redact.ts';
 import { at, type GitHub } from './client.ts';
 import type { PullRef, RepoRef } from './refs.ts';
 

@@ -1,10 +1,10 @@
 import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
 import * as z from 'zod';
+import type { Finding } from '../findings/finding.ts';
+import { Report } from '../findings/report.ts';
+import { stands } from '../findings/standing.ts';
 import { marker, readMarker } from '../report/markers.ts';
-import { stands } from '../report/outcome.ts';
-import { redactAll } from '../report/secrets.ts';
-import type { Finding } from '../review/finding.ts';
-import { Report } from '../review/report.ts';
+import { redactAll } from '../secrets/redact.ts';
 import type { GitHub } from './client.ts';
 import { readSummary } from './comments.ts';
 import type { PullRef } from './refs.ts';

@@ -1,7 +1,7 @@
+import type { Report } from '../findings/report.ts';
+import { standing } from '../findings/standing.ts';
 import { linksFor } from '../report/links.ts';
-import { standing } from '../report/outcome.ts';
 import { count } from '../report/wording.ts';
-import type { Report } from '../review/report.ts';
 import type { GitHub } from './client.ts';
 import type { Pull } from './pull.ts';
 import { postReplies } from './replies.ts';

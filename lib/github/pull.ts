@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Ticket } from '../review/context.ts';
+import type { Ticket } from '../findings/context.ts';
 import { at, type GitHub, nodesOf, PAGE_INFO, pageOf } from './client.ts';
 import { AUTHOR, Author } from './people.ts';
 import { nameOf, PULL, type PullRef, pullQuery, pullVariables } from './refs.ts';

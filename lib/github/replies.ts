@@ -1,10 +1,10 @@
 import * as z from 'zod';
+import type { Finding } from '../findings/finding.ts';
+import type { Report } from '../findings/report.ts';
+import { stands } from '../findings/standing.ts';
 import type { Links } from '../report/links.ts';
 import { readMarker } from '../report/markers.ts';
-import { stands } from '../report/outcome.ts';
 import { answerReply, fixReply, threadReply } from '../report/replies.ts';
-import type { Finding } from '../review/finding.ts';
-import type { Report } from '../review/report.ts';
 import { at, type GitHub } from './client.ts';
 import { hasStatus, unless } from './errors.ts';
 import { mutation, type PullRef } from './refs.ts';

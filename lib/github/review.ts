@@ -1,9 +1,9 @@
 import * as z from 'zod';
+import { digest } from '../findings/digest.ts';
+import type { Finding } from '../findings/finding.ts';
 import { inlineComment, reviewBody } from '../report/inline-comment.ts';
 import type { Links } from '../report/links.ts';
 import { readMarker } from '../report/markers.ts';
-import { digest } from '../review/digest.ts';
-import type { Finding } from '../review/finding.ts';
 import { at, type GitHub, PAGE_INFO, pageOf } from './client.ts';
 import { GitHubUnavailableError, hasStatus, unless } from './errors.ts';
 import { AUTHOR, Author, isBot } from './people.ts';

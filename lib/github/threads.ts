@@ -1,7 +1,7 @@
 import * as z from 'zod';
+import type { Thread } from '../findings/context.ts';
+import type { Finding } from '../findings/finding.ts';
 import { readMarker } from '../report/markers.ts';
-import type { Thread } from '../review/context.ts';
-import type { Finding } from '../review/finding.ts';
 import { at, type GitHub, PAGE_INFO, pageOf } from './client.ts';
 import { AUTHOR, Author } from './people.ts';
 import { nameOf, PULL, type PullRef, pullQuery, pullVariables } from './refs.ts';

@@ -2,10 +2,11 @@ import { Duration } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
+import type { StepName } from '../../state-machines/states.ts';
+import { logGroup } from '../aws/logs.ts';
 import { BUDGETS_KEY, GRANT_PREFIX, LINE_KEY } from '../store/layout.ts';
 import { acknowledge } from './acknowledge.ts';
 import { built } from './built.ts';
-import { logGroup } from './logs.ts';
 import type { Storage } from './storage.ts';
 
 const STEP_SECONDS = 240;
@@ -60,8 +61,7 @@ const STEPS = {
   finish: ['pull', 'outcomes', ...ACCOUNT],
   respond: ['pull', 'outcomes', ...ACCOUNT],
   recover: ['pull', 'outcomes', ...ACCOUNT],
-} satisfies Record<string, (keyof typeof ITEMS)[]>;
-export type StepName = keyof typeof STEPS;
+} satisfies Record<StepName, (keyof typeof ITEMS)[]>;
 
 /** The functions of the pipeline. They hold the App key, and never see the model key or a clone. */
 export function createSteps(scope: Construct, storage: Storage, environment: Record<string, string>) {

@@ -20,15 +20,15 @@ import {
   OperatingSystemFamily,
   Secret,
 } from 'aws-cdk-lib/aws-ecs';
-import type { EcsRunTaskProps } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Construct } from 'constructs';
+import type { TaskPlacement } from '../../state-machines/states.ts';
+import { logGroup } from '../aws/logs.ts';
 import { needsModelKey, type Settings } from '../pipeline/settings.ts';
 import { REVIEWER_CONTAINER } from '../pipeline/task-failure.ts';
 import { GRANT_PREFIX } from '../store/layout.ts';
 import { acknowledge } from './acknowledge.ts';
 import { grantBedrock } from './bedrock.ts';
 import { built } from './built.ts';
-import { logGroup } from './logs.ts';
 import type { AssayProps } from './props.ts';
 import type { Storage } from './storage.ts';
 import { addTailscale } from './tailscale.ts';
@@ -65,10 +65,7 @@ function portsOf({ githubApiUrl, model }: Settings): Set<number> {
 /** The Fargate task that clones and calls the model. It can reach neither the App key nor a token that writes. */
 export class Reviewer extends Construct {
   readonly container: ContainerDefinition;
-  readonly placement: Pick<
-    EcsRunTaskProps,
-    'cluster' | 'taskDefinition' | 'subnets' | 'securityGroups' | 'assignPublicIp'
-  >;
+  readonly placement: TaskPlacement;
 
   constructor(scope: Construct, id: string, props: ReviewerProps) {
     super(scope, id);

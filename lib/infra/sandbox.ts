@@ -14,10 +14,10 @@ import {
 } from 'aws-cdk-lib/aws-ecs';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { Construct } from 'constructs';
+import { logGroup } from '../aws/logs.ts';
 import { CONTAINER, type Placement, PORTS } from '../sandbox/placement.ts';
 import { acknowledge } from './acknowledge.ts';
 import { built } from './built.ts';
-import { logGroup } from './logs.ts';
 import type { Reviewer } from './reviewer.ts';
 
 const UNNEEDED = [

@@ -4,9 +4,9 @@ import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import type { Construct } from 'constructs';
+import { vendedLogGroup } from '../aws/logs.ts';
 import { acknowledge } from './acknowledge.ts';
 import { createFunction } from './functions.ts';
-import { vendedLogGroup } from './logs.ts';
 
 /** GitHub waits no longer for an answer. */
 const WEBHOOK_SECONDS = 10;

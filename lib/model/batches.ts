@@ -2,11 +2,11 @@ import { randomBytes } from 'node:crypto';
 import type { Anthropic } from '@anthropic-ai/sdk';
 import { APIError } from '@anthropic-ai/sdk/core/error';
 import * as z from 'zod';
+import type { Failure } from '../findings/usage.ts';
 import type { Access } from './access.ts';
 import type { Conversation } from './conversation.ts';
 import { failureOf } from './failures.ts';
 import { outputConfig } from './output.ts';
-import type { Failure } from './usage.ts';
 
 /** Under the service's 100,000 entries and 256 MB, with room for the envelope. */
 const LIMITS = { entries: 100_000, bytes: 250_000_000 };

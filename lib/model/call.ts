@@ -1,11 +1,11 @@
 import type { Anthropic } from '@anthropic-ai/sdk';
 import type { Lease } from '../budget/wallet.ts';
+import type { CallRecord, Failure } from '../findings/usage.ts';
 import { type Access, type MessagesClient, modelId } from './access.ts';
 import type { Conversation } from './conversation.ts';
 import { failureOf, interruption } from './failures.ts';
 import { type Price, ratesFor, tokensAtMost, usageOf } from './prices.ts';
 import type { Traffic } from './traffic.ts';
-import type { CallRecord, Failure } from './usage.ts';
 
 /** With less room than this to think and answer in, a call is not worth its input. */
 const LEAST_OUTPUT_TOKENS = 2000;

@@ -1,7 +1,7 @@
 import type { Anthropic } from '@anthropic-ai/sdk';
 import * as z from 'zod';
 import type { Wallet } from '../budget/wallet.ts';
-import type { CallRecord, Failure, ToolCallRecord } from './usage.ts';
+import type { CallRecord, Failure, ToolCallRecord } from '../findings/usage.ts';
 
 export const Effort = z.enum(['low', 'medium', 'high', 'xhigh', 'max']);
 export type Effort = z.infer<typeof Effort>;
@@ -52,7 +52,7 @@ export interface Conversation<T> {
   /** A reason named `TimeoutError` counts as the deadline. */
   signal: AbortSignal;
   /** Applied to all text from outside before it is sent. */
-  filter?(text: string): Promise<string>;
+  filter?(text: string): string | Promise<string>;
 }
 
 export type Ending<T> = { ok: true; answer: T } | { ok: false; failure: Failure };

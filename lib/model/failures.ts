@@ -1,6 +1,6 @@
 import { APIConnectionTimeoutError, APIError, CredentialsError } from '@anthropic-ai/sdk/core/error';
+import type { Failure } from '../findings/usage.ts';
 import type { Access } from './access.ts';
-import type { Failure } from './usage.ts';
 
 const MAX_QUOTED = 240;
 

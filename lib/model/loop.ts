@@ -1,10 +1,10 @@
 import type { Anthropic } from '@anthropic-ai/sdk';
+import type { Failure } from '../findings/usage.ts';
 import { call, type Line } from './call.ts';
 import type { Conversation, Ending, Trail } from './conversation.ts';
 import { outputConfig, readAnswer } from './output.ts';
 import { tokensAtMost } from './prices.ts';
 import { sendable, toolResults } from './tool-results.ts';
-import type { Failure } from './usage.ts';
 
 /** For what the service adds to a prompt: its instructions on tools and on the output format. */
 const OVERHEAD_TOKENS = 1000;

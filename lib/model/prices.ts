@@ -1,6 +1,6 @@
 import type { Anthropic } from '@anthropic-ai/sdk';
 import * as z from 'zod';
-import { roundUsd, type Usage } from './usage.ts';
+import { roundUsd, type Usage } from '../findings/usage.ts';
 
 const Rates = z.strictObject({
   input: z.number().positive(),

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Anthropic } from '@anthropic-ai/sdk';
+import type { ToolCallRecord } from '../findings/usage.ts';
 import type { Conversation } from './conversation.ts';
-import type { ToolCallRecord } from './usage.ts';
 
 const MAX_CALLS_IN_A_TURN = 24;
 const MAX_CHARACTERS_IN_A_TURN = 160_000;

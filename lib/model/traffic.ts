@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
-import type { Failure } from './usage.ts';
+import type { Failure } from '../findings/usage.ts';
 
 /** A longer wait is not spent in a task that is billed by the second. */
 const MAX_WAIT_SECONDS = 60;

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { modelsOf } from '../config/schema.ts';
+import { roundUsd, totalUsage } from '../findings/usage.ts';
 import type { Scope } from '../github/app.ts';
-import { roundUsd, totalUsage } from '../model/usage.ts';
 import { BudgetEmptyError, budgetsOf } from '../store/budgets.ts';
 import { type Assignment, storeGrant, withdrawGrants } from '../store/grants.ts';
 import { leaveLine } from '../store/line.ts';

@@ -1,7 +1,7 @@
 import { fromMarkdown } from 'mdast-util-from-markdown';
 import * as z from 'zod';
 import { Profile } from '../config/schema.ts';
-import { redact } from '../report/secrets.ts';
+import { redact } from '../secrets/redact.ts';
 
 export const MAX_QUESTION_CHARACTERS = 4000;
 /** Parsing Markdown can take quadratic time, and a webhook must be answered quickly. */

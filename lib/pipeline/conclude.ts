@@ -1,9 +1,10 @@
+import type { Report } from '../findings/report.ts';
+import { standing } from '../findings/standing.ts';
 import { callHumans } from '../github/escalate.ts';
 import { publishFindings } from '../github/publish.ts';
 import { hasMovedOn } from '../github/pull.ts';
-import { isIncomplete, standing } from '../report/outcome.ts';
+import { isIncomplete } from '../report/outcome.ts';
 import { shortCommit } from '../report/wording.ts';
-import type { Report } from '../review/report.ts';
 import type { Turn } from '../store/pulls.ts';
 import type { Routed } from '../store/runs.ts';
 import { readReception, recordOutcomes, withDismissals } from './outcomes.ts';

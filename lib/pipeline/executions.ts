@@ -6,7 +6,7 @@ import {
   StartExecutionCommand,
   StopExecutionCommand,
 } from '@aws-sdk/client-sfn';
-import { TIMEOUTS } from '../store/timeouts.ts';
+import { TIMEOUTS } from '../aws/timeouts.ts';
 
 export type Executions = ReturnType<typeof executionsOf>;
 

@@ -1,5 +1,5 @@
 import type { Config } from '../config/schema.ts';
-import type { Lesson } from '../review/context.ts';
+import type { Lesson } from '../findings/context.ts';
 import type { Outcome } from '../store/outcomes.ts';
 
 /** How many of a repository's latest outcomes it learns from. */

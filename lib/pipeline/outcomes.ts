@@ -1,10 +1,10 @@
+import type { Finding } from '../findings/finding.ts';
+import type { Report } from '../findings/report.ts';
 import { type Fate, readFates } from '../github/fates.ts';
 import type { Pull } from '../github/pull.ts';
 import type { PullRef } from '../github/refs.ts';
 import { type ReviewThread, readThreads } from '../github/threads.ts';
-import { redact, redactAll } from '../report/secrets.ts';
-import type { Finding } from '../review/finding.ts';
-import type { Report } from '../review/report.ts';
+import { redact, redactAll } from '../secrets/redact.ts';
 import { saveLeftOvers } from '../store/debt.ts';
 import { type Outcome, saveOutcome } from '../store/outcomes.ts';
 import type { Target } from '../store/runs.ts';

@@ -1,3 +1,5 @@
+import type { Finding } from '../findings/finding.ts';
+import { failedReport, type Report } from '../findings/report.ts';
 import { type CheckRef, setCheck } from '../github/checks.ts';
 import { readSummary, writeSummary } from '../github/comments.ts';
 import { GitHubRateLimitError, GitHubUnavailableError } from '../github/errors.ts';
@@ -6,11 +8,9 @@ import { readThreads, threadLinks } from '../github/threads.ts';
 import { checkOutcome } from '../report/check-outcome.ts';
 import { progressComment, type ReviewProgress } from '../report/progress-comment.ts';
 import { phrase } from '../report/safe-markdown.ts';
-import { redact } from '../report/secrets.ts';
 import { summaryComment } from '../report/summary-comment.ts';
 import { shortCommit } from '../report/wording.ts';
-import type { Finding } from '../review/finding.ts';
-import { failedReport, type Report } from '../review/report.ts';
+import { redact } from '../secrets/redact.ts';
 import type { Turn } from '../store/pulls.ts';
 import { type Brief, reportOf, runFiles } from '../store/runs.ts';
 import type { Standing } from './line.ts';

@@ -1,6 +1,6 @@
-import { roundUsd, totalUsage } from '../model/usage.ts';
-import { failedReport, type Report } from '../review/report.ts';
-import { FILE_PASS_SHARE } from '../review/shares.ts';
+import { FILE_PASS_SHARE } from '../budget/shares.ts';
+import { failedReport, type Report } from '../findings/report.ts';
+import { roundUsd, totalUsage } from '../findings/usage.ts';
 import { type Assignment, assignmentsOf } from '../store/grants.ts';
 import type { Brief, Result, RunFiles, Spending } from '../store/runs.ts';
 import type { Table } from '../store/table.ts';

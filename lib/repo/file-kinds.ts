@@ -37,13 +37,15 @@ export function skipByName(path: string, linguist: Linguist = {}): string | unde
   return GENERATED.test(path) && !isMigration(path) ? 'generated' : undefined;
 }
 
+export const saysItIsGenerated = (lines: string[]): boolean =>
+  lines.slice(0, 8).some((line) => GENERATED_HEADER.test(line.slice(0, 300)));
+
 /** Why nobody would review this file, as far as its text tells. A migration is generated too, but it runs on real data. */
 export function skipByContent(path: string, lines: string[]): string | undefined {
   if (lines.length < 10 && lines[0] === LFS_POINTER && lines.every((line) => LFS_FIELD.test(line)))
     return 'stored in Git LFS';
   if (isMigration(path)) return undefined;
-  if (lines.slice(0, 8).some((line) => GENERATED_HEADER.test(line.slice(0, 300))))
-    return 'generated (says so in its header)';
+  if (saysItIsGenerated(lines)) return 'generated (says so in its header)';
   const characters = lines.reduce((sum, line) => sum + line.length, 0);
   return !isProse(path) && characters > 2000 && characters / lines.length > 500 ? 'minified' : undefined;
 }

@@ -1,7 +1,8 @@
-import { isAtLeast, type Severity } from '../review/finding.ts';
-import type { Report } from '../review/report.ts';
+import { isAtLeast, type Severity } from '../findings/finding.ts';
+import type { Report } from '../findings/report.ts';
+import { stands, tripsGate } from '../findings/standing.ts';
 import { assemble, kept } from './assemble.ts';
-import { extentOf, headline, isIncomplete, stands, tripsGate } from './outcome.ts';
+import { extentOf, headline, isIncomplete } from './outcome.ts';
 import { type SummaryOptions, summarySections } from './summary-comment.ts';
 
 export interface CheckOutcome {

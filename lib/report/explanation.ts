@@ -1,6 +1,6 @@
-import { totalUsage } from '../model/usage.ts';
-import type { Finding } from '../review/finding.ts';
-import type { PassRecord, Report } from '../review/report.ts';
+import type { Finding } from '../findings/finding.ts';
+import type { PassRecord, Report } from '../findings/report.ts';
+import { totalUsage } from '../findings/usage.ts';
 import { headline } from './outcome.ts';
 import { clip, oneLine } from './plain-text.ts';
 import { count, coverage, dollars, duration, findingLines, notReviewed, place } from './wording.ts';

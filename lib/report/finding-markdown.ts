@@ -1,8 +1,8 @@
-import type { Evidence, Finding } from '../review/finding.ts';
+import type { Evidence, Finding } from '../findings/finding.ts';
+import { REDACTED } from '../secrets/redact.ts';
 import { evidenceUrl, findingUrl, type Links, link } from './links.ts';
 import { byteLength } from './plain-text.ts';
 import { codeBlock, codeSpan, fold, paragraphs, phrase, prose, survivesFencing } from './safe-markdown.ts';
-import { REDACTED } from './secrets.ts';
 import {
   capitalised,
   evidenceLines,

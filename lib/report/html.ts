@@ -1,5 +1,7 @@
+import type { Report } from '../findings/report.ts';
+import { standing } from '../findings/standing.ts';
 import type { ChangedFile } from '../repo/changed-files.ts';
-import type { Report } from '../review/report.ts';
+import { redactAll } from '../secrets/redact.ts';
 import { diffView } from './html/diff.ts';
 import { FILTER_SCRIPT, FILTER_STATUS, filters } from './html/filters.ts';
 import { type Card, indexEntry } from './html/finding-card.ts';
@@ -7,9 +9,8 @@ import { blockText, type Content, html, inlineText } from './html/markup.ts';
 import { badge, boxedList, figures, page } from './html/page.ts';
 import { REVIEW_STYLES } from './html/review-styles.ts';
 import { timeline } from './html/timeline.ts';
-import { headline, isIncomplete, standing, toneOf, unreviewedWarning } from './outcome.ts';
+import { headline, isIncomplete, toneOf, unreviewedWarning } from './outcome.ts';
 import { visibleName } from './plain-text.ts';
-import { redactAll } from './secrets.ts';
 import { coverage, dollars, duration, namedFiles, notReviewed, REQUIREMENT_STATUSES, shortCommit } from './wording.ts';
 
 interface HtmlOptions {

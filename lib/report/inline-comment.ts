@@ -1,11 +1,11 @@
-import type { Finding } from '../review/finding.ts';
+import type { Finding } from '../findings/finding.ts';
+import { redactAll } from '../secrets/redact.ts';
 import { assemble, kept } from './assemble.ts';
 import { applicableSuggestion, evidenceFold, proofFold, suggestionDiff, titleLine } from './finding-markdown.ts';
 import type { Links } from './links.ts';
 import { marker } from './markers.ts';
 import { tally } from './outcome.ts';
 import { codeBlock, paragraphs, phrase, prose } from './safe-markdown.ts';
-import { redactAll } from './secrets.ts';
 
 function suggestionBlock(finding: Finding): string {
   const text = applicableSuggestion(finding);

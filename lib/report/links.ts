@@ -1,5 +1,5 @@
-import type { Evidence, Finding } from '../review/finding.ts';
-import type { Report } from '../review/report.ts';
+import type { Evidence, Finding } from '../findings/finding.ts';
+import type { Report } from '../findings/report.ts';
 import { evidenceLines, findingLines, type Lines } from './wording.ts';
 
 /** What a permalink needs. */

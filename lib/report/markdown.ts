@@ -1,6 +1,6 @@
-import type { Report } from '../review/report.ts';
+import type { Report } from '../findings/report.ts';
+import { redactAll } from '../secrets/redact.ts';
 import { assemble } from './assemble.ts';
-import { redactAll } from './secrets.ts';
 import {
   closingSections,
   contextSections,

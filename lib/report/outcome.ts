@@ -1,13 +1,7 @@
-import { type Finding, isAtLeast, SEVERITIES, type Severity } from '../review/finding.ts';
-import type { Report } from '../review/report.ts';
+import { type Finding, SEVERITIES } from '../findings/finding.ts';
+import type { Report } from '../findings/report.ts';
+import { standing, stands } from '../findings/standing.ts';
 import { capitalised, count, shortCommit } from './wording.ts';
-
-/** Neither dropped, fixed nor dismissed. */
-export const stands = ({ route, state }: Finding): boolean =>
-  route !== 'drop' && state !== 'fixed' && state !== 'dismissed';
-
-export const standing = (report: Report, route: 'post' | 'human'): Finding[] =>
-  report.findings.filter((finding) => stands(finding) && finding.route === route);
 
 /** How far a review got. Only `reviewed` may ever read as clean. */
 export function extentOf(report: Report): 'failed' | 'incomplete' | 'no-files' | 'reviewed' {
@@ -16,10 +10,6 @@ export function extentOf(report: Report): 'failed' | 'incomplete' | 'no-files' |
   if (report.status === 'partial' || report.problems.length > 0 || any('failed')) return 'incomplete';
   return report.modelRan && any('reviewed') ? 'reviewed' : 'no-files';
 }
-
-/** Whether a confirmed finding that still stands is at or above the gate. */
-export const tripsGate = (report: Report, gate: Severity): boolean =>
-  standing(report, 'post').some(({ severity }) => isAtLeast(severity, gate));
 
 export const isIncomplete = (report: Report): boolean => ['failed', 'incomplete'].includes(extentOf(report));
 

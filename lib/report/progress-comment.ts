@@ -1,10 +1,11 @@
-import type { Report } from '../review/report.ts';
+import type { Report } from '../findings/report.ts';
+import { standing } from '../findings/standing.ts';
+import { redactAll } from '../secrets/redact.ts';
 import { assemble, kept, type Section } from './assemble.ts';
 import { fullForms } from './finding-markdown.ts';
 import { marker } from './markers.ts';
-import { headline, standing } from './outcome.ts';
+import { headline } from './outcome.ts';
 import { codeSpan, phrase } from './safe-markdown.ts';
-import { redactAll } from './secrets.ts';
 import { findingSections, labelLine, linksOf, STEPS } from './sections.ts';
 import type { SummaryOptions } from './summary-comment.ts';
 import { shortCommit } from './wording.ts';

@@ -1,11 +1,11 @@
-import type { Evidence, Finding } from '../review/finding.ts';
-import type { Reply } from '../review/report.ts';
+import type { Evidence, Finding } from '../findings/finding.ts';
+import type { Reply } from '../findings/report.ts';
+import { redactAll } from '../secrets/redact.ts';
 import { assemble, kept } from './assemble.ts';
 import { evidenceFold } from './finding-markdown.ts';
 import type { Links } from './links.ts';
 import { marker } from './markers.ts';
 import { prose } from './safe-markdown.ts';
-import { redactAll } from './secrets.ts';
 import { shortCommit } from './wording.ts';
 
 export interface ReplyOptions {

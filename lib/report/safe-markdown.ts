@@ -2,8 +2,8 @@ import type { Nodes, PhrasingContent, RootContent } from 'mdast';
 import { fromMarkdown } from 'mdast-util-from-markdown';
 import { gfmToMarkdown } from 'mdast-util-gfm';
 import { type Options, toMarkdown } from 'mdast-util-to-markdown';
+import { redact } from '../secrets/redact.ts';
 import { clip, oneLine, visible, visibleName } from './plain-text.ts';
-import { redact } from './secrets.ts';
 
 // Untrusted text is parsed with most of Markdown switched off and then written out afresh, so whatever the parser
 // did not take for structure comes out escaped. That is also what keeps `Array<T>`, `a[i](x)` and `\d\.` as written.

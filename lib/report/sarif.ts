@@ -1,11 +1,12 @@
-import { type Finding, SEVERITIES } from '../review/finding.ts';
-import type { Report } from '../review/report.ts';
+import { type Finding, SEVERITIES } from '../findings/finding.ts';
+import type { Report } from '../findings/report.ts';
+import { stands } from '../findings/standing.ts';
+import { redactAll } from '../secrets/redact.ts';
 import { applicableSuggestion, titleLine } from './finding-markdown.ts';
 import { encodePath } from './links.ts';
-import { extentOf, headline, isIncomplete, stands } from './outcome.ts';
+import { extentOf, headline, isIncomplete } from './outcome.ts';
 import { clip, oneLine, visibleName } from './plain-text.ts';
 import { inert, paragraphs, prose } from './safe-markdown.ts';
-import { redactAll } from './secrets.ts';
 import { evidenceLines, findingLines, type Lines, place, SOURCE_NOTES } from './wording.ts';
 
 const RULES: Record<Finding['category'], string> = {

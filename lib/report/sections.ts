@@ -1,9 +1,10 @@
-import type { Finding } from '../review/finding.ts';
-import type { Report } from '../review/report.ts';
+import type { Finding } from '../findings/finding.ts';
+import type { Report } from '../findings/report.ts';
+import { stands } from '../findings/standing.ts';
 import { kept, type Section } from './assemble.ts';
 import { fullForms, lineForms } from './finding-markdown.ts';
 import { type Links, link, linksFor } from './links.ts';
-import { headline, isIncomplete, stands, unreviewedWarning } from './outcome.ts';
+import { headline, isIncomplete, unreviewedWarning } from './outcome.ts';
 import { codeSpan, FOLD_END, foldStart, phrase, prose } from './safe-markdown.ts';
 import {
   count,

@@ -1,7 +1,7 @@
-import type { Report } from '../review/report.ts';
+import type { Report } from '../findings/report.ts';
+import { redactAll } from '../secrets/redact.ts';
 import { assemble, kept, type Section } from './assemble.ts';
 import { marker } from './markers.ts';
-import { redactAll } from './secrets.ts';
 import {
   closingSections,
   contextSections,

@@ -1,8 +1,9 @@
-import type { Evidence, Finding } from '../review/finding.ts';
-import type { Report } from '../review/report.ts';
-import { headline, standing, toneOf } from './outcome.ts';
+import type { Evidence, Finding } from '../findings/finding.ts';
+import type { Report } from '../findings/report.ts';
+import { standing } from '../findings/standing.ts';
+import { redactAll } from '../secrets/redact.ts';
+import { headline, toneOf } from './outcome.ts';
 import { clip, oneLine, visible, visibleName } from './plain-text.ts';
-import { redactAll } from './secrets.ts';
 import { indented, type Paint, painter, type Style, withoutRunnerCommands, wrap } from './terminal.ts';
 import {
   count,

@@ -1,5 +1,5 @@
-import type { Evidence, Finding } from '../review/finding.ts';
-import type { Report } from '../review/report.ts';
+import type { Evidence, Finding } from '../findings/finding.ts';
+import type { Report } from '../findings/report.ts';
 
 export const count = (n: number, noun: string, plural = `${noun}s`): string =>
   `${n.toLocaleString('en-US')} ${n === 1 ? noun : plural}`;

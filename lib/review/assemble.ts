@@ -1,9 +1,9 @@
-import { totalUsage } from '../model/usage.ts';
+import type { Report } from '../findings/report.ts';
+import { totalUsage } from '../findings/usage.ts';
 import type { ChangedFile } from '../repo/changed-files.ts';
-import { textOf } from './diff-view.ts';
-import { atMost, MAX_LINE_CHARACTERS } from './layout.ts';
-import type { Piece } from './pieces.ts';
-import type { Report } from './report.ts';
+import type { Piece } from './plan/pieces.ts';
+import { textOf } from './prompts/diff-view.ts';
+import { atMost, MAX_LINE_CHARACTERS } from './prompts/layout.ts';
 import type { Run } from './run.ts';
 import { settleFindings } from './settle.ts';
 import type { Work } from './work.ts';

@@ -1,8 +1,8 @@
+import { digest } from '../findings/digest.ts';
+import type { Finding } from '../findings/finding.ts';
 import type { Change } from '../repo/change.ts';
 import { rowsOf } from '../repo/hunks.ts';
-import { digestRows } from './diff-view.ts';
-import { digest } from './digest.ts';
-import type { Finding } from './finding.ts';
+import { digestRows } from './prompts/diff-view.ts';
 
 /** Names the author's edits to the files that a finding rests on. Moved lines, a rename and a rebase leave it as it is. */
 export function basisOf(change: Change, { path, evidence }: Pick<Finding, 'path' | 'evidence'>): string {

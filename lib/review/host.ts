@@ -1,10 +1,10 @@
 import type { Wallet } from '../budget/wallet.ts';
 import type { Config } from '../config/schema.ts';
+import type { ReviewContext } from '../findings/context.ts';
+import type { PassRecord, Report } from '../findings/report.ts';
 import type { Model } from '../model/model.ts';
 import type { Change } from '../repo/change.ts';
-import type { ReviewContext } from './context.ts';
-import type { PassRecord, Report } from './report.ts';
-import type { Sandbox } from './sandbox.ts';
+import type { Sandbox } from '../sandbox/sandbox.ts';
 
 /** What to review. */
 export interface ReviewRequest {

@@ -1,7 +1,7 @@
-import type { Candidate, Place } from './candidate.ts';
-import { type Finding, isAtLeast } from './finding.ts';
-import { distinctEvidence } from './sources.ts';
-import { likeness } from './wording.ts';
+import { type Finding, isAtLeast } from '../findings/finding.ts';
+import { distinctEvidence } from './evidence/sources.ts';
+import { likeness } from './evidence/wording.ts';
+import type { Candidate, Place } from './find/candidate.ts';
 
 type Point = Place & Pick<Finding, 'category' | 'title' | 'body'>;
 

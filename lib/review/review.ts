@@ -1,18 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { CROSS_FILE_SHARE, FILE_PASS_SHARE } from '../budget/shares.ts';
+import { isAtLeast, SEVERITIES } from '../findings/finding.ts';
+import type { PassRecord, Report } from '../findings/report.ts';
 import { assembleReport, fileOutcomes } from './assemble.ts';
-import { earlierFindings, isRepeat, unfinishedCandidates } from './earlier.ts';
-import { isAtLeast, SEVERITIES } from './finding.ts';
+import { runCrossFilePass } from './find/cross-file-pass.ts';
+import { pieceKey, runFilePasses } from './find/file-pass.ts';
+import { survey } from './find/survey.ts';
 import type { ReviewHost, ReviewRequest } from './host.ts';
-import { runCrossFilePass } from './passes/cross-file-pass.ts';
-import { pieceKey, runFilePasses } from './passes/file-pass.ts';
-import { recheck } from './passes/recheck-pass.ts';
-import { verify } from './passes/verify-pass.ts';
-import { type Shard, unitsOfShard } from './plan.ts';
-import { prove } from './proof.ts';
-import type { PassRecord, Report } from './report.ts';
+import { earlierFindings, isRepeat, unfinishedCandidates } from './judge/earlier.ts';
+import { prove } from './judge/proof.ts';
+import { recheck } from './judge/recheck-pass.ts';
+import { verify } from './judge/verify-pass.ts';
+import { type Shard, unitsOfShard } from './plan/units.ts';
 import { planRun, type Run, startRun } from './run.ts';
-import { CROSS_FILE_SHARE, FILE_PASS_SHARE } from './shares.ts';
-import { survey } from './survey.ts';
 import { allCandidates, newCandidates, type Work } from './work.ts';
 
 /** Parsing for the map keeps the thread busy, so the first requests go out before it starts. */

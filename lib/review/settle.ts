@@ -1,14 +1,14 @@
+import { digest } from '../findings/digest.ts';
+import { type Finding, SEVERITIES } from '../findings/finding.ts';
 import { basisOf } from './basis.ts';
-import type { Candidate } from './candidate.ts';
-import { digest } from './digest.ts';
-import { type Earlier, isRepeat } from './earlier.ts';
-import { type Finding, SEVERITIES } from './finding.ts';
-import type { Verification } from './passes/verify-pass.ts';
-import { squeeze } from './quotes.ts';
-import { type Grounds, routeOf } from './routing.ts';
+import { type Grounds, routeOf } from './decide/routing.ts';
+import { squeeze } from './evidence/quotes.ts';
+import { distinctEvidence } from './evidence/sources.ts';
+import { isPlaceholder, likeness } from './evidence/wording.ts';
+import type { Candidate } from './find/candidate.ts';
+import { type Earlier, isRepeat } from './judge/earlier.ts';
+import type { Verification } from './judge/verify-pass.ts';
 import type { Run } from './run.ts';
-import { distinctEvidence } from './sources.ts';
-import { isPlaceholder, likeness } from './wording.ts';
 import { newCandidates, type Work, withdrawalOf } from './work.ts';
 
 type Unnamed = Omit<Finding, 'id'>;

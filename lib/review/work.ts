@@ -1,14 +1,14 @@
-import type { Failure } from '../model/usage.ts';
+import type { Failure } from '../findings/usage.ts';
 import type { Related } from '../repo/map/map.ts';
 import { basisOf } from './basis.ts';
-import type { Candidate } from './candidate.ts';
-import { covers, type Earlier } from './earlier.ts';
+import type { Candidate } from './find/candidate.ts';
+import type { CrossFileResult } from './find/cross-file-pass.ts';
+import type { PieceResult } from './find/file-pass.ts';
+import { covers, type Earlier } from './judge/earlier.ts';
+import type { Verified } from './judge/verify-pass.ts';
 import { areTwins, mergeDuplicates } from './merge.ts';
-import type { CrossFileResult } from './passes/cross-file-pass.ts';
-import type { PieceResult } from './passes/file-pass.ts';
-import type { Verified } from './passes/verify-pass.ts';
-import type { Piece } from './pieces.ts';
-import type { Unit } from './plan.ts';
+import type { Piece } from './plan/pieces.ts';
+import type { Unit } from './plan/units.ts';
 import type { Run } from './run.ts';
 
 /** What a review has learnt so far. A report can be made from it at any moment. */

@@ -1,8 +1,8 @@
 import { type IncomingMessage, request } from 'node:http';
-import type { Sandbox } from '../review/sandbox.ts';
 import { SandboxError } from './error.ts';
 import type { Shipment } from './order.ts';
 import { bodyOf, CALLS, type Call, HOLD, type Input, MAX_MESSAGE_BYTES, type Output, PACK } from './protocol.ts';
+import type { Sandbox } from './sandbox.ts';
 
 export interface Endpoint {
   host: string;

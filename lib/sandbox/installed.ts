@@ -4,7 +4,7 @@ import { MAX_FILE_BYTES } from '../repo/blobs.ts';
 import { runGit } from '../repo/git.ts';
 import { parseMatches } from '../repo/snapshot.ts';
 import { decodeText } from '../repo/text.ts';
-import { isInstalledPath, type Sandbox } from '../review/sandbox.ts';
+import { isInstalledPath, type Sandbox } from './sandbox.ts';
 import { PLAIN_GIT, resolveInside } from './trees.ts';
 
 const MAX_MATCH_BYTES = 1024 * 1024;

@@ -1,10 +1,10 @@
 import { readdir } from 'node:fs/promises';
 import { delimiter, join, posix } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { INSTALL_FOLDERS, type ScriptResult } from '../review/sandbox.ts';
 import { type Ecosystem, type Install, planInstalls } from './installers.ts';
 import type { Jail, Job } from './jail.ts';
 import type { Order } from './order.ts';
+import { INSTALL_FOLDERS, type ScriptResult } from './sandbox.ts';
 import { resolveInside } from './trees.ts';
 
 /** For all the installs of one tree together, with its set-up command. */

@@ -5,9 +5,9 @@ import { Socket } from 'node:net';
 import { constants as system } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import type { Limit, ScriptResult } from '../review/sandbox.ts';
 import { systemProgram } from './isolation/isolation.ts';
 import { familyOf } from './processes.ts';
+import type { Limit, ScriptResult } from './sandbox.ts';
 
 const KEPT_BYTES_AT_EACH_END = 6000;
 const WATCH_MS = 250;

@@ -1,13 +1,13 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
-import type { Sandbox, Script, ScriptResult } from '../review/sandbox.ts';
 import { SandboxError } from './error.ts';
 import { installedSource } from './installed.ts';
 import { removeFolder } from './jail.ts';
 import type { Shipment } from './order.ts';
 import { type Prepared, prepare, sourceFolders, toolSettings } from './prepare.ts';
 import { registrySettings } from './registries.ts';
+import type { Sandbox, Script, ScriptResult } from './sandbox.ts';
 import type { CheckedJail } from './self-check.ts';
 import { applyEdit, checkOut, copyTree, storeTrees } from './trees.ts';
 

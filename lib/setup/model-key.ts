@@ -1,7 +1,7 @@
 import { Config } from '../config/schema.ts';
+import type { Failure } from '../findings/usage.ts';
 import { connectAnthropic } from '../model/access.ts';
 import { failureOf } from '../model/failures.ts';
-import type { Failure } from '../model/usage.ts';
 import { type Deployment, SetupError } from './deployment.ts';
 
 const TIMEOUT_MS = 30_000;

@@ -1,6 +1,6 @@
 import { Balance, type Hold, refilled, refillUsd } from '../budget/balance.ts';
 import { type BudgetRule, ruleId, termsOf } from '../budget/rules.ts';
-import { roundUsd } from '../model/usage.ts';
+import { roundUsd } from '../findings/usage.ts';
 import { BUDGETS_KEY } from './layout.ts';
 import type { Table } from './table.ts';
 

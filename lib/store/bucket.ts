@@ -7,8 +7,8 @@ import {
   type S3ClientConfig,
 } from '@aws-sdk/client-s3';
 import type * as z from 'zod';
+import { TIMEOUTS } from '../aws/timeouts.ts';
 import { FORMAT_VERSION, parseStored, StoreError } from './stored.ts';
-import { TIMEOUTS } from './timeouts.ts';
 
 /** A JSON document at one key. */
 export interface Document<Value> {

@@ -1,6 +1,6 @@
 import { type Balance, type Hold, refillsAt, unspentUsd } from '../budget/balance.ts';
 import { type BudgetRule, covers, termsOf } from '../budget/rules.ts';
-import { roundUsd } from '../model/usage.ts';
+import { roundUsd } from '../findings/usage.ts';
 import { balanceItem, holdId } from './balances.ts';
 import type { Table } from './table.ts';
 

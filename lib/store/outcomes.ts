@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { Category } from '../review/finding.ts';
+import { Category } from '../findings/finding.ts';
 import type { Table } from './table.ts';
 
 const KEEP_SECONDS = 365 * 86_400;

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { Config } from '../config/schema.ts';
+import { ReviewContext, Thread } from '../findings/context.ts';
+import { Evidence, Finding } from '../findings/finding.ts';
+import { PassRecord, Report } from '../findings/report.ts';
 import { Pull } from '../github/pull.ts';
-import { ReviewContext, Thread } from '../review/context.ts';
-import { Evidence, Finding } from '../review/finding.ts';
-import { PassRecord, Report } from '../review/report.ts';
 import type { Bucket } from './bucket.ts';
 import { CHECKS_FILE, FOLDERS } from './layout.ts';
 

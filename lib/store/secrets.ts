@@ -1,5 +1,5 @@
 import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
-import { TIMEOUTS } from './timeouts.ts';
+import { TIMEOUTS } from '../aws/timeouts.ts';
 
 const CACHE_MS = 60_000;
 

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import * as z from 'zod';
-import { Usage } from '../model/usage.ts';
+import { Usage } from '../findings/usage.ts';
 import type { Bucket } from './bucket.ts';
 import { FOLDERS } from './layout.ts';
 

@@ -8,8 +8,8 @@ import {
   UpdateCommand,
 } from '@aws-sdk/lib-dynamodb';
 import type * as z from 'zod';
+import { TIMEOUTS } from '../aws/timeouts.ts';
 import { FORMAT_VERSION, parseStored } from './stored.ts';
-import { TIMEOUTS } from './timeouts.ts';
 
 export interface Key {
   pk: string;

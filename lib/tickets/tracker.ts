@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Ticket } from '../review/context.ts';
+import type { Ticket } from '../findings/context.ts';
 import { settingName, type TrackerAccess } from './access.ts';
 import { TrackerError } from './request.ts';
 

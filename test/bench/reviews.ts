@@ -2,11 +2,11 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { Wallet } from '../../lib/budget/wallet.ts';
 import { Config } from '../../lib/config/schema.ts';
+import { ReviewContext } from '../../lib/findings/context.ts';
 import { startAnthropic } from '../../lib/local/anthropic/anthropic.ts';
 import { createModel } from '../../lib/model/model.ts';
 import { loadChange, resolveRange } from '../../lib/repo/change.ts';
 import { Repository } from '../../lib/repo/repository.ts';
-import { ReviewContext } from '../../lib/review/context.ts';
 import { COMMAND } from '../support/command.ts';
 import { modelWith } from './workload.ts';
 

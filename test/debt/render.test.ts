@@ -5,7 +5,7 @@ import { debtMarkdown, isShown, ticksIn } from '../../lib/debt/render/markdown.t
 import { debtText } from '../../lib/debt/render/text.ts';
 import { withTrouble } from '../../lib/debt/render/trouble.ts';
 import { DebtReport } from '../../lib/debt/report.ts';
-import { totalUsage } from '../../lib/model/usage.ts';
+import { totalUsage } from '../../lib/findings/usage.ts';
 import { hostileText, liveParts } from '../report/hostile.ts';
 import { launchBrowser, noBrowser } from '../support/browser.ts';
 

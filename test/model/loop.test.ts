@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Wallet } from '../../lib/budget/wallet.ts';
-import { totalUsage } from '../../lib/model/usage.ts';
+import { totalUsage } from '../../lib/findings/usage.ts';
 import { standIn } from '../support/model.ts';
 import { GOOD, inTurn, shouting, talk } from './talk.ts';
 

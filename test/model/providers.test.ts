@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { totalUsage } from '../../lib/findings/usage.ts';
 import { startBedrock } from '../../lib/local/bedrock.ts';
 import { createModel } from '../../lib/model/model.ts';
-import { totalUsage } from '../../lib/model/usage.ts';
 import { standIn } from '../support/model.ts';
 import { GATEWAY_URL, startTailnet } from '../support/tailnet.ts';
 import { GOOD, inTurn, shouting, talk } from './talk.ts';

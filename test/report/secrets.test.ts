@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { redact } from '../../lib/report/secrets.ts';
+import { redact } from '../../lib/secrets/redact.ts';
 import { LONG_TOKEN } from './hostile.ts';
 
 test.each([

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { reindent, withinDiff } from '../../lib/review/anchor.ts';
+import { reindent, withinDiff } from '../../lib/review/evidence/anchor.ts';
 
 it('gives a part of the range that lies in one hunk, whenever there is one', async () => {
   const gapsAndSizes = fc.array(fc.tuple(fc.integer({ min: 1, max: 20 }), fc.nat(12)), { maxLength: 5 });

@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { changedLines } from '../../lib/repo/hunks.ts';
-import { piecesOf } from '../../lib/review/pieces.ts';
+import { piecesOf } from '../../lib/review/plan/pieces.ts';
 import { changeOf } from '../support/change.ts';
 import { numbered } from '../support/repository.ts';
 

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { Config } from '../../lib/config/schema.ts';
-import { piecesOf } from '../../lib/review/pieces.ts';
-import { planUnits, unitsOfShard } from '../../lib/review/plan.ts';
+import { piecesOf } from '../../lib/review/plan/pieces.ts';
+import { planUnits, unitsOfShard } from '../../lib/review/plan/units.ts';
 import { changeOf } from '../support/change.ts';
 import { numbered } from '../support/repository.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { SandboxAccess } from '../../lib/review/sandbox-access.ts';
+import { SandboxAccess } from '../../lib/sandbox/access.ts';
 import { changeOf } from '../support/change.ts';
 import { finding, quoteOf } from '../support/model.ts';
 import { reviewWith } from '../support/review.ts';

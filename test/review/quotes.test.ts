@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { findQuote, squeeze } from '../../lib/review/quotes.ts';
+import { findQuote, squeeze } from '../../lib/review/evidence/quotes.ts';
 
 const file = [
   'function a() {',

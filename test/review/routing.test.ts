@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Config } from '../../lib/config/schema.ts';
-import { routeOf } from '../../lib/review/routing.ts';
+import { routeOf } from '../../lib/review/decide/routing.ts';
 
 const grounds = {
   verdict: 'confirmed',

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { isPlaceholder } from '../../lib/review/wording.ts';
+import { isPlaceholder } from '../../lib/review/evidence/wording.ts';
 
 it.each([
   '',

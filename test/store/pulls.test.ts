@@ -36,7 +36,7 @@ test('a step whose lease has run out cannot write over its successor', async () 
 });
 
 test('an item of another version, or a damaged one, is refused by name', () => {
-  expect(() => parseStored(PullState, { version: 2 }, 'The item')).toThrow('The item has format version 2');
+  expect(() => parseStored(PullState, { version: 3 }, 'The item')).toThrow('The item has format version 3');
   expect(() => parseStored(PullState, { version: 1, paused: 'yes' }, 'The item')).toThrow(
     /The item is damaged.*paused/s,
   );

@@ -1,7 +1,7 @@
 import { Wallet } from '../../lib/budget/wallet.ts';
 import { Config } from '../../lib/config/schema.ts';
-import { ReviewContext } from '../../lib/review/context.ts';
-import { Report } from '../../lib/review/report.ts';
+import { ReviewContext } from '../../lib/findings/context.ts';
+import { Report } from '../../lib/findings/report.ts';
 import { review } from '../../lib/review/review.ts';
 import { scriptedModel } from './model.ts';
 

@@ -1,5 +1,5 @@
 import { type Balance, heldUsd, refillsAt } from '../../budget/balance.ts';
-import { totalUsage } from '../../model/usage.ts';
+import { totalUsage } from '../../findings/usage.ts';
 import { count, dollars } from '../../report/wording.ts';
 import type { SpendRecord } from '../../store/spend.ts';
 import { groups, textTable } from './tables.ts';

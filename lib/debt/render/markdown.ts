@@ -1,10 +1,10 @@
+import { digest } from '../../findings/digest.ts';
 import { evidenceFold } from '../../report/finding-markdown.ts';
 import { evidenceUrl, type Links, link } from '../../report/links.ts';
 import { marker, readMarker } from '../../report/markers.ts';
 import { byteLength } from '../../report/plain-text.ts';
 import { codeSpan, fold, paragraphs, phrase } from '../../report/safe-markdown.ts';
 import { place } from '../../report/wording.ts';
-import { digest } from '../../review/digest.ts';
 import type { DebtReport } from '../report.ts';
 import { age, closing, headline, movement, notAnalysed, notesOn, TOP, todosTitle } from './wording.ts';
 

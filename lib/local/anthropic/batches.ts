@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { digest } from '../../review/digest.ts';
+import { digest } from '../../findings/digest.ts';
 import { ApiError, errorBody, failureOf, invalid, parsed } from './errors.ts';
 import { bill, record, type Service } from './exchange.ts';
 import { messageOf, newId } from './message.ts';

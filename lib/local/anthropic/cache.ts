@@ -1,4 +1,4 @@
-import { digest } from '../../review/digest.ts';
+import { digest } from '../../findings/digest.ts';
 import { invalid } from './errors.ts';
 import { modelFacts } from './models.ts';
 import type { Part, Ttl } from './prompt.ts';

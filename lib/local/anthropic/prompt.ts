@@ -1,4 +1,4 @@
-import { digest } from '../../review/digest.ts';
+import { digest } from '../../findings/digest.ts';
 import { type Block, blocksOf, type MessagesRequest } from './request.ts';
 
 export const CHARACTERS_PER_TOKEN = 3.5;

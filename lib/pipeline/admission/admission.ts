@@ -1,8 +1,8 @@
 import { type LoadedConfig, loadConfig } from '../../config/load.ts';
+import { ReviewContext } from '../../findings/context.ts';
 import { fileReader } from '../../github/files.ts';
 import type { Pull } from '../../github/pull.ts';
-import { ReviewContext } from '../../review/context.ts';
-import type { Shard } from '../../review/plan.ts';
+import type { Shard } from '../../review/plan/units.ts';
 import type { Turn } from '../../store/pulls.ts';
 import type { Brief, Target } from '../../store/runs.ts';
 import type { Executions } from '../executions.ts';

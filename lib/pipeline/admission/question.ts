@@ -1,7 +1,7 @@
 import { ConfigError } from '../../config/load.ts';
 import { engineThread, type ReviewThread } from '../../github/threads.ts';
 import { answerReply } from '../../report/replies.ts';
-import { redactAll } from '../../report/secrets.ts';
+import { redactAll } from '../../secrets/redact.ts';
 import { reportOf } from '../../store/runs.ts';
 import { openAccount } from '../accounts.ts';
 import { say } from '../say.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { digest } from '../../review/digest.ts';
+import { digest } from '../../findings/digest.ts';
 import { allowsOwner } from '../../setup/allowed-owners.ts';
 import { claimNight, nightFiles, type Place, type Roster, releaseNight } from '../../store/debt.ts';
 import { executionsOf } from '../executions.ts';

@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import { redact } from '../../report/secrets.ts';
+import { redact } from '../../secrets/redact.ts';
 import { leaveLine } from '../../store/line.ts';
 import { revokeTokens, settleTasks } from '../accounts.ts';
 import { Queue, setbackOf, waitOut } from '../queue.ts';

@@ -1,9 +1,9 @@
 import * as z from 'zod';
+import { ReviewContext } from '../../findings/context.ts';
 import { readFailedChecks } from '../../github/checks.ts';
 import { GitHubError } from '../../github/errors.ts';
 import { readClosingIssues } from '../../github/pull.ts';
 import { othersThreads } from '../../github/threads.ts';
-import { ReviewContext } from '../../review/context.ts';
 import { listOutcomes } from '../../store/outcomes.ts';
 import { CONTEXT_PARTS, type ContextPart } from '../../store/runs.ts';
 import { TrackerTokens } from '../../tickets/access.ts';

@@ -1,4 +1,4 @@
-import { redact } from '../../report/secrets.ts';
+import { redact } from '../../secrets/redact.ts';
 
 /** Runs the work of a task's process. `stopped` aborts when ECS tells it to stop. */
 export async function asTask(work: (stopped: AbortSignal) => Promise<void>): Promise<void> {

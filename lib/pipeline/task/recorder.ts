@@ -1,6 +1,6 @@
-import { standing } from '../../report/outcome.ts';
+import type { PassRecord, Report } from '../../findings/report.ts';
+import { standing } from '../../findings/standing.ts';
 import type { Progress } from '../../review/host.ts';
-import type { PassRecord, Report } from '../../review/report.ts';
 import type { Result, RunFiles } from '../../store/runs.ts';
 
 const CHECKPOINT_MS = 2000;

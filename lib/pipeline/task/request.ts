@@ -1,9 +1,9 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { ReviewContext } from '../../findings/context.ts';
 import { loadChange, resolveRange } from '../../repo/change.ts';
 import { clonePull } from '../../repo/clone.ts';
-import type { ReviewContext } from '../../review/context.ts';
 import type { ReviewRequest } from '../../review/host.ts';
 import type { Bucket } from '../../store/bucket.ts';
 import type { Grant } from '../../store/grants.ts';

@@ -1,9 +1,9 @@
+import type { Report } from '../../findings/report.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
-import type { Report } from '../../review/report.ts';
 import { review } from '../../review/review.ts';
-import { canUseSandbox } from '../../review/sandbox.ts';
 import { startFargateSandbox } from '../../sandbox/fargate.ts';
 import { Placement } from '../../sandbox/placement.ts';
+import { canUseSandbox } from '../../sandbox/sandbox.ts';
 import type { Brief } from '../../store/runs.ts';
 import { deployedSettings, variable } from '../settings.ts';
 

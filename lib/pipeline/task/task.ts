@@ -1,9 +1,9 @@
+import { answerQuestion } from '../../ask/answer.ts';
 import { Wallet } from '../../budget/wallet.ts';
+import { failedReport } from '../../findings/report.ts';
 import type { Model } from '../../model/model.ts';
 import { RepositoryError } from '../../repo/repository.ts';
-import { answerQuestion } from '../../review/answer.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
-import { failedReport } from '../../review/report.ts';
 import { reviewShard } from '../../review/review.ts';
 import { answerStore } from '../../store/answers.ts';
 import type { Bucket } from '../../store/bucket.ts';

@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
+import { maskSecrets } from '../../secrets/mask.ts';
 import type { Change } from '../change.ts';
 import { brokenSyntax } from './broken-syntax.ts';
 import { committedSecrets } from './committed-secrets.ts';
 import { conflictMarkers } from './conflict-markers.ts';
 import { removedSymbols } from './removed-symbols.ts';
 import type { CheckResult } from './result.ts';
-import { maskSecrets } from './secrets.ts';
 
 export type { CheckResult };
 

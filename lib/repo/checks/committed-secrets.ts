@@ -1,9 +1,9 @@
+import { findSecrets } from '../../secrets/mask.ts';
+import type { Secret } from '../../secrets/secret.ts';
 import type { ChangedFile } from '../changed-files.ts';
 import { isProse, isTest } from '../file-kinds.ts';
 import { changedLines } from '../hunks.ts';
 import { type CheckResult, evidenceAt, isFixture } from './result.ts';
-import type { Secret } from './secret.ts';
-import { findSecrets } from './secrets.ts';
 
 const MOST_IN_A_FILE = 5;
 const PLACEHOLDER = /example|placeholder|your[_-]|dummy|fake|redacted|change[_-]?me|x{6}|^[<$%{[*]/i;

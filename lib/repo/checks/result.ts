@@ -1,4 +1,4 @@
-import type { Evidence, Finding } from '../../review/finding.ts';
+import type { Evidence, Finding } from '../../findings/finding.ts';
 
 /** A finding that code made alone. `line` is a line that the change added (RIGHT) or removed (LEFT). */
 export interface CheckResult

@@ -1,5 +1,3 @@
-import type { Link } from './link.ts';
-
 /** For each signal its weight, and the strength from which more of it brings less. docs/map.md says how they were set. */
 const SIGNALS = {
   broken: [0.95, 0.03],
@@ -47,7 +45,7 @@ export function worth(signal: Signal, strength: number): number {
 }
 
 /** Links of one signal add up with diminishing returns, so that several kinds of tie beat many of one kind. */
-export function scoreOf(links: Link[]): number {
+export function scoreOf(links: { signal: Signal; strength: number }[]): number {
   const sums = new Map<Signal, number>();
   for (const { signal, strength } of links) sums.set(signal, (sums.get(signal) ?? 0) + strength);
   return [...sums].reduce((score, [signal, sum]) => score + worth(signal, sum), 0);

@@ -1,7 +1,7 @@
 import type { ChangedFile } from '../../repo/changed-files.ts';
 import { changedLines, type Row, rowsOf } from '../../repo/hunks.ts';
+import { redact } from '../../secrets/redact.ts';
 import { clip, visibleName } from '../plain-text.ts';
-import { redact } from '../secrets.ts';
 import { count } from '../wording.ts';
 import { type Card, findingCard } from './finding-card.ts';
 import { type Content, type Html, html } from './markup.ts';

@@ -1,4 +1,4 @@
-import { type Finding, SEVERITIES } from '../../review/finding.ts';
+import { type Finding, SEVERITIES } from '../../findings/finding.ts';
 import { capitalised } from '../wording.ts';
 import { GROUPS, groupOf } from './finding-card.ts';
 import { type Html, html } from './markup.ts';

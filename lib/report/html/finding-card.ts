@@ -1,4 +1,4 @@
-import type { Finding } from '../../review/finding.ts';
+import type { Finding } from '../../findings/finding.ts';
 import { clip, visibleName } from '../plain-text.ts';
 import {
   capitalised,

@@ -1,4 +1,4 @@
-import type { PassRecord, Report } from '../../review/report.ts';
+import type { PassRecord, Report } from '../../findings/report.ts';
 import { clip } from '../plain-text.ts';
 import { count, dollars, duration } from '../wording.ts';
 import { type Content, html, inlineText } from './markup.ts';

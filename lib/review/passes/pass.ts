@@ -1,12 +1,12 @@
 import type * as z from 'zod';
 import type { Wallet } from '../../budget/wallet.ts';
-import type { Failure } from '../../model/usage.ts';
-import { maskSecrets } from '../../repo/checks/secrets.ts';
-import { digest } from '../digest.ts';
-import type { ModelChoice } from '../plan.ts';
+import { digest } from '../../findings/digest.ts';
+import type { Failure } from '../../findings/usage.ts';
+import { maskSecrets } from '../../secrets/mask.ts';
+import type { Quote } from '../evidence/sources.ts';
+import type { ModelChoice } from '../plan/units.ts';
 import { type PassName, systemPrompt } from '../prompts.ts';
 import type { Run } from '../run.ts';
-import type { Quote } from '../sources.ts';
 
 export interface Pass<T> {
   name: PassName;

@@ -2,8 +2,8 @@ import * as z from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
 import type { Change } from '../../repo/change.ts';
 import { fetchVersions } from '../../repo/clone.ts';
-import { quoted } from '../layout.ts';
-import { cleanPath } from '../sources.ts';
+import { cleanPath } from '../evidence/sources.ts';
+import { quoted } from '../prompts/layout.ts';
 
 const COMMITS = 8;
 const FORMAT = '--format=%h %as%n%B';

@@ -3,11 +3,11 @@ import { defineTool, type Tool } from '../../model/conversation.ts';
 import type { Change } from '../../repo/change.ts';
 import { type Content, inSubmodule, SYMLINK_MODE } from '../../repo/snapshot.ts';
 import { splitLines } from '../../repo/text.ts';
-import { showDiff } from '../diff-view.ts';
-import { atMost, clip, fitting, inline, numberedLine } from '../layout.ts';
-import { isInstalledPath } from '../sandbox.ts';
-import type { SandboxAccess } from '../sandbox-access.ts';
-import { cleanPath } from '../sources.ts';
+import type { SandboxAccess } from '../../sandbox/access.ts';
+import { isInstalledPath } from '../../sandbox/sandbox.ts';
+import { cleanPath } from '../evidence/sources.ts';
+import { showDiff } from '../prompts/diff-view.ts';
+import { atMost, clip, fitting, inline, numberedLine } from '../prompts/layout.ts';
 
 const LINES_AT_ONCE = 400;
 const CHARACTERS_AT_ONCE = 30_000;

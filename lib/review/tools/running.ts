@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
-import { quoted } from '../layout.ts';
-import { MAX_SCRIPT_CHARACTERS } from '../sandbox.ts';
-import type { SandboxAccess } from '../sandbox-access.ts';
+import type { SandboxAccess } from '../../sandbox/access.ts';
+import { MAX_SCRIPT_CHARACTERS } from '../../sandbox/sandbox.ts';
+import { quoted } from '../prompts/layout.ts';
 import { revisionInput } from './reading.ts';
 
 const OUTPUT_CHARACTERS = 13_000;

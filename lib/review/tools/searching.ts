@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
 import type { Change } from '../../repo/change.ts';
-import { maskSecrets } from '../../repo/checks/secrets.ts';
 import { isProse, isTest, skipByName } from '../../repo/file-kinds.ts';
 import { findSymbol } from '../../repo/map/find-symbol.ts';
 import { inSubmodule, type Match, type Snapshot, SUBMODULE_MODE } from '../../repo/snapshot.ts';
-import { clip, inline, numberedLine, sections } from '../layout.ts';
-import type { SandboxAccess } from '../sandbox-access.ts';
-import { cleanPath } from '../sources.ts';
+import type { SandboxAccess } from '../../sandbox/access.ts';
+import { maskSecrets } from '../../secrets/mask.ts';
+import { cleanPath } from '../evidence/sources.ts';
+import { clip, inline, numberedLine, sections } from '../prompts/layout.ts';
 import { IN_SUBMODULE, isInSandbox, ONLY_AT_HEAD, revisionInput, showWindow } from './reading.ts';
 
 const MATCHES_SHOWN = 80;

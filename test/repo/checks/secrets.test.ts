@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { maskSecrets } from '../../../lib/repo/checks/secrets.ts';
+import { maskSecrets } from '../../../lib/secrets/mask.ts';
 import { githubToken, noise, privateKey } from './made-up-secrets.ts';
 
 const hex = (length) => Buffer.from(noise(length)).toString('hex').slice(0, length);

@@ -1,7 +1,7 @@
-import type { ChangedFile } from '../repo/changed-files.ts';
-import { type Row, rowsOf } from '../repo/hunks.ts';
-import { SYMLINK_MODE } from '../repo/snapshot.ts';
-import { digest } from './digest.ts';
+import { digest } from '../../findings/digest.ts';
+import type { ChangedFile } from '../../repo/changed-files.ts';
+import { type Row, rowsOf } from '../../repo/hunks.ts';
+import { SYMLINK_MODE } from '../../repo/snapshot.ts';
 import { numberedLine, tag } from './layout.ts';
 
 export const textOf = (file: ChangedFile, row: Row): string =>

@@ -1,11 +1,11 @@
-import type { Rule } from '../config/rules.ts';
-import type { Change } from '../repo/change.ts';
-import { maskSecrets } from '../repo/checks/secrets.ts';
-import { splitLines } from '../repo/text.ts';
-import type { Evidence } from './finding.ts';
+import type { Rule } from '../../config/rules.ts';
+import type { Evidence } from '../../findings/finding.ts';
+import type { Change } from '../../repo/change.ts';
+import { splitLines } from '../../repo/text.ts';
+import type { SandboxAccess } from '../../sandbox/access.ts';
+import { isInstalledPath } from '../../sandbox/sandbox.ts';
+import { maskSecrets } from '../../secrets/mask.ts';
 import { type Found, findQuote } from './quotes.ts';
-import { isInstalledPath } from './sandbox.ts';
-import type { SandboxAccess } from './sandbox-access.ts';
 
 const MAX_QUOTE_LINES = 12;
 const MAX_QUOTE_LINE_CHARACTERS = 500;

@@ -1,9 +1,9 @@
-import { basisOf } from './basis.ts';
-import { type Candidate, placeClaim, placeOf } from './candidate.ts';
-import type { Evidence, Finding } from './finding.ts';
-import { samePoint, titledAlike, wordedAlike } from './merge.ts';
-import type { Run } from './run.ts';
-import { evidenceOf, type Located, type Quote, quoteOf } from './sources.ts';
+import type { Evidence, Finding } from '../../findings/finding.ts';
+import { basisOf } from '../basis.ts';
+import { evidenceOf, type Located, type Quote, quoteOf } from '../evidence/sources.ts';
+import { type Candidate, placeClaim, placeOf } from '../find/candidate.ts';
+import { samePoint, titledAlike, wordedAlike } from '../merge.ts';
+import type { Run } from '../run.ts';
 
 /** A finding of the previous review, brought to this commit. */
 export interface Earlier {

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { Category, Severity } from './finding.ts';
-import type { Quote } from './sources.ts';
+import { Category, Severity } from '../../findings/finding.ts';
+import type { Quote } from '../evidence/sources.ts';
 
 const revision = z.enum(['head', 'base']).describe('"base" only for lines that the change removed.');
 const line = z.number().describe('The number of the first quoted line.');

@@ -1,15 +1,15 @@
 import * as z from 'zod';
 import type { Wallet } from '../../budget/wallet.ts';
-import type { Failure } from '../../model/usage.ts';
-import { guidanceFor } from '../briefing.ts';
-import { type Candidate, placeClaim } from '../candidate.ts';
-import { Claim, quotesOf } from '../claim.ts';
-import { sections, tag } from '../layout.ts';
-import type { Piece } from '../pieces.ts';
-import type { Unit } from '../plan.ts';
+import type { Failure } from '../../findings/usage.ts';
+import { cleanPath } from '../evidence/sources.ts';
+import { converse, keyOf, noteReuse } from '../passes/pass.ts';
+import type { Piece } from '../plan/pieces.ts';
+import type { Unit } from '../plan/units.ts';
+import { guidanceFor } from '../prompts/briefing.ts';
+import { sections, tag } from '../prompts/layout.ts';
 import type { Run } from '../run.ts';
-import { cleanPath } from '../sources.ts';
-import { converse, keyOf, noteReuse } from './pass.ts';
+import { type Candidate, placeClaim } from './candidate.ts';
+import { Claim, quotesOf } from './claim.ts';
 
 /** Each call holds the price of this many, so more would let fewer units run at once. A cut-off answer gets double. */
 const MAX_TOKENS = 8000;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { answerQuestion } from '../../lib/review/answer.ts';
+import { answerQuestion } from '../../lib/ask/answer.ts';
 import { changeOf } from '../support/change.ts';
 import { quoteOf } from '../support/model.ts';
 import { BUG, engineFor, meanWith } from '../support/review.ts';

@@ -1,6 +1,6 @@
-import type { Hunk } from '../repo/hunks.ts';
-import type { Finding } from './finding.ts';
-import type { LineRange } from './pieces.ts';
+import type { Finding } from '../../findings/finding.ts';
+import type { Hunk } from '../../repo/hunks.ts';
+import type { LineRange } from '../plan/pieces.ts';
 
 /** The part of a range that one hunk shows, which is where GitHub takes a comment. Undefined if no hunk shows any. */
 export function withinDiff(hunks: Hunk[], side: Finding['side'], range: LineRange): LineRange | undefined {

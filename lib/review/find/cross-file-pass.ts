@@ -1,14 +1,14 @@
 import * as z from 'zod';
 import type { Wallet } from '../../budget/wallet.ts';
-import type { Failure } from '../../model/usage.ts';
-import { type Candidate, placeClaim } from '../candidate.ts';
-import { Claim, QuoteAnswer, quotesOf } from '../claim.ts';
-import { type FollowUp, Reply, Requirement } from '../report.ts';
+import { type FollowUp, Reply, Requirement } from '../../findings/report.ts';
+import type { Failure } from '../../findings/usage.ts';
+import { cleanPath, distinctEvidence } from '../evidence/sources.ts';
+import { isPlaceholder } from '../evidence/wording.ts';
+import { converse, keyOf, noteReuse } from '../passes/pass.ts';
 import type { Run } from '../run.ts';
-import { cleanPath, distinctEvidence } from '../sources.ts';
-import { isPlaceholder } from '../wording.ts';
+import { type Candidate, placeClaim } from './candidate.ts';
+import { Claim, QuoteAnswer, quotesOf } from './claim.ts';
 import { type CrossFileSubject, crossFilePrompt } from './cross-file-prompt.ts';
-import { converse, keyOf, noteReuse } from './pass.ts';
 
 const MAX_TOKENS = 20_000;
 const MAX_FOLLOW_UPS = 3;

@@ -1,9 +1,9 @@
+import type { Finding } from '../../findings/finding.ts';
 import { rowsOf } from '../../repo/hunks.ts';
-import { showDiff, showRows } from '../diff-view.ts';
-import type { Finding } from '../finding.ts';
-import { fitting, numbered, sections, tag } from '../layout.ts';
-import { withContext } from '../pieces.ts';
+import { withContext } from '../plan/pieces.ts';
 import type { Run } from '../run.ts';
+import { showDiff, showRows } from './diff-view.ts';
+import { fitting, numbered, sections, tag } from './layout.ts';
 
 const NEAR_LINES = 40;
 const HUNK_REACH = 120;

@@ -1,9 +1,9 @@
-import { maskSecrets } from '../repo/checks/secrets.ts';
-import type { Candidate } from './candidate.ts';
-import type { Proof } from './finding.ts';
-import type { Verification } from './passes/verify-pass.ts';
-import type { Run } from './run.ts';
-import type { Sandbox, Script } from './sandbox.ts';
+import type { Proof } from '../../findings/finding.ts';
+import type { Sandbox, Script } from '../../sandbox/sandbox.ts';
+import { maskSecrets } from '../../secrets/mask.ts';
+import type { Candidate } from '../find/candidate.ts';
+import type { Run } from '../run.ts';
+import type { Verification } from './verify-pass.ts';
 
 /** A longer one could not be shown in the comment, and a proof that nobody can read is none. */
 const MAX_SHOWN_SCRIPT = 4000;

@@ -81,6 +81,12 @@ export const Finding = z.object({
   update: z.string().optional(),
   /** The id of someone else's thread that already makes this point. It then gets no comment of its own. */
   raisedIn: z.string().optional(),
+  /** The id of the finding that this one says again. That one stands for both. */
+  repeats: z.string().optional(),
+  /** The defect is real, but was there before the change. It shows in the summary, and never gates. */
+  preExisting: z.boolean().optional(),
+  /** It is no defect, but names changed code that nobody has read. No gate passes until a person dismisses it. */
+  unread: z.boolean().optional(),
   /** A digest of the patches that the verdict rests on. While it holds, the verdict is not paid for again. */
   basis: z.string().optional(),
 });

@@ -1,15 +1,15 @@
 import * as z from 'zod';
+import type { Finding } from '../../findings/finding.ts';
 import { basisOf } from '../basis.ts';
-import { placeOf } from '../candidate.ts';
-import { QuoteAnswer } from '../claim.ts';
-import type { Earlier } from '../earlier.ts';
-import type { Finding } from '../finding.ts';
-import { quoted, sections, showEvidence, tag } from '../layout.ts';
+import { distinctEvidence } from '../evidence/sources.ts';
+import { isPlaceholder } from '../evidence/wording.ts';
+import { placeOf } from '../find/candidate.ts';
+import { QuoteAnswer } from '../find/claim.ts';
+import { keyOf, recallOrConverse } from '../passes/pass.ts';
+import { quoted, sections, showEvidence, tag } from '../prompts/layout.ts';
+import { showScene } from '../prompts/surroundings.ts';
 import type { Run } from '../run.ts';
-import { distinctEvidence } from '../sources.ts';
-import { isPlaceholder } from '../wording.ts';
-import { keyOf, recallOrConverse } from './pass.ts';
-import { showScene } from './surroundings.ts';
+import type { Earlier } from './earlier.ts';
 
 const MAX_TOKENS = 8000;
 

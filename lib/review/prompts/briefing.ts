@@ -1,10 +1,10 @@
-import type { Rule } from '../config/rules.ts';
-import type { Config } from '../config/schema.ts';
-import type { ChangedFile } from '../repo/changed-files.ts';
-import { globMatcher } from '../repo/globs.ts';
-import { splitLines } from '../repo/text.ts';
-import type { FailedCheck, Thread } from './context.ts';
-import type { ReviewRequest } from './host.ts';
+import type { Rule } from '../../config/rules.ts';
+import type { Config } from '../../config/schema.ts';
+import type { FailedCheck, Thread } from '../../findings/context.ts';
+import type { ChangedFile } from '../../repo/changed-files.ts';
+import { globMatcher } from '../../repo/globs.ts';
+import { splitLines } from '../../repo/text.ts';
+import type { ReviewRequest } from '../host.ts';
 import { atMost, clip, inline, numbered, quoted, sections, tag } from './layout.ts';
 
 const LISTED_FILES = 100;

@@ -1,12 +1,12 @@
-import type { Change } from '../repo/change.ts';
-import { stillParses } from '../repo/syntax/syntax-errors.ts';
-import { reindent, withinDiff } from './anchor.ts';
+import { digest } from '../../findings/digest.ts';
+import type { Finding } from '../../findings/finding.ts';
+import type { Change } from '../../repo/change.ts';
+import { stillParses } from '../../repo/syntax/syntax-errors.ts';
+import { reindent, withinDiff } from '../evidence/anchor.ts';
+import { squeeze } from '../evidence/quotes.ts';
+import { cleanPath, distinctEvidence, evidenceOf, type Located, type Sources } from '../evidence/sources.ts';
+import { isPlaceholder } from '../evidence/wording.ts';
 import { anchorQuote, type Claim } from './claim.ts';
-import { digest } from './digest.ts';
-import type { Finding } from './finding.ts';
-import { squeeze } from './quotes.ts';
-import { cleanPath, distinctEvidence, evidenceOf, type Located, type Sources } from './sources.ts';
-import { isPlaceholder } from './wording.ts';
 
 export type Place = Pick<Finding, 'path' | 'line' | 'startLine' | 'side' | 'code' | 'inDiff'>;
 

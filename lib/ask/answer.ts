@@ -1,16 +1,16 @@
 import * as z from 'zod';
-import { guidanceFor, showComments } from './briefing.ts';
-import { QuoteAnswer } from './claim.ts';
-import type { Thread } from './context.ts';
-import { showDiff } from './diff-view.ts';
-import type { Evidence, Finding } from './finding.ts';
-import type { ReviewHost, ReviewRequest } from './host.ts';
-import { fitting, quoted, sections, showEvidence, tag } from './layout.ts';
-import { keyOf, recallOrConverse } from './passes/pass.ts';
-import { showSurroundings } from './passes/surroundings.ts';
-import { type Run, startRun } from './run.ts';
-import { distinctEvidence } from './sources.ts';
-import { isPlaceholder } from './wording.ts';
+import type { Thread } from '../findings/context.ts';
+import type { Evidence, Finding } from '../findings/finding.ts';
+import { distinctEvidence } from '../review/evidence/sources.ts';
+import { isPlaceholder } from '../review/evidence/wording.ts';
+import { QuoteAnswer } from '../review/find/claim.ts';
+import type { ReviewHost, ReviewRequest } from '../review/host.ts';
+import { keyOf, recallOrConverse } from '../review/passes/pass.ts';
+import { guidanceFor, showComments } from '../review/prompts/briefing.ts';
+import { showDiff } from '../review/prompts/diff-view.ts';
+import { fitting, quoted, sections, showEvidence, tag } from '../review/prompts/layout.ts';
+import { showSurroundings } from '../review/prompts/surroundings.ts';
+import { type Run, startRun } from '../review/run.ts';
 
 const MAX_TOKENS = 10_000;
 const DIFF_ROOM = 40_000;

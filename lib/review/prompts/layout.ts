@@ -1,4 +1,4 @@
-import type { Evidence } from './finding.ts';
+import type { Evidence } from '../../findings/finding.ts';
 
 // How text is laid out for the model. Each line of outside text gets a prefix, so none can pass for a tag.
 

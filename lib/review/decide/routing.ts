@@ -1,5 +1,5 @@
-import type { Config } from '../config/schema.ts';
-import { type Finding, isAtLeast, type Severity } from './finding.ts';
+import type { Config } from '../../config/schema.ts';
+import { type Finding, isAtLeast, type Severity } from '../../findings/finding.ts';
 
 /** What code knows about a finding once its verification has ended. */
 export interface Grounds {

@@ -1,7 +1,7 @@
-import type { ChangedFile } from '../repo/changed-files.ts';
-import { changedLines, type Row, rowsOf } from '../repo/hunks.ts';
-import { digestRows, showRows, textOf } from './diff-view.ts';
-import { MAX_LINE_CHARACTERS } from './layout.ts';
+import type { ChangedFile } from '../../repo/changed-files.ts';
+import { changedLines, type Row, rowsOf } from '../../repo/hunks.ts';
+import { digestRows, showRows, textOf } from '../prompts/diff-view.ts';
+import { MAX_LINE_CHARACTERS } from '../prompts/layout.ts';
 
 const MAX_ROWS = 600;
 const MAX_CHARACTERS = 40_000;

@@ -1,15 +1,15 @@
 import * as z from 'zod';
-import type { Failure } from '../../model/usage.ts';
+import { type Evidence, type Finding, type Proof, Severity } from '../../findings/finding.ts';
+import type { Failure } from '../../findings/usage.ts';
 import { basisOf } from '../basis.ts';
-import { guidanceFor, showThread } from '../briefing.ts';
-import type { Candidate } from '../candidate.ts';
-import { QuoteAnswer } from '../claim.ts';
-import { type Evidence, type Finding, type Proof, Severity } from '../finding.ts';
-import { fitting, numbered, quoted, sections, tag } from '../layout.ts';
+import type { Candidate } from '../find/candidate.ts';
+import { QuoteAnswer } from '../find/claim.ts';
+import { showPoint } from '../find/cross-file-prompt.ts';
+import { keyOf, recallOrConverse } from '../passes/pass.ts';
+import { guidanceFor, showThread } from '../prompts/briefing.ts';
+import { fitting, numbered, quoted, sections, tag } from '../prompts/layout.ts';
+import { showScene } from '../prompts/surroundings.ts';
 import type { Run } from '../run.ts';
-import { showPoint } from './cross-file-prompt.ts';
-import { keyOf, recallOrConverse } from './pass.ts';
-import { showScene } from './surroundings.ts';
 
 const MAX_TOKENS = 10_000;
 const RAISED_ROOM = 12_000;

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
-import type { Config } from '../config/schema.ts';
-import { globMatcher } from '../repo/globs.ts';
+import type { Config } from '../../config/schema.ts';
+import { globMatcher } from '../../repo/globs.ts';
 import type { Piece } from './pieces.ts';
 import { isSensitive, isTrivial, riskOf } from './risk.ts';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { AnswerStore, ReviewRequest } from './host.ts';
+import type { AnswerStore, ReviewRequest } from '../host.ts';
 
 const Kept = z.object({ salt: z.string().optional(), answer: z.unknown() });
 

@@ -1,6 +1,6 @@
-import { isRuleFile } from '../config/rules.ts';
-import { isMigration, isProse, isTest } from '../repo/file-kinds.ts';
-import { textOf } from './diff-view.ts';
+import { isRuleFile } from '../../config/rules.ts';
+import { isMigration, isProse, isTest } from '../../repo/file-kinds.ts';
+import { textOf } from '../prompts/diff-view.ts';
 import type { Piece } from './pieces.ts';
 
 const SENSITIVE_WORDS =

@@ -1,12 +1,12 @@
+import type { Thread } from '../../findings/context.ts';
+import type { Finding } from '../../findings/finding.ts';
 import type { Related } from '../../repo/map/map.ts';
-import { guidanceFor, showThread } from '../briefing.ts';
-import type { Candidate } from '../candidate.ts';
-import type { Thread } from '../context.ts';
-import { showRows } from '../diff-view.ts';
-import type { Finding } from '../finding.ts';
-import { atMost, clip, fitting, inline, numbered, quoted, sections, tag } from '../layout.ts';
-import type { Piece } from '../pieces.ts';
+import type { Piece } from '../plan/pieces.ts';
+import { guidanceFor, showThread } from '../prompts/briefing.ts';
+import { showRows } from '../prompts/diff-view.ts';
+import { atMost, clip, fitting, inline, numbered, quoted, sections, tag } from '../prompts/layout.ts';
 import type { Run } from '../run.ts';
+import type { Candidate } from './candidate.ts';
 
 /** Characters of prompt for each dollar of the cap, so that a small cap can still afford this pass. */
 const ROOM_PER_DOLLAR = 50_000;

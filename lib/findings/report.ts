@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { CallRecord, Failure, ToolCallRecord, totalUsage, Usage } from '../model/usage.ts';
 import { Evidence, Finding } from './finding.ts';
+import { CallRecord, Failure, ToolCallRecord, totalUsage, Usage } from './usage.ts';
 
 export const Requirement = z.object({
   ticket: z.string(),

@@ -1,13 +1,13 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { interruption } from '../model/failures.ts';
-import { runChecks } from '../repo/checks/checks.ts';
-import { mapChange } from '../repo/map/map.ts';
-import { withinDiff } from './anchor.ts';
+import { digest } from '../../findings/digest.ts';
+import { interruption } from '../../model/failures.ts';
+import { runChecks } from '../../repo/checks/checks.ts';
+import { mapChange } from '../../repo/map/map.ts';
+import { withinDiff } from '../evidence/anchor.ts';
+import type { Run } from '../run.ts';
+import type { Work } from '../work.ts';
 import type { Candidate } from './candidate.ts';
-import { digest } from './digest.ts';
-import type { Run } from './run.ts';
-import type { Work } from './work.ts';
 
 /** After a stop, a map or checks that are nearly done are worth this wait. */
 const GRACE_MS = 1000;

@@ -1,0 +1,22 @@
+import { type Finding, isAtLeast, type Severity } from './finding.ts';
+import type { Report } from './report.ts';
+
+type Findings = Pick<Report, 'findings'>;
+
+/** Neither dropped, fixed nor dismissed. */
+export const stands = ({ route, state }: Finding): boolean =>
+  route !== 'drop' && state !== 'fixed' && state !== 'dismissed';
+
+export const standing = (report: Findings, route: 'post' | 'human'): Finding[] =>
+  report.findings.filter((finding) => stands(finding) && finding.route === route);
+
+/** Whether a confirmed defect of the change is at or above the gate. It counts whether it is a comment or a question. */
+export const tripsGate = ({ findings }: Findings, gate: Severity): boolean =>
+  findings.some(
+    (finding) =>
+      stands(finding) && finding.verdict === 'confirmed' && !finding.preExisting && isAtLeast(finding.severity, gate),
+  );
+
+/** Whether changed code went unread with nobody to vouch for it. A gate at any level then fails. */
+export const leavesCodeUnread = ({ findings }: Findings): boolean =>
+  findings.some((finding) => stands(finding) && finding.unread === true);
