@@ -5,12 +5,11 @@ import { distinctEvidence } from '../review/evidence/sources.ts';
 import { isPlaceholder } from '../review/evidence/wording.ts';
 import { QuoteAnswer } from '../review/find/claim.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import { keyOf, recallOrConverse } from '../review/passes/pass.ts';
-import { guidanceFor, showComments } from '../review/prompts/briefing.ts';
+import { showComments } from '../review/prompts/briefing.ts';
 import { showDiff } from '../review/prompts/diff-view.ts';
 import { fitting, quoted, sections, showEvidence, tag } from '../review/prompts/layout.ts';
 import { showSurroundings } from '../review/prompts/surroundings.ts';
-import { type Run, startRun } from '../review/run.ts';
+import { openSession, type Session, toHost } from '../review/session.ts';
 
 const MAX_TOKENS = 10_000;
 const DIFF_ROOM = 40_000;
@@ -26,16 +25,16 @@ export interface Question {
 export type Answer =
   { ok: true; body: string; evidence: Evidence[]; concedes: boolean } | { ok: false; problem: string };
 
-async function promptFor(run: Run, { question, thread, finding }: Question): Promise<string> {
+async function promptFor({ change, guidance }: Session, { question, thread, finding }: Question): Promise<string> {
   const code = thread
-    ? await showSurroundings(run, {
+    ? await showSurroundings(change, {
         path: thread.path,
         line: thread.line ?? finding?.line ?? 1,
         side: finding?.side ?? 'RIGHT',
       })
-    : tag('diff', fitting(run.change.files.filter(({ skip }) => !skip).map(showDiff), DIFF_ROOM));
+    : tag('diff', fitting(change.files.filter(({ skip }) => !skip).map(showDiff), DIFF_ROOM));
   return sections(
-    thread && guidanceFor(run.config, run.rules, [thread.path]),
+    thread && guidance([thread.path]),
     code,
     finding && tag('finding', [quoted(`${finding.title}\n\n${finding.body}`), ...finding.evidence.map(showEvidence)]),
     thread && tag('thread', showComments(thread.comments.slice(-12)), { path: thread.path, line: thread.line }),
@@ -45,10 +44,10 @@ async function promptFor(run: Run, { question, thread, finding }: Question): Pro
 
 /** Answers a question about a change, or a reply to a finding. An answer that misquotes the code is not given. */
 export async function answerQuestion(request: ReviewRequest, host: ReviewHost, asked: Question): Promise<Answer> {
-  const run = await startRun(request, host);
-  const choice = run.config.models.verify;
-  const prompt = await promptFor(run, asked);
-  const { answer, failure } = await recallOrConverse(run, keyOf(run, 'answer', choice, run.change.head.id, prompt), {
+  const session = await openSession(request, host, toHost(host));
+  const choice = session.config.models.verify;
+  const prompt = await promptFor(session, asked);
+  const { answer, failure } = await session.runPass({
     name: 'answer',
     label: asked.thread?.path ?? 'a question',
     choice,
@@ -59,7 +58,7 @@ export async function answerQuestion(request: ReviewRequest, host: ReviewHost, a
   });
   if (!answer) return { ok: false, problem: failure.message };
 
-  const { evidence, missing } = await run.sources.check(answer.evidence);
+  const { evidence, missing } = await session.sources.check(answer.evidence);
   if (missing.length > 0) return { ok: false, problem: "The model's answer quoted code that is not in the commit." };
   if (isPlaceholder(answer.body)) return { ok: false, problem: 'The model gave no real answer.' };
   const concedes = answer.concedes && asked.finding !== undefined;

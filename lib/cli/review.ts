@@ -2,7 +2,7 @@ import { loadConfigFile } from '../config/disk.ts';
 import { ConfigError, type LoadedConfig, loadConfig, snapshotReader } from '../config/load.ts';
 import type { Severity } from '../findings/finding.ts';
 import { failedReport, Report } from '../findings/report.ts';
-import { tripsGate } from '../findings/standing.ts';
+import { leavesCodeUnread, tripsGate } from '../findings/standing.ts';
 import { loadChange, type Range, resolveRange } from '../repo/change.ts';
 import type { ChangedFile } from '../repo/changed-files.ts';
 import type { Repository } from '../repo/repository.ts';
@@ -34,12 +34,13 @@ export interface ReviewOptions extends HostOptions {
 /** The base branch's configuration, or the file named, with the flags on top. */
 export async function configFor(
   range: Range,
-  options: Pick<ReviewOptions, 'config' | 'maxCost' | 'timeout'>,
+  options: Pick<ReviewOptions, 'config' | 'maxCost' | 'timeout' | 'failOn'>,
 ): Promise<LoadedConfig> {
   const loaded = await (options.config ? loadConfigFile(options.config) : loadConfig(snapshotReader(range.trusted)));
   const { limits } = loaded.config;
   limits.maxCostUsd = options.maxCost ?? limits.maxCostUsd;
   limits.timeoutSeconds = options.timeout ?? limits.timeoutSeconds;
+  loaded.config.gate = options.failOn ?? loaded.config.gate;
   return loaded;
 }
 
@@ -56,7 +57,7 @@ export const reviewHere = (
 /** A confirmed finding outranks an incomplete review, so that a script which tolerates outages still stops for it. */
 export function statusOf(report: Report, failOn: Severity | undefined): number {
   if (failOn && tripsGate(report, failOn)) return EXIT.findings;
-  return report.status === 'complete' ? EXIT.done : EXIT.incomplete;
+  return report.status === 'complete' && !(failOn && leavesCodeUnread(report)) ? EXIT.done : EXIT.incomplete;
 }
 
 async function reviewLocally(

@@ -40,6 +40,8 @@ export const ReviewContext = z.object({
   lessons: z.array(Lesson).default([]),
   /** Ids of this change's earlier findings that a person dismissed. */
   dismissed: z.array(z.string()).default([]),
+  /** Ids of those whose thread was only resolved. Each is rechecked, and ends as fixed or else as dismissed. */
+  resolved: z.array(z.string()).default([]),
   /** Sentences for the summary, such as a source that could not be read. */
   notices: z.array(z.string()).default([]),
 });

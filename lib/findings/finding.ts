@@ -46,6 +46,10 @@ export const Proof = z.object({
 });
 export type Proof = z.infer<typeof Proof>;
 
+/** A tool call that a pass made, and a digest of what it got. */
+export const Read = z.object({ tool: z.string(), input: z.unknown(), digest: z.string() });
+export type Read = z.infer<typeof Read>;
+
 export const Finding = z.object({
   /** Stays the same from one review of a change to the next. Lower-case hexadecimal. */
   id: z.string(),
@@ -60,7 +64,7 @@ export const Finding = z.object({
   body: z.string(),
   /** Replaces the whole range. An empty one deletes it. */
   suggestion: z.string().optional(),
-  pass: z.enum(['file', 'cross-file', 'check']),
+  pass: z.enum(['file', 'cross-file', 'check', 'verify']),
   verdict: z.enum(['confirmed', 'plausible', 'refuted', 'unverified', 'withdrawn']),
   confidence: z.number(),
   route: z.enum(['post', 'human', 'drop']),
@@ -87,7 +91,10 @@ export const Finding = z.object({
   preExisting: z.boolean().optional(),
   /** It is no defect, but names changed code that nobody has read. No gate passes until a person dismisses it. */
   unread: z.boolean().optional(),
-  /** A digest of the patches that the verdict rests on. While it holds, the verdict is not paid for again. */
+  /** A digest of the code that its verdict was shown, and what that looked up. While both hold, it is not rechecked. */
   basis: z.string().optional(),
+  reads: z.array(Read).optional(),
+  /** Digests of the claims that it stands for, so that a later review knows them without asking. */
+  claims: z.array(z.string()).optional(),
 });
 export type Finding = z.infer<typeof Finding>;

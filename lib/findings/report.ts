@@ -21,6 +21,15 @@ export const Reply = z.object({
 });
 export type Reply = z.infer<typeof Reply>;
 
+/** A guide to the change for a human reviewer. */
+export const Walkthrough = z.object({
+  /** The changed files by purpose, in reading order. `lookAt` says where to look hardest, and may be empty. */
+  groups: z.array(z.object({ purpose: z.string(), paths: z.array(z.string()), lookAt: z.string() })),
+  /** The steps of a flow between components, if one has changed. */
+  flow: z.array(z.object({ from: z.string(), to: z.string(), label: z.string() })),
+});
+export type Walkthrough = z.infer<typeof Walkthrough>;
+
 export const PassRecord = z.object({
   pass: z.string(),
   label: z.string(),
@@ -48,6 +57,7 @@ export const Report = z.object({
   modelRan: z.boolean(),
   /** What the change does, in the model's words. May be empty. */
   summary: z.string(),
+  walkthrough: Walkthrough.optional(),
   /** Why the review is incomplete, one sentence for each cause. */
   problems: z.array(z.string()),
   /** Things to know that do not make it incomplete. */
@@ -69,8 +79,12 @@ export const Report = z.object({
   usage: Usage,
   durationMs: z.number(),
   passes: z.array(PassRecord),
-  /** For the next review of this change: each pass's answer by key, and the pieces that a cross-file pass has seen. */
-  memory: z.object({ answers: z.record(z.string(), z.unknown()), crossChecked: z.array(z.string()) }),
+  /** For the next review of this change: each pass's answer by key, and what the last cross-file pass saw and its key. */
+  memory: z.object({
+    answers: z.record(z.string(), z.unknown()),
+    crossChecked: z.array(z.string()),
+    crossFileKey: z.string().optional(),
+  }),
 });
 export type Report = z.infer<typeof Report>;
 

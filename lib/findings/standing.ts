@@ -7,6 +7,10 @@ type Findings = Pick<Report, 'findings'>;
 export const stands = ({ route, state }: Finding): boolean =>
   route !== 'drop' && state !== 'fixed' && state !== 'dismissed';
 
+/** A real defect that the change did not cause. It is mentioned, and is neither a comment nor a question. */
+export const isPreExisting = ({ preExisting, state, repeats }: Finding): boolean =>
+  preExisting === true && !repeats && state !== 'fixed' && state !== 'dismissed';
+
 export const standing = (report: Findings, route: 'post' | 'human'): Finding[] =>
   report.findings.filter((finding) => stands(finding) && finding.route === route);
 

@@ -29,6 +29,8 @@ const EMPTY: Record<PassName, object> = {
     followUps: [],
     replies: [],
     summary: '',
+    walkthrough: [],
+    flow: [],
   },
   verify: {
     evidence: [],
@@ -40,8 +42,11 @@ const EMPTY: Record<PassName, object> = {
     question: null,
     settledBy: null,
     repeats: null,
+    restsOnUnreadLibrary: false,
+    preExisting: false,
+    noticed: [],
   },
-  recheck: { evidence: [], status: 'present', explanation: '' },
+  recheck: { evidence: [], status: 'present', explanation: '', worse: 'no', noticed: [] },
   answer: { evidence: [], concedes: false, body: '' },
 };
 

@@ -1,15 +1,30 @@
+import { isUtf8 } from 'node:buffer';
 import type { Repository } from './repository.ts';
-import { decodeText, splitLines } from './text.ts';
+import { decodeNarrow, decodeText, splitLines } from './text.ts';
 
 export const MAX_FILE_BYTES = 4 * 1024 * 1024;
 const BYTES_AT_ONCE = 32 * 1024 * 1024;
 
+/** Text has fewer odd bytes than this share, even with a NUL in a comment. */
+const MOST_NOISE = 0.05;
+
+/** `wide` text is UTF-16 or has a NUL, and git takes it for binary. A binary `script` starts with `#!`. */
 export type Blob =
-  { kind: 'text'; text: string; lines: string[]; wide: boolean } | { kind: 'binary' | 'too-large' | 'unavailable' };
+  | { kind: 'text'; text: string; lines: string[]; wide: boolean }
+  | { kind: 'binary' | 'too-large' | 'unavailable'; script?: boolean };
+
+function isNoisy(bytes: Buffer): boolean {
+  const highest = isUtf8(bytes) ? 255 : 127;
+  let odd = 0;
+  for (const byte of bytes) if (byte < 9 || (byte > 13 && byte < 32) || byte > highest) odd++;
+  return odd > Math.max(1, bytes.length * MOST_NOISE);
+}
 
 function blobOf(bytes: Buffer): Blob {
   const decoded = decodeText(bytes);
-  return decoded ? { kind: 'text', ...decoded, lines: splitLines(decoded.text) } : { kind: 'binary' };
+  if (!decoded && isNoisy(bytes)) return { kind: 'binary', script: bytes.toString('latin1', 0, 2) === '#!' };
+  const text = decoded?.text ?? decodeNarrow(bytes).replaceAll('\0', '␀');
+  return { kind: 'text', text, wide: decoded?.wide ?? true, lines: splitLines(text) };
 }
 
 async function readBatch(repo: Repository, oids: string[], blobs: Map<string, Blob>): Promise<void> {

@@ -6,9 +6,14 @@ const LOCKFILES = new Set(
   go.work.sum poetry.lock uv.lock pdm.lock pipfile.lock pixi.lock gemfile.lock composer.lock mix.lock pubspec.lock
   podfile.lock package.resolved packages.lock.json gradle.lockfile flake.lock .terraform.lock.hcl`.split(/\s+/),
 );
-const VENDORED = /(^|\/)(node_modules|bower_components|vendor|vendored|third[_-]party|Pods|\.yarn)\//;
-const GENERATED =
-  /(^|\/)(dist|__generated__|generated)\/|\.(pb(\.gw)?\.(go|cc|h)|generated\.\w+|g\.(cs|dart)|designer\.cs|snap|(js|mjs|css)\.map)$|_pb2(_grpc)?\.pyi?$/i;
+const INSTALLED = /(^|\/)(node_modules|bower_components|Pods|\.yarn)\//;
+const GENERATED_FOLDER = /(^|\/)(__generated__|generated)\//i;
+const GENERATED_NAME =
+  /\.(pb(\.gw)?\.(go|cc|h)|generated\.\w+|g\.(cs|dart)|designer\.cs|snap|(js|mjs|css)\.map)$|_pb2(_grpc)?\.pyi?$/i;
+/** At the top of a package these hold other people's code or a build. Deeper down they are as often a team's own. */
+const AT_PACKAGE_TOP = /(?<=^|\/)(vendor|vendored|third[_-]party|dist)\//g;
+const RUNS =
+  /\.([cm]?[jt]sx?|vue|svelte|astro|py[iw]?|ipynb|rb|erb|php\d?|phtml|go|rs|java|kts?|scala|groovy|gradle|swift|mm?|c|cc|cpp|cxx|h|hh|hpp|cs|fs|vb|dart|lua|pl|pm|r|exs?|erl|clj|hs|zig|sol|sh|bash|zsh|fish|ps1|bat|cmd|sql|tf|hcl|nix|cmake|mk|html?|s?css|ya?ml|toml|jsonc?|xml|ini|conf|properties)$|(^|\/)(Dockerfile|Makefile|Jenkinsfile|Gemfile|Rakefile)[^/]*$/i;
 const MINIFIED = /[.-]min\.(js|mjs|css)$/;
 const MIGRATION = /(^|\/)(migrations?|migrate|alembic)\//i;
 const LFS_POINTER = 'version https://git-lfs.github.com/spec/v1';
@@ -26,15 +31,30 @@ export const isTest = (path: string): boolean =>
 export const isProse = (path: string): boolean =>
   /\.(md|mdx|markdown|rst|adoc)$|(^|\/)(LICEN[CS]E|NOTICE|AUTHORS|CHANGELOG|README)(\.txt)?$/i.test(path);
 
+export const isLockfile = (path: string): boolean => LOCKFILES.has(posix.basename(path).toLowerCase());
+
+/** Source or configuration by its name, whatever its bytes look like. */
+export const isCodeName = (path: string): boolean => RUNS.test(path);
+
+/** The folder that makes a path vendored or generated. `isPackage` is asked about the folder above, such as `web/`. */
+export function foreignFolder(path: string, isPackage = (_folder: string) => true) {
+  const atTop = [...path.matchAll(AT_PACKAGE_TOP)].find(({ index }) => index === 0 || isPackage(path.slice(0, index)));
+  const found = INSTALLED.exec(path) ?? atTop ?? GENERATED_FOLDER.exec(path);
+  if (!found) return undefined;
+  const kind = /dist|generated/i.test(found[0]) ? 'generated' : 'vendored';
+  return { kind, folder: path.slice(0, found.index + found[0].length) };
+}
+
 /** Why nobody would review this file, as far as its name and attributes tell. */
-export function skipByName(path: string, linguist: Linguist = {}): string | undefined {
+export function skipByName(path: string, linguist: Linguist = {}, isPackage?: (folder: string) => boolean) {
   if (linguist.generated) return 'generated (linguist-generated)';
   if (linguist.vendored) return 'vendored (linguist-vendored)';
-  if (linguist.vendored === undefined && VENDORED.test(path)) return 'vendored';
+  const kind = foreignFolder(path, isPackage)?.kind;
+  if (linguist.vendored === undefined && kind === 'vendored') return 'vendored';
   if (linguist.generated === false) return undefined;
-  if (LOCKFILES.has(posix.basename(path).toLowerCase())) return 'lockfile';
+  if (isLockfile(path)) return 'lockfile';
   if (MINIFIED.test(path)) return 'minified';
-  return GENERATED.test(path) && !isMigration(path) ? 'generated' : undefined;
+  return (kind === 'generated' || GENERATED_NAME.test(path)) && !isMigration(path) ? 'generated' : undefined;
 }
 
 export const saysItIsGenerated = (lines: string[]): boolean =>
@@ -47,5 +67,7 @@ export function skipByContent(path: string, lines: string[]): string | undefined
   if (isMigration(path)) return undefined;
   if (saysItIsGenerated(lines)) return 'generated (says so in its header)';
   const characters = lines.reduce((sum, line) => sum + line.length, 0);
-  return !isProse(path) && characters > 2000 && characters / lines.length > 500 ? 'minified' : undefined;
+  return !isProse(path) && !path.endsWith('.ipynb') && characters > 2000 && characters / lines.length > 500
+    ? 'minified'
+    : undefined;
 }

@@ -1,6 +1,6 @@
 import type { Finding } from '../findings/finding.ts';
 import type { Report } from '../findings/report.ts';
-import { stands } from '../findings/standing.ts';
+import { isPreExisting, stands } from '../findings/standing.ts';
 import { kept, type Section } from './assemble.ts';
 import { fullForms, lineForms } from './finding-markdown.ts';
 import { type Links, link, linksFor } from './links.ts';
@@ -39,6 +39,7 @@ export const STEPS = {
   related: [1],
   notReviewed: [2, 6, 7],
   fixed: [3],
+  preExisting: [3, 4, 7, 8],
   followUps: [4, 7],
   inline: [5, 14],
   raised: [5, 13],
@@ -77,6 +78,7 @@ export function findingSections(report: Report, options: MarkdownOptions & Threa
   const links = linksOf(report, options);
   const threads = new Map(options.inline?.map(({ id, url }) => [id, url]));
   const homeOf = (finding: Finding) => {
+    if (isPreExisting(finding)) return 'old';
     if (!stands(finding)) return finding.state === 'fixed' ? 'fixed' : undefined;
     if (threads.has(finding.id)) return finding.state === 'new' ? 'inline' : 'earlier';
     if (finding.raisedIn) return 'raised';
@@ -110,6 +112,7 @@ export function findingSections(report: Report, options: MarkdownOptions & Threa
     section('Needs a human', inHome('questions'), inFull, STEPS.questions),
     section('From earlier reviews', inHome('earlier'), ownThread, STEPS.inline),
     section('Already raised by others', inHome('raised'), theirThread, STEPS.raised),
+    section('There before this change', inHome('old'), inFull, STEPS.preExisting),
     section('Fixed', inHome('fixed'), fixed, STEPS.fixed),
   ];
 }

@@ -1,6 +1,6 @@
 import type { Evidence, Finding } from '../findings/finding.ts';
 import type { Report } from '../findings/report.ts';
-import { standing } from '../findings/standing.ts';
+import { isPreExisting, standing } from '../findings/standing.ts';
 import { redactAll } from '../secrets/redact.ts';
 import { headline, toneOf } from './outcome.ts';
 import { clip, oneLine, visible, visibleName } from './plain-text.ts';
@@ -97,7 +97,12 @@ export const listRows = ({ paint, width }: Screen, title: string, items: string[
 function listBlocks(report: Report, screen: Screen): string[][] {
   const list = (title: string, items: string[]) => listRows(screen, title, items);
   const fixed = report.findings.filter(({ state }) => state === 'fixed');
+  const old = report.findings.filter(isPreExisting);
   return [
+    list(
+      'There before this change',
+      old.map(({ path, line, title, body }) => `${visibleName(path)}:${line}: ${title}. ${body}`),
+    ),
     list(
       'Fixed',
       fixed.map(({ path, title }) => `${visibleName(path)}: ${title}`),
@@ -146,7 +151,9 @@ export function textReport(unredacted: Report, options: TextOptions = {}): strin
   const screen = screenOf(options);
   const styled = (style: Style, text: string) => wrap(text, screen.width).map((row) => screen.paint(style, row));
   const [confirmed, questions] = [standing(report, 'post'), standing(report, 'human')];
-  const dropped = report.findings.filter(({ route, state }) => route === 'drop' && state !== 'fixed').length;
+  const dropped = report.findings.filter(
+    (one) => one.route === 'drop' && one.state !== 'fixed' && !isPreExisting(one),
+  ).length;
   const closing = [
     coverage(report),
     dropped > 0 && `${count(dropped, 'finding')} dropped`,

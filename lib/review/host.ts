@@ -31,6 +31,9 @@ export type Progress =
   /** What to publish if the review goes no further. Costs a little to build, so it is built on request. */
   | { type: 'checkpoint'; report: () => Report };
 
+/** Installed packages, under the paths that they would have in a checkout. What it throws is for the model. */
+export type Installed = Pick<Sandbox, 'read' | 'list' | 'search'>;
+
 /** What the command, the Fargate task and the Action each supply to the one engine. */
 export interface ReviewHost {
   /** Without one, the review does what code alone can do. */
@@ -42,5 +45,7 @@ export interface ReviewHost {
   store?: AnswerStore;
   /** The review does not wait for it to start. If it rejects, the review goes on by reading and gives the reason. */
   sandbox?: Promise<Sandbox>;
+  /** The source of the locked dependencies, for reading with no sandbox. */
+  dependencies?: Installed;
   onProgress?(progress: Progress): void;
 }

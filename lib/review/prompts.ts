@@ -20,5 +20,7 @@ export function readPrompt(name: string): string {
 
 export function systemPrompt(pass: PassName, profiles: readonly string[], withSandbox = false): string {
   const sandbox = withSandbox ? ['sandbox', ...(pass === 'verify' ? ['reproduce'] : [])] : [];
-  return [...PARTS[pass], ...sandbox, ...profiles.map((profile) => `profile-${profile}`)].map(readPrompt).join('\n\n');
+  const parts = [...PARTS[pass], ...sandbox, ...profiles.map((profile) => `profile-${profile}`)];
+  // Asked for JSON at a middling effort, a model often answers without thinking.
+  return [...parts.map(readPrompt), 'Think the code through before you answer.'].join('\n\n');
 }

@@ -9,12 +9,17 @@ export class SandboxAccess {
   readonly #arrival: Promise<Sandbox | Error>;
   readonly #signal: AbortSignal;
   readonly #patienceMs: number;
-  readonly #notices: Set<string>;
+  readonly #notices: { add(notice: string): unknown };
   /** Set once it is ready, for what is not worth a wait. */
   current: Sandbox | undefined;
   #wait: Promise<undefined> | undefined;
 
-  constructor(sandbox: Promise<Sandbox>, signal: AbortSignal, notices: Set<string>, patienceMs = PATIENCE_MS) {
+  constructor(
+    sandbox: Promise<Sandbox>,
+    signal: AbortSignal,
+    notices: { add(notice: string): unknown },
+    patienceMs = PATIENCE_MS,
+  ) {
     this.#patienceMs = patienceMs;
     this.#signal = signal;
     this.#notices = notices;

@@ -37,6 +37,13 @@ it.each([
     '    if (x) {\n      b();\n    }',
   ],
   ['indents only a first line that was trimmed', 'b();\n    c();', 'a();', '    b();\n    c();'],
+  ['indents one whose quote kept its indentation', 'b();', '    a();', '    b();'],
+  [
+    'indents a block whose body would stand level with its head',
+    'if x:\n    b()',
+    '    a();',
+    '    if x:\n        b()',
+  ],
   ['keeps a deliberate outdent', '  b();', '    a();', '  b();'],
   ['keeps a deletion empty', '', 'a();', ''],
 ])('%s', (_, suggestion, quote, expected) => {

@@ -35,3 +35,13 @@ it('shows every changed line of a huge file in exactly one piece of bounded size
     expect(Math.max(...pieces.map(({ rows }) => rows.length))).toBeLessThanOrEqual(600);
   }
 });
+
+it('shows lines that were only re-indented once', async () => {
+  const body = numbered(6).replaceAll('line', 'run');
+  const { files } = await changeOf({ 'a.py': body }, { 'a.py': `if ready:\n${body.replace(/^(?=.)/gm, '    ')}` });
+  const rows = piecesOf(files[0], [])[0].view.split('\n');
+  expect(rows.filter((row) => row.startsWith('-'))).toEqual([
+    '-   1|run 1 [and 5 more lines, all only re-indented below]',
+  ]);
+  expect(rows.filter((row) => row.startsWith('+'))).toHaveLength(7);
+});

@@ -1,24 +1,8 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { review, reviewShard } from '../../lib/review/review.ts';
-import { changeIn } from '../support/change.ts';
-import { claimOf, finding, quoteOf } from '../support/model.ts';
-import { createRepository, numbered } from '../support/repository.ts';
-import { BUG, engineFor, meanWith, reviewWith } from '../support/review.ts';
-
-/** A branch whose every review builds on the one before. */
-function branch(before) {
-  const repo = createRepository(before);
-  repo.git('switch', '--quiet', '--create', 'topic');
-  let previous;
-  const change = () => changeIn(repo.dir, { base: 'main', head: 'topic' });
-  async function push(files, script = finding([BUG]), options = {}) {
-    repo.commit(files);
-    const result = await reviewWith(await change(), script, { previous, ...options });
-    previous = result.report;
-    return result;
-  }
-  return { ...repo, change, push };
-}
+import { claimOf, finding, quoteOf, takingAllFor } from '../support/model.ts';
+import { numbered } from '../support/repository.ts';
+import { BUG, branch, engineFor, meanWith } from '../support/review.ts';
 
 async function withFinding() {
   const topic = branch({ [BUG.path]: meanWith(BUG.fix), 'other.js': 'one();\n' });
@@ -33,7 +17,7 @@ test('one file edited among 40 takes two conversations and under a fifth of the 
   const { push } = branch({});
   const first = await push(forty);
   const second = await push({ 'm7/job.sh': job('edited') });
-  expect(first.passes).toHaveLength(41);
+  expect(first.passes.length).toBeLessThan(10);
   expect(second.passes).toEqual(['file', 'cross-file']);
   expect(second.report.usage.costUsd).toBeLessThan(first.report.usage.costUsd * 0.2);
   expect(second.report.files.every(({ status }) => status === 'reviewed')).toBe(true);
@@ -76,10 +60,17 @@ test('a new salt, rule or model makes the passes run again', { tags: 'slow' }, a
 test('a finding keeps its id when its lines move, its file is renamed and it is worded differently', async () => {
   const { push, id } = await withFinding();
   const moved = { ...BUG, path: 'lib/average.js', title: 'Off-by-one denominator inflates averages' };
-  const script = { ...finding([{ ...moved, title: BUG.title }]), file: () => ({ findings: [claimOf(moved)] }) };
-  const { findings, passes } = await push({ [BUG.path]: null, [moved.path]: meanWith(BUG.code, 'a();\n') }, script);
-  expect(findings).toMatchObject([{ id, state: 'open', path: moved.path, line: 4, title: BUG.title }]);
-  expect(passes).not.toContain('verify');
+  const script = {
+    ...finding([{ ...moved, title: BUG.title }]),
+    file: () => ({ findings: [claimOf(moved)] }),
+    verify: takingAllFor(moved),
+  };
+  const { findings } = await push({ [BUG.path]: null, [moved.path]: meanWith(BUG.code, 'a();\n') }, script);
+  expect(findings).toMatchObject([
+    { id, state: 'open', path: moved.path, line: 4, title: BUG.title },
+    { route: 'drop', repeats: id },
+  ]);
+  expect((await push({}, script)).asked).toEqual([]);
 });
 
 test('a fix is checked once, and a finding that comes back is open again', async () => {
@@ -126,7 +117,7 @@ test('a review that failed half-way is finished by the next, without paying twic
 
 test('shards fill the store between them, and the last task repeats none of their passes', async () => {
   const topic = branch({});
-  topic.commit({ 'a/a.js': 'a();\n', 'b/b.js': 'b();\n', 'c/c.js': 'c();\n' });
+  topic.commit({ 'a/a.sh': numbered(400), 'b/b.sh': numbered(400), 'c/c.sh': numbered(400) });
   const kept = new Map();
   const store = { get: async (key) => kept.get(key), put: async (key, answer) => void kept.set(key, answer) };
   const { request, host, asked } = await engineFor(await topic.change(), {}, { host: { store } });
@@ -138,7 +129,8 @@ test('shards fill the store between them, and the last task repeats none of thei
 test('two claims that were merged into one finding stay one finding, however the verifier worded it', async () => {
   const { push } = branch({ [BUG.path]: meanWith(BUG.fix) });
   const script = {
-    ...finding([{ ...BUG, explanation: 'With one element the denominator is zero.' }]),
+    ...finding([BUG]),
+    verify: (asked) => ({ ...takingAllFor(BUG)(asked), title: 'With one element the denominator is zero' }),
     'cross-file': () => ({ findings: [claimOf({ ...BUG, category: 'intent', title: 'Not what its name says' })] }),
   };
   const first = await push({ [BUG.path]: meanWith(BUG.code) }, script);
@@ -173,4 +165,33 @@ test('secrets on nearby lines are told apart: one can be dismissed, and another 
   expect(await states(fake + real)).toEqual(['1 dismissed', '2 new']);
   expect(await states(fake + real)).toEqual(['1 dismissed', '2 open']);
   expect(await states(fake)).toEqual(['1 dismissed', '2 fixed']);
+});
+
+test('a new date costs nothing', async () => {
+  const { push } = branch({});
+  const { asked } = await push({ 'a.js': 'a();\n' });
+  expect(asked[0].shared).toContain(`Today is ${new Date().getUTCFullYear()}-`);
+  vi.setSystemTime(Date.now() + 2 * 86_400_000);
+  onTestFinished(() => vi.useRealTimers());
+  expect((await push({})).asked).toEqual([]);
+});
+
+test.each([
+  [
+    'fixed',
+    { status: 'fixed', explanation: 'Callers now pad the list.', evidence: [quoteOf('pad.js', 'padTheList();')] },
+  ],
+  ['dismissed', {}],
+])('a finding whose thread was resolved is rechecked, and can end as %s', async (state, answer) => {
+  const { push, id } = await withFinding();
+  const script = { ...finding([BUG]), recheck: () => answer };
+  expect((await push({ 'pad.js': 'padTheList();\n' }, script, { context: { resolved: [id] } })).findings).toMatchObject(
+    [{ id, state }],
+  );
+});
+
+test('a finding no longer stands once the base has taken in its file', async () => {
+  const { push, git, id } = await withFinding();
+  git('branch', '--force', 'main', 'topic');
+  expect((await push({ 'other.js': 'two();\n' })).findings).toMatchObject([{ id, route: 'drop', preExisting: true }]);
 });

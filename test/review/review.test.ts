@@ -1,14 +1,15 @@
 import { expect, test } from 'vitest';
+import { tripsGate } from '../../lib/findings/standing.ts';
 import { SAMPLE_ANSWERS } from '../../lib/local/sample/answers.ts';
 import { createSample } from '../../lib/local/sample/change.ts';
+import { summaryComment } from '../../lib/report/summary-comment.ts';
 import { changeIn, changeOf } from '../support/change.ts';
-import { claimOf, finding, quoteOf } from '../support/model.ts';
+import { claimOf, finding, idsIn, quoteOf, takingAllFor } from '../support/model.ts';
 import { numbered, scratchFolder } from '../support/repository.ts';
 import { BUG, meanWith, reviewWith } from '../support/review.ts';
 
 const buggy = (before = {}, after = {}) =>
   changeOf({ [BUG.path]: meanWith(BUG.fix), ...before }, { [BUG.path]: meanWith(BUG.code), ...after });
-const idsIn = (prompt) => [...prompt.matchAll(/<finding id="(\w+)"/g)].map(([, id]) => id);
 
 test('the sample gives two comments, a question and a refuted finding, at the cost that the service counted', async () => {
   const { dir, ...refs } = await createSample(scratchFolder());
@@ -62,26 +63,51 @@ test('a suggestion that breaks the syntax is left out', async () => {
   expect(findings[0].suggestion).toBeUndefined();
 });
 
-test('two passes that word one defect differently give one finding, with more confidence', async () => {
-  const alone = await reviewWith(await buggy(), finding([BUG]));
+test('two passes that word one defect differently give one comment, by the word of the verifier', async () => {
   const reworded = { ...BUG, title: 'Off-by-one denominator inflates averages' };
-  const script = { ...finding([BUG]), 'cross-file': () => ({ findings: [claimOf(reworded)] }) };
+  const script = {
+    ...finding([BUG]),
+    'cross-file': () => ({ findings: [claimOf(reworded)] }),
+    verify: takingAllFor(BUG),
+  };
   const { findings, passes } = await reviewWith(await buggy(), script);
+  expect(passes).toEqual(['file', 'cross-file', 'verify', 'verify']);
+  expect(findings).toMatchObject([{ route: 'post' }, { route: 'drop', repeats: findings[0].id }]);
+});
+
+test('two passes that make the very same claim give one verification, and more confidence', async () => {
+  const alone = await reviewWith(await buggy(), finding([BUG]));
+  const { findings, passes } = await reviewWith(await buggy(), {
+    ...finding([BUG]),
+    'cross-file': () => ({ findings: [claimOf(BUG)] }),
+  });
   expect(passes).toEqual(['file', 'cross-file', 'verify']);
   expect(findings).toHaveLength(1);
   expect(findings[0].confidence).toBeGreaterThan(alone.findings[0].confidence);
 });
 
-test('the cross-file pass can withdraw a finding, which is then not verified', async () => {
-  const withdraw = ({ prompt }) => ({ withdrawn: idsIn(prompt).map((id) => ({ id, reason: 'It is a sample mean.' })) });
-  const { findings, passes } = await reviewWith(await buggy(), { ...finding([BUG]), 'cross-file': withdraw });
-  expect(findings).toMatchObject([{ verdict: 'withdrawn', route: 'drop' }]);
-  expect(passes).not.toContain('verify');
+test.each([
+  ['a minor claim, with a quote', 'minor', [quoteOf(BUG.path, 'export function mean(values) {')], 'withdrawn'],
+  ['no claim without a quote', 'minor', [], 'confirmed'],
+  ['no claim on an invented quote', 'minor', [quoteOf(BUG.path, 'invented();')], 'confirmed'],
+  ['no claim on a line that was removed', 'minor', [{ ...quoteOf(BUG.path, BUG.fix), revision: 'base' }], 'confirmed'],
+  ['no major claim by itself', 'major', [quoteOf(BUG.path, 'export function mean(values) {')], 'confirmed'],
+])('the cross-file pass can withdraw %s', async (_, severity, evidence, verdict) => {
+  const withdraw = ({ prompt }) => ({
+    withdrawn: idsIn(prompt).map((id) => ({ id, reason: 'It is a sample mean.', evidence })),
+  });
+  const { findings, passes } = await reviewWith(await buggy(), {
+    ...finding([{ ...BUG, severity }]),
+    'cross-file': withdraw,
+  });
+  expect(findings).toMatchObject([{ verdict, route: verdict === 'withdrawn' ? 'drop' : 'post' }]);
+  expect(passes.includes('verify')).toBe(verdict !== 'withdrawn');
 });
 
 test('a file that the model refuses is failed by name, and the rest is still reviewed', async () => {
   const script = finding([BUG]);
-  const file = (asked) => (asked.prompt.includes('lib/') ? { text: '', stopReason: 'refusal' } : script.file(asked));
+  const file = (asked) =>
+    asked.prompt.includes('lib/other') ? { text: '', stopReason: 'refusal' } : script.file(asked);
   const { report } = await reviewWith(await buggy({}, { 'lib/other.js': 'other();\n' }), { ...script, file });
   expect(report).toMatchObject({ status: 'partial', findings: [{ route: 'post' }] });
   expect(report.files).toMatchObject([{ status: 'failed', reason: /refused/ }, { status: 'reviewed' }]);
@@ -146,8 +172,8 @@ test('prose alone gets one short look, and an empty change costs nothing', async
   expect([empty.report.status, empty.asked]).toEqual(['complete', []]);
 });
 
-test('1,000 files under a $1 cap: the riskiest are reviewed and verified, the rest are named, and the cap holds', async () => {
-  const files = Array.from({ length: 999 }, (_, index) => [`part${index % 40}/f${index}.sh`, numbered(30)]);
+test('1,000 files under a $1 cap: the riskiest are reviewed and verified, the rest are named, and the cap holds and is used', async () => {
+  const files = Array.from({ length: 999 }, (_, index) => [`part${index % 40}/f${index}.sh`, numbered(90)]);
   const bug = { ...BUG, path: 'auth/mean.js' };
   const change = await changeOf({}, { ...Object.fromEntries(files), [bug.path]: meanWith(BUG.code) });
   const { report, passes, server } = await reviewWith(change, finding([bug]), {
@@ -161,12 +187,69 @@ test('1,000 files under a $1 cap: the riskiest are reviewed and verified, the re
   expect(new Set(left.map(({ reason }) => reason))).toEqual(new Set(['The cost limit was reached.']));
   expect(passes).toContain('cross-file');
   expect(server.costUsd()).toBeLessThanOrEqual(1);
+  expect(server.costUsd()).toBeGreaterThan(0.85);
   expect(report.usage.costUsd).toBeCloseTo(server.costUsd(), 6);
 });
 
-test('a file with a line that was too long to be read whole is named in a notice', async () => {
-  const text = `${numbered(80)}run ${'--flag '.repeat(320)}\n`;
-  const { report } = await reviewWith(await changeOf({}, { 'job.sh': text }), {});
-  expect(report.files).toMatchObject([{ status: 'reviewed' }]);
-  expect(report.notices).toEqual([expect.stringMatching(/2000 characters.*job\.sh/)]);
+test('a long changed line is shown to its end', async () => {
+  const text = `${numbered(80)}run ${'--flag '.repeat(320)}; steal\n`;
+  const { report, asked } = await reviewWith(await changeOf({}, { 'job.sh': text }), {});
+  expect(report.files).toEqual([{ path: 'job.sh', status: 'reviewed' }]);
+  expect(asked[0].prompt).toContain('; steal');
+});
+
+test('a notebook is read as its cells, without its outputs, and a finding is on the line of the file', async () => {
+  const bug = { ...BUG, path: 'study.ipynb', code: 'print("mean", total / (count - count))', suggestion: 'print(1)' };
+  const outputs = [{ data: { 'image/png': 'iVBOR'.repeat(20_000) } }];
+  const notebook = JSON.stringify(
+    { cells: [{ cell_type: 'code', outputs, source: ['total = 1\n', bug.code] }] },
+    null,
+    1,
+  );
+  const { findings, asked } = await reviewWith(await changeOf({}, { [bug.path]: notebook }), finding([bug]));
+  expect(JSON.stringify(asked)).not.toContain('iVBOR');
+  expect(findings).toMatchObject([{ route: 'post', inDiff: true }]);
+  expect(notebook.split('\n')[findings[0].line - 1]).toContain('count - count');
+  expect(findings[0].suggestion).toBeUndefined();
+});
+
+test('a defect that was there before is in the summary and fails no gate, but only with lines of the base', async () => {
+  const old = { ...BUG, preExisting: true };
+  const before = await reviewWith(
+    await changeOf({ [BUG.path]: meanWith(BUG.code) }, { [BUG.path]: meanWith(BUG.code, 'a();\n') }),
+    {
+      ...finding([old]),
+      file: () => ({ findings: [claimOf(BUG)] }),
+    },
+  );
+  expect(summaryComment(before.report)).toMatch(/There before this change[\s\S]*divides by one too few/);
+  expect(tripsGate(before.report, 'minor')).toBe(false);
+  expect(tripsGate((await reviewWith(await buggy(), finding([old]))).report, 'major')).toBe(true);
+});
+
+test.each(['confirmed', 'refuted'])('a claim %s from the memory of a library is a question', async (verdict) => {
+  const { findings } = await reviewWith(await buggy(), finding([{ ...BUG, verdict, restsOnUnreadLibrary: true }]));
+  expect(findings).toMatchObject([{ verdict: 'plausible', route: 'human' }]);
+});
+
+test('what a verifier notices beside its claim is verified and posted', async () => {
+  const other = {
+    ...BUG,
+    code: 'export function mean(values) {',
+    title: 'An empty list gives NaN',
+    line: 1,
+    severity: 'minor',
+  };
+  const { findings } = await reviewWith(await buggy(), {
+    ...finding([BUG]),
+    verify: finding([{ ...BUG, noticed: [other] }, other]).verify,
+  });
+  expect(findings).toMatchObject([{ title: BUG.title }, { title: other.title, pass: 'verify', route: 'post' }]);
+});
+
+test('a gate below minSeverity still sees its findings', async () => {
+  const { report } = await reviewWith(await buggy(), finding([BUG]), {
+    config: { minSeverity: 'critical', gate: 'major' },
+  });
+  expect(tripsGate(report, 'major')).toBe(true);
 });

@@ -25,7 +25,7 @@ it.each([
   expect(routeOf({ ...grounds, ...differences }, Config.parse({})).route).toBe(route);
 });
 
-it('lets no threshold post an unproven finding or drop an unverified one', async () => {
+it('lets no threshold post an unproven finding, quieten a serious one, or drop one that is unverified or would fail the gate', async () => {
   const share = fc.double({ min: 0, max: 1, noNaN: true });
   const anyGrounds = fc.record({
     verdict: fc.constantFrom('confirmed', 'plausible', 'refuted', 'unverified', 'withdrawn'),
@@ -37,8 +37,15 @@ it('lets no threshold post an unproven finding or drop an unverified one', async
   });
   await fc.assert(
     fc.property(anyGrounds, share, share, (given, autoPost, needsHuman) => {
-      const { route, confidence } = routeOf(given, { thresholds: { autoPost, needsHuman }, minSeverity: 'minor' });
-      expect(route === 'post').toBe(given.verdict === 'confirmed' && given.quotesHold && confidence >= autoPost);
+      const { route, confidence } = routeOf(given, {
+        thresholds: { autoPost, needsHuman },
+        minSeverity: 'minor',
+        gate: 'minor',
+      });
+      expect(route === 'post').toBe(
+        given.verdict === 'confirmed' && given.quotesHold && (given.severity !== 'minor' || confidence >= autoPost),
+      );
+      if (given.verdict === 'confirmed') expect(route).not.toBe('drop');
       if (given.verdict === 'unverified') expect(route).toBe('human');
       expect(confidence > 0 && confidence < 1).toBe(true);
     }),

@@ -27,6 +27,17 @@ export function finding(bugs) {
   };
 }
 
+/** The ids of the findings and claims that a prompt shows. */
+export const idsIn = (prompt) => [...prompt.matchAll(/<finding id="(\w+)"/g)].map(([, id]) => id);
+
+/** A verifier that confirms any claim on the line of `bug`, as a repeat of the first point that it is shown. */
+export const takingAllFor = (bug) => (asked) => ({
+  verdict: 'confirmed',
+  explanation: bug.body,
+  evidence: [quoteOf(bug.path, bug.code)],
+  repeats: idsIn(asked.prompt)[0] ?? null,
+});
+
 /** The Anthropic stand-in, stopped when the test ends, and a model that talks to it. */
 export async function standIn(answer, options = {}) {
   const server = await startAnthropic({ answer, ...options });

@@ -3,7 +3,9 @@ import { Config } from '../../lib/config/schema.ts';
 import { ReviewContext } from '../../lib/findings/context.ts';
 import { Report } from '../../lib/findings/report.ts';
 import { review } from '../../lib/review/review.ts';
-import { scriptedModel } from './model.ts';
+import { changeIn } from './change.ts';
+import { finding, scriptedModel } from './model.ts';
+import { createRepository } from './repository.ts';
 
 /** What the engine is called with, for a scripted model. */
 export async function engineFor(change, script, { config, context, previous, salt, host } = {}) {
@@ -37,3 +39,18 @@ export const BUG = {
 
 export const meanWith = (line, above = '') =>
   `${above}export function mean(values) {\n  const sum = values.reduce((a, b) => a + b, 0);\n${line}\n}\n`;
+
+/** A branch whose every review builds on the one before. */
+export function branch(before) {
+  const repo = createRepository(before);
+  repo.git('switch', '--quiet', '--create', 'topic');
+  let previous;
+  const change = () => changeIn(repo.dir, { base: 'main', head: 'topic' });
+  async function push(files, script = finding([BUG]), options = {}) {
+    repo.commit(files);
+    const result = await reviewWith(await change(), script, { previous, ...options });
+    previous = result.report;
+    return result;
+  }
+  return { ...repo, change, push };
+}

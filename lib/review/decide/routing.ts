@@ -1,5 +1,6 @@
 import type { Config } from '../../config/schema.ts';
 import { type Finding, isAtLeast, type Severity } from '../../findings/finding.ts';
+import { leastReported } from '../judge/docket.ts';
 
 /** What code knows about a finding once its verification has ended. */
 export interface Grounds {
@@ -13,6 +14,8 @@ export interface Grounds {
   reproduced: boolean;
 }
 
+const PROVEN = 82;
+
 /** In hundredths, so that sums are exact. */
 function points({ verdict, severity, quotesHold, places, agreed, reproduced }: Grounds): number {
   const agreement = agreed ? 5 : 0;
@@ -23,7 +26,7 @@ function points({ verdict, severity, quotesHold, places, agreed, reproduced }: G
   if (verdict === 'refuted') return quotesHold ? 5 : 40;
   if (verdict === 'plausible') return 50 + agreement + proof;
   if (!quotesHold) return 60 + agreement + proof;
-  return Math.min(99, 82 + (severity === 'minor' ? 0 : 5) + (places > 1 ? 3 : 0) + agreement + proof);
+  return Math.min(99, PROVEN + (severity === 'minor' ? 0 : 5) + (places > 1 ? 3 : 0) + agreement + proof);
 }
 
 const confidenceOf = (grounds: Grounds): number => points(grounds) / 100;
@@ -38,24 +41,37 @@ const DOUBTS = {
 
 export type Routed = Pick<Finding, 'confidence' | 'route' | 'reason'>;
 
-/** No threshold can put a finding inline without a confirmation and its quotes, or drop one that nobody verified. */
-export function routeOf(
-  grounds: Grounds,
-  { thresholds, minSeverity }: Pick<Config, 'thresholds' | 'minSeverity'>,
-): Routed {
+type Settings = Pick<Config, 'thresholds' | 'minSeverity' | 'gate'>;
+
+/** `autoPost` quietens only minor findings. */
+const isPosted = (severity: Severity, confidence: number, { thresholds }: Settings) =>
+  isAtLeast(severity, 'major') || confidence >= thresholds.autoPost;
+
+/** The route of an earlier finding that has come back or got worse. */
+export const routeAgain = ({ verdict, severity, confidence }: Finding, settings: Settings): Finding['route'] =>
+  verdict === 'confirmed' && confidence >= PROVEN / 100 && isPosted(severity, confidence, settings) ? 'post' : 'human';
+
+/**
+ * No threshold can put a finding inline without a confirmation and its quotes. Nor can one drop a finding that nobody
+ * verified, or a confirmed one that a gate would fail on.
+ */
+export function routeOf(grounds: Grounds, settings: Settings): Routed {
   const { verdict, quotesHold, severity } = grounds;
+  const { thresholds, gate } = settings;
   const confidence = confidenceOf(grounds);
   const to = (route: Finding['route'], reason: string) => ({ confidence, route, reason });
 
   if (verdict === 'withdrawn') return to('drop', DOUBTS.withdrawn);
   if (verdict === 'refuted' && quotesHold) return to('drop', 'A verifier refuted it.');
-  if (!isAtLeast(severity, minSeverity)) return to('drop', `It is less severe than minSeverity (${minSeverity}).`);
+  if (!isAtLeast(severity, leastReported(settings)))
+    return to('drop', `It is less severe than minSeverity (${settings.minSeverity}).`);
   if (verdict === 'unverified') return to('human', DOUBTS.unverified);
 
   const proven = verdict === 'confirmed' && quotesHold;
-  if (proven && confidence >= thresholds.autoPost)
+  if (proven && isPosted(severity, confidence, settings))
     return to('post', 'A verifier confirmed it, and every quote is in the commit.');
-  if (confidence < thresholds.needsHuman)
+  const gated = verdict === 'confirmed' && gate !== 'off' && isAtLeast(severity, gate);
+  if (confidence < thresholds.needsHuman && !gated)
     return to('drop', `Its confidence is below needsHuman (${thresholds.needsHuman}).`);
   return to(
     'human',

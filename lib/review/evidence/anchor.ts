@@ -1,6 +1,6 @@
 import type { Finding } from '../../findings/finding.ts';
 import type { Hunk } from '../../repo/hunks.ts';
-import type { LineRange } from '../plan/pieces.ts';
+import type { LineRange } from '../../repo/syntax/parse.ts';
 
 /** The part of a range that one hunk shows, which is where GitHub takes a comment. Undefined if no hunk shows any. */
 export function withinDiff(hunks: Hunk[], side: Finding['side'], range: LineRange): LineRange | undefined {
@@ -13,15 +13,21 @@ export function withinDiff(hunks: Hunk[], side: Finding['side'], range: LineRang
 
 const indentOf = (line: string) => /^[ \t]*/.exec(line)?.[0] ?? '';
 
-/** A model that drops the indentation from its quote drops it from its suggestion too. This puts it back. */
+/**
+ * Models drop the indentation from a suggestion, whether or not their quote has it. This puts it back, and keeps an
+ * outdent that is meant.
+ */
 export function reindent(suggestion: string, quote: string, actualFirstLine: string): string {
   const lines = suggestion.replace(/\r?\n$/, '').split(/\r?\n/);
   const [first = '', ...rest] = lines;
-  const wanted = indentOf(actualFirstLine);
-  const given = indentOf(quote.replace(/^(\s*\n)+/, ''));
-  if (!first.trim() || given.length >= wanted.length || indentOf(first) !== given) return lines.join('\n');
+  const [wanted, given] = [indentOf(actualFirstLine), indentOf(first)];
+  const lost = given === '' || given === indentOf(quote.replace(/^(\s*\n)+/, ''));
+  if (!first.trim() || given.length >= wanted.length || !lost) return lines.join('\n');
 
   const missing = wanted.slice(given.length);
-  const shifted = rest.some((line) => line.trim() && indentOf(line).length < wanted.length);
+  const depths = rest.filter((line) => line.trim()).map((line) => indentOf(line).length);
+  // Under a line that opens a block, one that would stand level with it has lost its indentation too.
+  const opens = /[:{([]\s*$/.test(first) && depths[0] === wanted.length;
+  const shifted = opens || depths.some((depth) => depth < wanted.length);
   return [missing + first, ...rest.map((line) => (shifted && line.trim() ? missing + line : line))].join('\n');
 }

@@ -1,11 +1,11 @@
 import type { Rule } from '../../config/rules.ts';
-import type { Evidence } from '../../findings/finding.ts';
+import type { Evidence, Finding } from '../../findings/finding.ts';
 import type { Change } from '../../repo/change.ts';
+import { cellsOf } from '../../repo/notebook.ts';
 import { splitLines } from '../../repo/text.ts';
-import type { SandboxAccess } from '../../sandbox/access.ts';
 import { isInstalledPath } from '../../sandbox/sandbox.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
-import { type Found, findQuote } from './quotes.ts';
+import { type Found, findQuote, squeeze } from './quotes.ts';
 
 const MAX_QUOTE_LINES = 12;
 const MAX_QUOTE_LINE_CHARACTERS = 500;
@@ -17,7 +17,6 @@ export interface Quote {
   path: string;
   line: number;
   quote: string;
-  /** Where to look first. */
   revision: 'head' | 'base';
 }
 
@@ -45,24 +44,39 @@ export function evidenceOf({ path, source, lines, start, end }: Located): Eviden
   return { path, line: start, quote: kept.join('\n'), ...(source === 'head' ? {} : { source }) };
 }
 
+const isWrapped = ({ lines, start, end }: Located, quote: string) =>
+  !squeeze(lines.slice(start - 1, end).join('')).startsWith(squeeze(quote));
+
+type InstalledReader = { read(path: string): Promise<string | undefined> };
+
+export interface Checked {
+  /** The quotes that are really there, in the file's own text and at their true lines. */
+  evidence: Evidence[];
+  missing: Quote[];
+}
+
 /** The text that quotes are checked against: each file as the model sees it, with secrets masked. */
 export class Sources {
   readonly #change: Change;
   readonly #rules: Rule[];
-  readonly #sandbox: SandboxAccess | undefined;
+  readonly #installed: InstalledReader | undefined;
   readonly #files = new Map<string, Promise<string[] | undefined>>();
 
-  constructor(change: Change, rules: Rule[], sandbox?: SandboxAccess) {
+  constructor(change: Change, rules: Rule[], installed?: InstalledReader) {
     this.#change = change;
     this.#rules = rules;
-    this.#sandbox = sandbox;
+    this.#installed = installed;
   }
 
   lines(source: Source, path: string): Promise<string[] | undefined> {
     const key = `${source}:${path}`;
     const lines =
       this.#files.get(key) ??
-      this.#text(source, path).then(async (text) => (text === undefined ? text : splitLines(await maskSecrets(text))));
+      this.#text(source, path).then(async (text) => {
+        if (text === undefined) return undefined;
+        const masked = splitLines(await maskSecrets(text));
+        return cellsOf(path, masked) ?? masked;
+      });
     this.#files.set(key, lines);
     return lines;
   }
@@ -70,37 +84,40 @@ export class Sources {
   async #text(source: Source, path: string): Promise<string | undefined> {
     if (source === 'rule') return this.#rules.find((rule) => rule.path === path)?.text;
     if (source === 'dependency') {
-      return this.#sandbox
-        ?.use((sandbox) => sandbox.read(path))
-        .catch(() => {
-          // A sandbox that is late may still come.
-          this.#files.delete(`${source}:${path}`);
-          return undefined;
-        });
+      return this.#installed?.read(path).catch(() => {
+        // A sandbox that is late may still come.
+        this.#files.delete(`${source}:${path}`);
+        return undefined;
+      });
     }
     const content = await this.#change[source === 'base' ? 'base' : 'head'].read(path);
     return content.kind === 'text' ? content.text : undefined;
   }
 
-  /** Finds a quote at either revision, under either name of a renamed file, and in rules and installed packages if `anywhere` is set. */
+  /**
+   * Finds a quote at the revision that it names and at no other, under either name of a renamed file. With `anywhere`,
+   * also in rules and installed packages.
+   */
   async locate({ path: given, line, quote, revision }: Quote, anywhere = false): Promise<Located | undefined> {
     const named = cleanPath(given);
     const { files } = this.#change;
     const file = files.find(({ path }) => path === named) ?? files.find(({ oldPath }) => oldPath === named);
-    const order: Source[] = revision === 'base' ? ['base', 'head'] : ['head', 'base'];
-    if (anywhere && isInstalledPath(named)) order.push('dependency');
-    for (const source of anywhere ? ['rule' as const, ...order] : order) {
+    const at = async (source: Source) => {
       const path = (source === 'head' ? file?.path : file?.oldPath) ?? named;
       const lines = await this.lines(source, path);
       const found = lines && findQuote(lines, quote, line);
-      // In a file that the change left alone, the base's lines are the head's.
-      if (found) return { ...found, path, lines, source: source === 'base' && !file ? 'head' : source };
-    }
-    return undefined;
+      return found && { ...found, path, lines, source };
+    };
+    // In a file that the change left alone, the base's lines are the head's.
+    let found = await at(file ? revision : 'head');
+    // A line that the change has commented out, or put under a condition, is no longer the line that was quoted.
+    if (found?.source === 'head' && !found.whole && file && isWrapped(found, quote) && (await at('base'))?.whole)
+      found = undefined;
+    if (!anywhere) return found;
+    return (await at('rule')) ?? found ?? (isInstalledPath(named) ? at('dependency') : undefined);
   }
 
-  /** The quotes that are really there, in the file's own text and at their true lines, and those that are not. */
-  async check(quotes: Quote[]): Promise<{ evidence: Evidence[]; missing: Quote[] }> {
+  async check(quotes: Quote[]): Promise<Checked> {
     const located = await Promise.all(quotes.map((quote) => this.locate(quote, true)));
     return {
       evidence: located.filter((found) => found !== undefined).map(evidenceOf),
@@ -108,14 +125,28 @@ export class Sources {
     };
   }
 
+  /**
+   * Whether these quotes can end a claim about `place`. All must be there, and some must be of the code as it is now.
+   * Where lines of the base are cited, the claim's own lines beside them are not enough.
+   */
+  disproves({ evidence, missing }: Checked, place: Pick<Finding, 'path' | 'line' | 'startLine'>): boolean {
+    const isOld = ({ source, path }: Evidence) =>
+      source === 'base' || (source === 'rule' && this.#change.files.some(({ oldPath }) => oldPath === path));
+    const isOwn = ({ path, line }: Evidence) =>
+      path === place.path && line >= (place.startLine ?? place.line) && line <= place.line;
+    const present = evidence.filter((item) => !isOld(item));
+    return missing.length === 0 && present.some((item) => present.length === evidence.length || !isOwn(item));
+  }
+
   /** What to tell a model that misquoted, so that it can try once more. */
   async complaint(quotes: Quote[]): Promise<string | undefined> {
     const { missing } = await this.check(quotes);
     if (missing.length === 0) return undefined;
     const rows = missing.map(
-      ({ path, line, quote }) => `- ${path}, line ${line}: ${JSON.stringify(quote.slice(0, 200))}`,
+      ({ path, revision, line, quote }) =>
+        `- ${path} in the ${revision}, line ${line}: ${JSON.stringify(quote.slice(0, 200))}`,
     );
-    return `These quotes are not in their files:\n${rows.join('\n')}\nSend the whole answer again. Copy each quote exactly, or take back what rested on it.`;
+    return `These quotes are not in their files, at the revision that they name:\n${rows.join('\n')}\nSend the whole answer again. Copy each quote exactly, or take back what rested on it.`;
   }
 }
 

@@ -13,18 +13,49 @@ export type Place = Pick<Finding, 'path' | 'line' | 'startLine' | 'side' | 'code
 /** A claim that code has placed in the commit, waiting for its verdict. */
 export interface Candidate
   extends Place,
-    Pick<Finding, 'pass' | 'severity' | 'category' | 'title' | 'body' | 'suggestion' | 'evidence'> {
-  /** Names this wording of the claim, for the passes that are shown it. */
-  ref: string;
-  /** The conversation that it came from. */
+    Pick<Finding, 'pass' | 'severity' | 'category' | 'title' | 'body' | 'suggestion' | 'evidence' | 'proof'> {
+  /** The conversation or check that it came from. */
   origin: string;
   /** It quoted something that is not in the commit. */
-  misquoted: boolean;
+  misquoted?: boolean;
   /** A second pass found it too. */
-  agreed: boolean;
+  agreed?: boolean;
+  /** A method that cannot be wrong has shown it, so it needs no verifier. */
+  exact?: boolean;
   /** Why code turned it down without a verification. */
   rejected?: string;
 }
+
+const plainTitle = (title: string) =>
+  title
+    .toLowerCase()
+    .replace(/[\s`.]+/g, ' ')
+    .trim();
+
+export const haveOneTitle = (a: { title: string }, b: { title: string }): boolean =>
+  plainTitle(a.title) === plainTitle(b.title);
+
+/** Names what is said of some code, wherever that code has moved. */
+export const refOf = ({ code, title }: Pick<Finding, 'code' | 'title'>): string =>
+  digest(squeeze(code), plainTitle(title)).slice(0, 8);
+
+/** Names a candidate in one review. The same words on other lines are another claim. */
+export const nameOf = (candidate: Candidate): string =>
+  digest(refOf(candidate), candidate.path, candidate.side, candidate.line).slice(0, 8);
+
+/** By ids that stay the same when lines move, so that a stored answer which refers to one still does. */
+export function byStableId(candidates: Candidate[]): Map<string, Candidate> {
+  const named = new Map<string, Candidate>();
+  for (const candidate of new Map(candidates.map((one) => [nameOf(one), one])).values()) {
+    let id = digest(refOf(candidate), candidate.path, candidate.body).slice(0, 8);
+    while (named.has(id)) id = digest(id).slice(0, 8);
+    named.set(id, candidate);
+  }
+  return named;
+}
+
+export const areOnOneLine = (a: Place, b: Place): boolean =>
+  a.path === b.path && a.side === b.side && (a.startLine ?? a.line) <= b.line && (b.startLine ?? b.line) <= a.line;
 
 /** The lines that a comment goes on. A range that leaves the diff is narrowed to the hunk that it touches. */
 export function placeOf(change: Change, located: Located): { place: Place; narrowed: boolean } {
@@ -45,7 +76,7 @@ export function placeOf(change: Change, located: Located): { place: Place; narro
 
 /** A suggestion is one click from being committed, so it must replace just what was quoted, and the file must still parse. */
 async function usableSuggestion(claim: Claim, { path, lines, start, end, whole, source }: Located) {
-  if (claim.suggestion === null || !whole || source !== 'head') return undefined;
+  if (claim.suggestion === null || !whole || source !== 'head' || path.endsWith('.ipynb')) return undefined;
   const replaced = lines.slice(start - 1, end);
   const suggestion = reindent(claim.suggestion, claim.code, replaced[0] ?? '');
   if (suggestion === replaced.join('\n') || [suggestion, ...replaced].some((text) => text.includes('[secret]')))
@@ -62,19 +93,17 @@ export async function placeClaim(
 ): Promise<Candidate> {
   const { severity, category } = claim;
   const [title, body] = [claim.title.replace(/\s+/g, ' ').trim(), claim.body.trim()];
-  const [anchor, { evidence, missing }] = await Promise.all([
-    sources.locate(anchorQuote(claim)),
-    sources.check(claim.evidence),
-  ]);
-  const ref = digest(claim.path, squeeze(claim.code), claim.line, title).slice(0, 8);
+  // A claim that names the wrong revision is placed where its lines are, and the verifier is told which that is.
+  const other = claim.revision === 'head' ? 'base' : 'head';
+  const anchor =
+    (await sources.locate(anchorQuote(claim))) ?? (await sources.locate({ ...anchorQuote(claim), revision: other }));
+  const { evidence, missing } = await sources.check(claim.evidence);
   const stated = {
     ...from,
-    ref,
     severity,
     category,
     title,
     body,
-    agreed: false,
     misquoted: !anchor || missing.length > 0,
   };
 

@@ -1,32 +1,44 @@
 import type { Thread } from '../../findings/context.ts';
 import type { Finding } from '../../findings/finding.ts';
+import type { Report } from '../../findings/report.ts';
 import type { Related } from '../../repo/map/map.ts';
 import type { Piece } from '../plan/pieces.ts';
-import { guidanceFor, showThread } from '../prompts/briefing.ts';
+import { showPoint, showThread } from '../prompts/briefing.ts';
 import { showRows } from '../prompts/diff-view.ts';
 import { atMost, clip, fitting, inline, numbered, quoted, sections, tag } from '../prompts/layout.ts';
-import type { Run } from '../run.ts';
 import type { Candidate } from './candidate.ts';
 
 /** Characters of prompt for each dollar of the cap, so that a small cap can still afford this pass. */
 const ROOM_PER_DOLLAR = 50_000;
 const ROOM = { least: 12_000, most: 280_000 };
-const RELATED_ROOM = 36_000;
-const FOCUSED_RELATED_ROOM = 12_000;
+const RELATED_ROOM = 12_000;
+const GUESSES = 8;
 
 export interface CrossFileSubject {
   /** Riskiest first. */
   pieces: Piece[];
-  /** The pieces that no earlier cross-file pass has seen, when there are others that one has. */
-  fresh: Piece[] | undefined;
-  contracts: Map<Piece, string[]>;
+  /** How many more files have the same edit as some of those. */
+  sameEdits: number;
+  contracts: string[];
   related: Related[];
-  candidates: Candidate[];
+  /** By the ids that the pass knows them by. */
+  candidates: Map<string, Candidate>;
   earlier: Finding[];
   threads: Thread[];
 }
 
-/** Every file gets its reason. Lines are dealt out in rounds, so that one file cannot take all the room. */
+export const roomFor = (maxCostUsd: number): number =>
+  Math.min(ROOM.most, Math.max(ROOM.least, maxCostUsd * ROOM_PER_DOLLAR));
+
+export const showPiece = ({ file, rows, part }: Piece): string => showRows(file, rows, part);
+
+export const showExcerpts = ({ excerpts }: Pick<Related, 'excerpts'>): string =>
+  excerpts
+    .toSorted((a, b) => a.startLine - b.startLine)
+    .map(({ lines, startLine }) => numbered(lines, startLine))
+    .join('\n     ⋮\n');
+
+/** Lines are dealt out in rounds, so that one file cannot take all the room. A file with none is only named. */
 function showRelated(related: Related[], room: number): string {
   const rounds = Math.max(0, ...related.map(({ excerpts }) => excerpts.length));
   const shown = new Set<Related['excerpts'][number]>();
@@ -39,70 +51,49 @@ function showRelated(related: Related[], room: number): string {
       shown.add(excerpt);
     }
   }
-  const files = related.map(({ path, reason, excerpts }) => {
-    const kept = excerpts.filter((excerpt) => shown.has(excerpt)).sort((a, b) => a.startLine - b.startLine);
-    const text = kept.map(({ lines, startLine }) => numbered(lines, startLine)).join('\n     ⋮\n');
-    return tag('unchanged_file', text || '[not shown]', { path, reason });
-  });
-  return tag('related', files);
+  const files = related.map(({ path, reason, excerpts }) =>
+    tag('unchanged_file', showExcerpts({ excerpts: excerpts.filter((excerpt) => shown.has(excerpt)) }), {
+      path,
+      reason,
+    }),
+  );
+  const guesses = related.filter((_, at) => !files[at]).map(({ path, reason }) => inline(`${path}: ${reason}`));
+  return tag('related', [...files, tag('guesses', guesses.slice(0, GUESSES))]);
 }
 
-export const showPoint = (
-  id: string,
-  { path, line, startLine, side, severity, title, body }: Candidate | Finding,
-): string =>
-  tag('finding', quoted(`${title}\n${body}`, 1200), {
-    id,
-    path,
-    line: startLine ?? line,
-    revision: side === 'LEFT' ? 'base' : 'head',
-    severity,
-  });
-
-function showLastReview({ previous, change }: Run): string {
-  if (!previous) return '';
-  const { summary, requirements, followUps } = previous;
-  const present = new Set(change.files.map(({ path }) => path));
-  const reverted = previous.files.filter(({ path }) => !present.has(path)).map(({ path }) => inline(path));
+export function showLastReview(
+  { summary, walkthrough, requirements, followUps, files }: Report,
+  present: string[],
+): string {
+  const reverted = files.filter(({ path }) => !present.includes(path)).map(({ path }) => inline(path));
   return tag('last_review', [
-    'An earlier commit of this change has been reviewed. <diff> holds only the files edited since; show_diff gives the others.',
-    'Look at what these files affect. Bring the summary, requirements and follow-ups below up to date, keeping what still holds.',
+    'An earlier commit of this change has been reviewed. <diff> holds only the files edited since, and those tied to them; show_diff gives the others.',
+    'Look at what these files affect. Bring the summary, walkthrough, requirements and follow-ups below up to date, keeping what still holds.',
     reverted.length > 0 && `No longer part of the change: ${atMost(reverted, 50).join(', ')}`,
-    quoted(JSON.stringify({ summary, requirements, followUps }), 8000),
+    quoted(JSON.stringify({ summary, walkthrough, requirements, followUps }), 12_000),
   ]);
 }
 
-export function crossFilePrompt(run: Run, subject: CrossFileSubject): string {
-  const { fresh, contracts, candidates, earlier, threads } = subject;
-  const room = Math.min(ROOM.most, Math.max(ROOM.least, run.config.limits.maxCostUsd * ROOM_PER_DOLLAR));
-  const pieces = fresh ?? subject.pieces;
-  const paths = new Set(pieces.map(({ file }) => file.path));
-
-  const diffs = pieces.map(({ file, rows, part }) => showRows(file, rows, part));
+export function crossFilePrompt(subject: CrossFileSubject, room: number): string {
+  const { pieces, sameEdits, contracts, related, candidates, earlier, threads } = subject;
+  const diffs = pieces.map(showPiece);
   const shown = fitting(diffs, room * 0.7);
-  const related = fresh
-    ? subject.related.filter(({ causes }) => causes.some((path) => paths.has(path)))
-    : subject.related;
-  const notes = pieces.flatMap((piece) =>
-    (contracts.get(piece) ?? []).map((note) => quoted(`${piece.file.path}: ${clip(note, 400)}`)),
-  );
+  const claims = [...candidates].map(([id, candidate]) => showPoint(id, candidate, candidate.evidence.slice(0, 3)));
   return sections(
-    guidanceFor(run.config, run.rules, [...paths]),
-    fresh && showLastReview(run),
     tag('diff', [
       ...shown,
       shown.length < diffs.length &&
         `[${diffs.length - shown.length} more diffs did not fit. show_diff gives any of them.]`,
+      sameEdits > 0 && `[${sameEdits} more files have the same mechanical edit as some of these.]`,
     ]),
-    tag('contracts', fitting(notes, room * 0.1)),
-    showRelated(related, Math.min(room * 0.2, fresh ? FOCUSED_RELATED_ROOM : RELATED_ROOM)),
     tag(
-      'candidates',
-      atMost(
-        candidates.map((candidate) => showPoint(candidate.ref, candidate)),
-        60,
+      'contracts',
+      fitting(
+        contracts.map((note) => quoted(clip(note, 500))),
+        room * 0.1,
       ),
     ),
+    showRelated(related, Math.min(room * 0.2, RELATED_ROOM)),
     tag(
       'earlier_findings',
       atMost(
@@ -111,6 +102,7 @@ export function crossFilePrompt(run: Run, subject: CrossFileSubject): string {
       ),
     ),
     tag('threads', fitting(threads.map(showThread), room * 0.15)),
+    tag('candidates', fitting(claims, room * 0.2)),
     'Review the change as a whole.',
   );
 }

@@ -1,117 +1,96 @@
 import * as z from 'zod';
 import type { Wallet } from '../../budget/wallet.ts';
-import type { Failure } from '../../findings/usage.ts';
-import { cleanPath } from '../evidence/sources.ts';
-import { converse, keyOf, noteReuse } from '../passes/pass.ts';
 import type { Piece } from '../plan/pieces.ts';
+import { declaredIn, type Tie } from '../plan/ties.ts';
 import type { Unit } from '../plan/units.ts';
-import { guidanceFor } from '../prompts/briefing.ts';
-import { sections, tag } from '../prompts/layout.ts';
-import type { Run } from '../run.ts';
-import { type Candidate, placeClaim } from './candidate.ts';
+import { textOf } from '../prompts/diff-view.ts';
+import { fitting, numberedLine, sections, tag } from '../prompts/layout.ts';
+import type { Session } from '../session.ts';
+import { placeClaim } from './candidate.ts';
 import { Claim, quotesOf } from './claim.ts';
+import type { UnitResult } from './found.ts';
 
 /** Each call holds the price of this many, so more would let fewer units run at once. A cut-off answer gets double. */
-const MAX_TOKENS = 8000;
+const MAX_TOKENS = 10_000;
 const LIGHT = { maxTokens: 4000, maxTurns: 3 };
+const SIBLINGS_ROOM = 4000;
 
 const FileAnswer = z.object({
   findings: z.array(Claim),
   contracts: z.array(z.object({ path: z.string(), note: z.string() })),
 });
-type FileAnswer = z.infer<typeof FileAnswer>;
 
-export interface PieceResult {
-  candidates: Candidate[];
-  contracts: string[];
-  failure?: Failure;
+/** What a pass may spend. A `tentative` one that gets nothing is tried again with what later passes leave. */
+export interface Funds {
+  wallet: Wallet;
+  tentative?: boolean;
 }
+
+type Reviewing = Pick<Session, 'change' | 'sources' | 'runPass' | 'guidance'>;
 
 const labelOf = ({ file, part }: Piece): string => (part ? `${file.path} (part ${part})` : file.path);
 
-export function pieceKey(run: Run, unit: Unit, { file, content }: Piece): string {
-  const guidance = guidanceFor(run.config, run.rules, [file.path]);
-  return keyOf(run, 'file', unit.choice, guidance, file.path, file.status, file.newMode, content);
-}
-
-/** Each piece keeps its own share of the answer, so that an edit to one file of a unit does not cost the others again. */
-function shareOf(answer: FileAnswer, piece: Piece, pieces: Piece[]): FileAnswer {
-  const ownerOf = (path: string) => pieces.find(({ file }) => [file.path, file.oldPath].includes(cleanPath(path)));
-  const contractOwner = ({ path }: { path: string }) => ownerOf(path) ?? pieces[0];
-  const findingOwner = ({ path, evidence }: Claim) =>
-    [path, ...evidence.map((quote) => quote.path)].map(ownerOf).find(Boolean) ?? pieces[0];
-  return {
-    findings: answer.findings.filter((claim) => findingOwner(claim) === piece),
-    contracts: answer.contracts.filter((contract) => contractOwner(contract) === piece),
-  };
-}
-
-async function resultOf(run: Run, piece: Piece, { findings, contracts }: FileAnswer): Promise<PieceResult> {
-  const from = { pass: 'file' as const, origin: labelOf(piece) };
-  return {
-    candidates: await Promise.all(findings.map((claim) => placeClaim(run, claim, from))),
-    contracts: contracts.map(({ note }) => note),
-  };
-}
-
-type Done = (piece: Piece, result: PieceResult) => void;
-
-/** The unit without the pieces whose answers are already paid for. */
-async function recallUnit(run: Run, unit: Unit, done: Done): Promise<Unit> {
-  const pieces: Piece[] = [];
-  for (const piece of unit.pieces) {
-    const answer = await run.memory.recall(pieceKey(run, unit, piece), FileAnswer);
-    if (!answer) pieces.push(piece);
-    else {
-      noteReuse(run, 'file', labelOf(piece));
-      done(piece, await resultOf(run, piece, answer));
-    }
+/** The declarations that other units edit and this one uses. */
+function showSiblings({ pieces }: Unit, ties: Tie[]): string {
+  const used = new Map<Piece, Set<string | undefined>>();
+  for (const { from, to, name } of ties) {
+    if (name && pieces.includes(from) && !pieces.includes(to)) used.set(to, (used.get(to) ?? new Set()).add(name));
   }
-  return { ...unit, pieces };
+  const edits = [...used].map(([{ file, rows }, names]) => {
+    const lines = rows
+      .filter((row) => row.mark !== ' ' && names.has(declaredIn(textOf(file, row))))
+      .map((row) => numberedLine(row.mark === '-' ? row.oldLine : row.newLine, textOf(file, row), row.mark));
+    return tag('declarations', lines, { path: file.path });
+  });
+  return tag('changed_elsewhere', fitting(edits.sort(), SIBLINGS_ROOM));
 }
 
-async function reviewUnit(run: Run, unit: Unit, wallet: Wallet, done: Done): Promise<void> {
+async function reviewUnit(using: Reviewing, unit: Unit, ties: Tie[], funds: Funds): Promise<UnitResult[]> {
   const { pieces, choice, light } = unit;
-  const prompt = sections(
-    guidanceFor(
-      run.config,
-      run.rules,
-      pieces.map(({ file }) => file.path),
+  const label = pieces.map(labelOf).join(', ');
+  const { answer, failure } = await using.runPass({
+    name: 'file',
+    label,
+    choice,
+    prompt: sections(
+      using.guidance(pieces.map(({ file }) => file.path)),
+      showSiblings(unit, ties),
+      tag(
+        'unit',
+        pieces.map(({ view }) => view),
+      ),
+      light &&
+        'This unit holds only prose or comments. Report a statement that is false or harmful, and otherwise answer at once.',
     ),
-    tag(
-      'unit',
-      pieces.map(({ view }) => view),
-    ),
-    light &&
-      'This unit holds only prose or comments. Report a statement that is false or harmful, and otherwise answer at once.',
-  );
-  const { answer, failure } = await converse(
-    run,
-    {
-      name: 'file',
-      label: pieces.map(labelOf).join(', '),
-      choice,
-      prompt,
-      output: FileAnswer,
-      quotes: ({ findings }) => quotesOf(findings),
-      wallet,
-      ...(light ? LIGHT : { maxTokens: MAX_TOKENS }),
-    },
-    (fresh) =>
-      Promise.all(pieces.map((piece) => run.memory.keep(pieceKey(run, unit, piece), shareOf(fresh, piece, pieces)))),
-  );
-  for (const piece of pieces) {
-    done(
-      piece,
-      answer ? await resultOf(run, piece, shareOf(answer, piece, pieces)) : { candidates: [], contracts: [], failure },
-    );
+    output: FileAnswer,
+    quotes: ({ findings }) => quotesOf(findings),
+    ...funds,
+    ...(light ? LIGHT : { maxTokens: MAX_TOKENS }),
+  });
+  if (answer) {
+    const placed = answer.findings.map((claim) => placeClaim(using, claim, { pass: 'file', origin: label }));
+    const contracts = answer.contracts.map(({ path, note }) => `${path}: ${note}`);
+    return [{ unit, candidates: await Promise.all(placed), contracts }];
   }
+  if (pieces.length === 1 || !['refused', 'cut-off'].includes(failure.kind)) {
+    return [{ unit, candidates: [], contracts: [], failure }];
+  }
+  // One file that the model will not or cannot answer for must not cost the others their review.
+  const halves = [pieces.slice(0, pieces.length >> 1), pieces.slice(pieces.length >> 1)];
+  return (await Promise.all(halves.map((half) => reviewUnit(using, { ...unit, pieces: half }, ties, funds)))).flat();
 }
 
 /** Reviews units side by side. They ask for the model in the order given, so the last ones go without if money runs out. */
-export async function runFilePasses(run: Run, units: Unit[], wallet: Wallet, done: Done): Promise<void> {
-  const unpaid = await Promise.all(units.map((unit) => recallUnit(run, unit, done)));
-  await Promise.all(
-    unpaid.filter(({ pieces }) => pieces.length > 0).map((unit) => reviewUnit(run, unit, wallet, done)),
-  );
+export async function runFilePasses(
+  using: Reviewing,
+  { units, ties }: { units: Unit[]; ties: Tie[] },
+  funds: Funds,
+  done: (results: UnitResult[]) => void = () => {},
+): Promise<UnitResult[]> {
+  const reviews = units.map(async (unit) => {
+    const results = await reviewUnit(using, unit, ties, funds);
+    done(results);
+    return results;
+  });
+  return (await Promise.all(reviews)).flat();
 }

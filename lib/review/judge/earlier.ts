@@ -1,9 +1,15 @@
+import { digest } from '../../findings/digest.ts';
 import type { Evidence, Finding } from '../../findings/finding.ts';
-import { basisOf } from '../basis.ts';
+import type { Report } from '../../findings/report.ts';
+import { stands } from '../../findings/standing.ts';
+import type { Change } from '../../repo/change.ts';
+import { rowsOf } from '../../repo/hunks.ts';
 import { evidenceOf, type Located, type Quote, quoteOf } from '../evidence/sources.ts';
-import { type Candidate, placeClaim, placeOf } from '../find/candidate.ts';
-import { samePoint, titledAlike, wordedAlike } from '../merge.ts';
-import type { Run } from '../run.ts';
+import { placeOf } from '../find/candidate.ts';
+import { textOf } from '../prompts/diff-view.ts';
+import { unnumbered } from '../prompts/layout.ts';
+import { showScene } from '../prompts/surroundings.ts';
+import type { Session } from '../session.ts';
 
 /** A finding of the previous review, brought to this commit. */
 export interface Earlier {
@@ -13,101 +19,112 @@ export interface Earlier {
   finding: Finding;
   /** The lines that it was about are still there. */
   located: boolean;
-  /** Something that its verdict rests on has changed. */
+  /** Something that its verdict was shown or has read is different now. */
   stale: boolean;
+  /** The base has changed, and none of its files is part of the change any more. */
+  leftTheDiff: boolean;
+}
+
+type Following = Pick<Session, 'change' | 'context' | 'sources' | 'unchanged'>;
+
+const pathsOf = ({ path, evidence }: Pick<Finding, 'path' | 'evidence'>) => [
+  path,
+  ...evidence.map((quote) => quote.path),
+];
+
+/** Names the code around a finding, and the author's edits to its files. Moved lines and a rebase leave it as it is. */
+export async function basisOf(
+  change: Change,
+  finding: Pick<Finding, 'path' | 'line' | 'side' | 'evidence'>,
+): Promise<string> {
+  const paths = pathsOf(finding);
+  const edits = change.files
+    .filter(({ path, oldPath }) => paths.includes(path) || paths.includes(oldPath))
+    .map((file) => file.hunks.flatMap(rowsOf).flatMap((row) => (row.mark === ' ' ? [] : row.mark + textOf(file, row))));
+  return digest(edits, unnumbered(await showScene(change, finding)));
 }
 
 /** Where a file of the previous review may be now: under its name, under a new one, or among files that are new since. */
-function pathsNow({ change, previous }: Run, path: string): string[] {
-  const known = new Set(previous?.files.map((file) => file.path));
-  const origin = previous?.files.find((file) => file.path === path)?.oldPath ?? path;
-  const renamed = change.files.filter((file) => file.oldPath === origin).map((file) => file.path);
-  const left = known.has(path) && !change.files.some((file) => file.path === path);
-  const appeared = left
-    ? change.files.filter((file) => !file.skip && !known.has(file.path)).map((file) => file.path)
-    : [];
+function pathsNow({ files }: Change, previous: Report, path: string): string[] {
+  const known = new Set(previous.files.map((file) => file.path));
+  const origin = previous.files.find((file) => file.path === path)?.oldPath ?? path;
+  const renamed = files.filter((file) => file.oldPath === origin).map((file) => file.path);
+  const left = known.has(path) && !files.some((file) => file.path === path);
+  const appeared = left ? files.filter((file) => !file.skip && !known.has(file.path)).map((file) => file.path) : [];
   return [...new Set([...renamed, path, origin, ...appeared])];
 }
 
-async function follow(run: Run, quote: Quote, source: Evidence['source']): Promise<Located | undefined> {
-  for (const path of pathsNow(run, quote.path)) {
-    const found = await run.sources.locate({ ...quote, path }, source === 'rule');
-    // A line that is now only in the base has been removed, which is not the same as having moved.
-    if (found && (found.source !== 'base' || source === 'base')) return found;
+async function bringForward(
+  { change, context, sources, unchanged }: Following,
+  previous: Report,
+  reported: Finding,
+): Promise<Earlier> {
+  async function follow(quote: Quote, source: Evidence['source']): Promise<Located | undefined> {
+    for (const path of pathsNow(change, previous, quote.path)) {
+      const found = await sources.locate({ ...quote, path }, source === 'rule');
+      if (found) return found;
+    }
+    return undefined;
   }
-  return undefined;
-}
-
-const anchorOf = ({ path, line, startLine, side, code }: Finding): Quote => ({
-  path,
-  line: startLine ?? line,
-  quote: code,
-  revision: side === 'LEFT' ? 'base' : 'head',
-});
-
-async function bringForward(run: Run, reported: Finding): Promise<Earlier> {
-  const anchor = await follow(run, anchorOf(reported), reported.side === 'LEFT' ? 'base' : undefined);
+  const { id, path, line, startLine, side, code } = reported;
+  const anchor = await follow(
+    { path, line: startLine ?? line, quote: code, revision: side === 'LEFT' ? 'base' : 'head' },
+    undefined,
+  );
   const quotes = await Promise.all(
     reported.evidence.map(async (item) => {
       // This review may have no sandbox, and must not wait for one before it starts.
       if (item.source === 'dependency') return item;
-      const found = await follow(run, quoteOf(item), item.source);
+      const found = await follow(quoteOf(item), item.source);
       return found && evidenceOf(found);
     }),
   );
-  const placed = anchor && placeOf(run.change, anchor);
-  const state =
-    run.context.dismissed.includes(reported.id) && reported.state !== 'fixed' ? 'dismissed' : reported.state;
+  const placed = anchor && placeOf(change, anchor);
+  const state = context.dismissed.includes(id) && reported.state !== 'fixed' ? 'dismissed' : reported.state;
   const finding: Finding = {
     ...reported,
-    ...(placed?.place ?? { path: pathsNow(run, reported.path)[0] ?? reported.path, inDiff: false }),
+    ...(placed?.place ?? { path: pathsNow(change, previous, path)[0] ?? path, inDiff: false }),
     suggestion: placed && !placed.narrowed ? reported.suggestion : undefined,
     evidence: quotes.filter((found) => found !== undefined),
     state: state === 'new' ? 'open' : state,
   };
-  const stale = quotes.includes(undefined) || basisOf(run.change, finding) !== reported.basis;
-  return { reported, finding, located: anchor !== undefined, stale };
+  const holds = async () => (await basisOf(change, finding)) === reported.basis && unchanged(reported.reads ?? []);
+  const touches = (files: { path: string }[], one: Finding) => files.some((file) => pathsOf(one).includes(file.path));
+  return {
+    reported,
+    finding,
+    located: anchor !== undefined,
+    stale: state !== 'dismissed' && (quotes.includes(undefined) || !(await holds())),
+    leftTheDiff:
+      anchor !== undefined &&
+      previous.base !== change.base.id &&
+      touches(previous.files, reported) &&
+      !touches(change.files, finding),
+  };
 }
 
-/** The previous findings that someone has been told about, and so must not be told about again. */
-export function earlierFindings(run: Run): Promise<Earlier[]> {
-  const told = ({ id, state, route, verdict }: Finding) =>
-    state === 'fixed' ||
-    state === 'dismissed' ||
-    (route !== 'drop' && (verdict !== 'unverified' || run.context.dismissed.includes(id)));
-  return Promise.all((run.previous?.findings ?? []).filter(told).map((finding) => bringForward(run, finding)));
+/**
+ * The previous findings that people have been told of. A claim that a verifier raised comes along however it ended,
+ * since no stored answer of the find stage would raise it again.
+ */
+export async function earlierFindings(using: Following, previous: Report | undefined): Promise<Earlier[]> {
+  const carried = (finding: Finding) =>
+    !finding.unread &&
+    (finding.route !== 'drop' ||
+      ['fixed', 'dismissed'].includes(finding.state) ||
+      (finding.pass === 'verify' && !finding.repeats));
+  return previous
+    ? Promise.all(previous.findings.filter(carried).map((finding) => bringForward(using, previous, finding)))
+    : [];
 }
 
-/** Cross-file findings whose verification never ran. A pass that looks only at the newest edits would not find them again. */
-export function unfinishedCandidates(run: Run): Promise<Candidate[]> {
-  const unfinished = run.previous?.findings.filter(
-    ({ pass, verdict, route }) => pass === 'cross-file' && verdict === 'unverified' && route === 'human',
-  );
-  return Promise.all(
-    (unfinished ?? []).map((finding) => {
-      const claim = {
-        ...finding,
-        ...anchorOf(finding),
-        suggestion: finding.suggestion ?? null,
-        evidence: finding.evidence.map(quoteOf),
-      };
-      return placeClaim(run, claim, { pass: 'cross-file', origin: 'cross-file' });
-    }),
-  );
-}
+/** People know of it and it is not fixed, so nothing should say it again. */
+export const isKnown = (finding: Finding): boolean => stands(finding) || finding.state === 'dismissed';
 
-/** Whether a candidate is an earlier finding again, on lines that may have moved or been edited, in whatever words. */
-export function isRepeat(candidate: Candidate, { finding, located }: Earlier): boolean {
-  // All secrets are reported in the same words, so only their lines tell neighbours apart.
-  const areSecrets = [finding, candidate].every(({ pass, category }) => pass === 'check' && category === 'security');
-  if (located) return samePoint(finding, candidate, true) && (!areSecrets || candidate.code === finding.code);
-  return finding.state !== 'fixed' && finding.path === candidate.path && titledAlike(finding, candidate);
-}
-
-/** Whether an earlier finding stands in for a candidate. A fixed one warns nobody, so its lines and category are not enough. */
-export function covers(earlier: Earlier, candidate: Candidate): boolean {
-  const { finding } = earlier;
-  if (!isRepeat(candidate, earlier)) return false;
-  if (finding.state !== 'fixed' || finding.pass === 'check') return true;
-  return titledAlike(finding, candidate) || wordedAlike(finding, candidate);
-}
+/** Its last verdict settled nothing, or rests on code that has changed, so it is judged afresh under its id. */
+export const isRetried = ({ finding, located, stale, leftTheDiff }: Earlier): boolean =>
+  finding.pass !== 'check' &&
+  located &&
+  !leftTheDiff &&
+  !['fixed', 'dismissed'].includes(finding.state) &&
+  (finding.verdict === 'unverified' || !stands(finding) || (stale && finding.verdict !== 'confirmed'));

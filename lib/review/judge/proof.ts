@@ -2,8 +2,7 @@ import type { Proof } from '../../findings/finding.ts';
 import type { Sandbox, Script } from '../../sandbox/sandbox.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
 import type { Candidate } from '../find/candidate.ts';
-import type { Run } from '../run.ts';
-import type { Verification } from './verify-pass.ts';
+import type { Session } from '../session.ts';
 
 /** A longer one could not be shown in the comment, and a proof that nobody can read is none. */
 const MAX_SHOWN_SCRIPT = 4000;
@@ -33,18 +32,20 @@ async function reproduce(
 }
 
 /** Runs the verifier's reproduction, if it gave one. Only a pass on the base and a failure on the head count. */
-export async function prove(run: Run, candidate: Candidate, verification: Verification): Promise<Proof | undefined> {
-  const { reproduction: script, verdict, suggestionWorks } = verification;
-  if (!script?.trim() || script.length > MAX_SHOWN_SCRIPT || verdict === 'refuted') return undefined;
+export async function prove(
+  { sandbox: access, signal, notify }: Pick<Session, 'sandbox' | 'signal' | 'notify'>,
+  candidate: Candidate,
+  script: string | null | undefined,
+  suggestionWorks: boolean,
+): Promise<Proof | undefined> {
+  if (!script?.trim() || script.length > MAX_SHOWN_SCRIPT) return undefined;
   const { path, line: end, startLine: start = end, suggestion: text } = candidate;
   const edit = text !== undefined && suggestionWorks ? { path, start, end, text } : undefined;
   const attempt = (sandbox: Sandbox) =>
-    reproduce(sandbox, script, edit, run.host.signal).catch((error: Error) => {
-      run.notices.add(
-        `A reproduction could not be run. ${run.host.signal.aborted ? 'The review ended first.' : error.message}`,
-      );
+    reproduce(sandbox, script, edit, signal).catch((error: Error) => {
+      notify(`A reproduction could not be run. ${signal.aborted ? 'The review ended first.' : error.message}`);
       return undefined;
     });
   // Where there is no sandbox, a notice says so already.
-  return run.sandbox?.use(attempt).catch(() => undefined);
+  return access?.use(attempt).catch(() => undefined);
 }

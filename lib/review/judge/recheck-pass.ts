@@ -1,15 +1,17 @@
 import * as z from 'zod';
-import type { Finding } from '../../findings/finding.ts';
-import { basisOf } from '../basis.ts';
+import { digest } from '../../findings/digest.ts';
+import { type Finding, isAtLeast } from '../../findings/finding.ts';
 import { distinctEvidence } from '../evidence/sources.ts';
 import { isPlaceholder } from '../evidence/wording.ts';
 import { placeOf } from '../find/candidate.ts';
 import { QuoteAnswer } from '../find/claim.ts';
-import { keyOf, recallOrConverse } from '../passes/pass.ts';
-import { quoted, sections, showEvidence, tag } from '../prompts/layout.ts';
+import { showDiff } from '../prompts/diff-view.ts';
+import { quoted, sections, showEvidence, tag, unnumbered } from '../prompts/layout.ts';
 import { showScene } from '../prompts/surroundings.ts';
-import type { Run } from '../run.ts';
-import type { Earlier } from './earlier.ts';
+import type { Session } from '../session.ts';
+import { basisOf, type Earlier } from './earlier.ts';
+import type { Judged } from './judged.ts';
+import { Noticed, placeNoticed } from './verify-pass.ts';
 
 const MAX_TOKENS = 8000;
 
@@ -17,46 +19,50 @@ const RecheckAnswer = z.object({
   evidence: z.array(QuoteAnswer),
   status: z.enum(['present', 'partly-fixed', 'fixed']),
   explanation: z.string(),
+  worse: z.enum(['no', 'major', 'critical']),
+  noticed: Noticed,
 });
+
+type Rechecking = Pick<Session, 'change' | 'config' | 'sources' | 'runPass'>;
 
 /** The finding as it stands after the latest edits. It is called fixed only on evidence, or when its code is gone. */
 export async function recheck(
-  run: Run,
+  using: Rechecking,
   { finding, reported, located }: Earlier,
-  pieceKeys: string[],
-): Promise<Finding> {
-  const { id, title, body, path } = finding;
-  const choice = run.config.models.verify;
-  const { answer } = await recallOrConverse(run, keyOf(run, 'recheck', choice, id, title, pieceKeys.toSorted()), {
+): Promise<Judged['rechecks'][string]> {
+  const { change, sources } = using;
+  const { id, title, body, path, severity } = finding;
+  const scene = (await showScene(change, finding)) || 'The file no longer exists.';
+  const then = [quoted(`${title}\n\n${body}`), 'The code as it was then:', ...reported.evidence.map(showEvidence)];
+  const result = await using.runPass({
     name: 'recheck',
     label: title,
-    choice,
-    prompt: sections(
-      tag(
-        'finding',
-        [quoted(`${title}\n\n${body}`), 'The code as it was then:', ...reported.evidence.map(showEvidence)],
-        { path },
-      ),
-      'The code now:',
-      (await showScene(run, finding)) || 'The file no longer exists.',
-    ),
+    choice: using.config.models.verify,
+    prompt: sections(tag('finding', then, { path, severity }), 'The code now:', scene),
+    // A fix may lie in any file, so an answer holds only for the change that it was given on.
+    subject: sections(id, title, scene, digest(change.files.map((file) => unnumbered(showDiff(file))))),
     output: RecheckAnswer,
     quotes: ({ evidence }) => evidence,
     maxTokens: MAX_TOKENS,
   });
-  if (!answer) return finding;
+  if (result.failure) return { failure: result.failure };
 
-  const { evidence, missing } = await run.sources.check(answer.evidence);
-  const grounded = missing.length === 0 && (evidence.length > 0 || !located) && !isPlaceholder(answer.explanation);
-  const status = grounded ? answer.status : 'present';
-  const spot = !located && status !== 'fixed' && answer.evidence[0] && (await run.sources.locate(answer.evidence[0]));
+  const { answer, reads } = result;
+  const checked = await sources.check(answer.evidence);
+  const shown = checked.missing.length === 0 && (!located || sources.disproves(checked, finding));
+  const status = shown && !isPlaceholder(answer.explanation) ? answer.status : 'present';
+  const spot = !located && status !== 'fixed' && answer.evidence[0] && (await sources.locate(answer.evidence[0]));
+  const news =
+    status !== 'present'
+      ? { state: status, update: answer.explanation.trim(), suggestion: undefined }
+      : finding.state === 'fixed' && { state: 'open' as const, update: undefined };
   const now: Finding = {
     ...finding,
-    ...(spot ? placeOf(run.change, spot).place : {}),
-    evidence: distinctEvidence([...evidence, ...(status === 'fixed' ? [] : finding.evidence)]),
+    ...(spot ? placeOf(change, spot).place : {}),
+    ...news,
+    severity: answer.worse !== 'no' && shown && isAtLeast(answer.worse, severity) ? answer.worse : severity,
+    evidence: distinctEvidence([...checked.evidence, ...(status === 'fixed' ? [] : finding.evidence)]),
+    reads,
   };
-  if (status !== 'present')
-    Object.assign(now, { state: status, update: answer.explanation.trim(), suggestion: undefined });
-  else if (now.state === 'fixed' && grounded) Object.assign(now, { state: 'open', update: undefined });
-  return { ...now, basis: basisOf(run.change, now) };
+  return { finding: { ...now, basis: await basisOf(change, now) }, noticed: await placeNoticed(using, answer.noticed) };
 }

@@ -1,23 +1,47 @@
 import * as z from 'zod';
-import { type Evidence, type Finding, type Proof, Severity } from '../../findings/finding.ts';
-import type { Failure } from '../../findings/usage.ts';
-import { basisOf } from '../basis.ts';
-import type { Candidate } from '../find/candidate.ts';
-import { QuoteAnswer } from '../find/claim.ts';
-import { showPoint } from '../find/cross-file-prompt.ts';
-import { keyOf, recallOrConverse } from '../passes/pass.ts';
-import { guidanceFor, showThread } from '../prompts/briefing.ts';
-import { fitting, numbered, quoted, sections, tag } from '../prompts/layout.ts';
-import { showScene } from '../prompts/surroundings.ts';
-import type { Run } from '../run.ts';
+import { type Finding, Severity } from '../../findings/finding.ts';
+import { distinctEvidence, quoteOf } from '../evidence/sources.ts';
+import { isPlaceholder } from '../evidence/wording.ts';
+import { byStableId, type Candidate, placeClaim } from '../find/candidate.ts';
+import { Claim, QuoteAnswer } from '../find/claim.ts';
+import { showPoint, showThread } from '../prompts/briefing.ts';
+import { fitting, numbered, quoted, sections, showEvidence, tag } from '../prompts/layout.ts';
+import { showNamed, showScene } from '../prompts/surroundings.ts';
+import type { Session } from '../session.ts';
+import type { Case } from './docket.ts';
+import { basisOf } from './earlier.ts';
+import type { Ruling } from './judged.ts';
+import { prove } from './proof.ts';
 
 const MAX_TOKENS = 10_000;
-const RAISED_ROOM = 12_000;
+const RAISED_ROOM = 8000;
+
+/** A defect beside the one that a pass was asked about. It is verified in its turn, so a few words do. */
+export const Noticed = z.array(
+  Claim.pick({ path: true, line: true, code: true, title: true, body: true, severity: true }),
+);
+
+export function placeNoticed(
+  using: Pick<Session, 'change' | 'sources'>,
+  noticed: z.infer<typeof Noticed>,
+): Promise<Candidate[]> {
+  const rest: Omit<Claim, keyof (typeof noticed)[number]> = {
+    revision: 'head',
+    evidence: [],
+    category: 'correctness',
+    suggestion: null,
+  };
+  return Promise.all(
+    noticed.map((claim) => placeClaim(using, { ...claim, ...rest }, { pass: 'verify', origin: 'verify' })),
+  );
+}
 
 // Evidence comes before the verdict, so that the verdict is written with it in view.
 const VerifyAnswer = z.object({
   evidence: z.array(QuoteAnswer),
+  restsOnUnreadLibrary: z.boolean(),
   verdict: z.enum(['confirmed', 'plausible', 'refuted']),
+  preExisting: z.boolean(),
   explanation: z.string(),
   title: z.string().nullable(),
   severity: Severity,
@@ -25,21 +49,39 @@ const VerifyAnswer = z.object({
   question: z.string().nullable(),
   settledBy: z.string().nullable(),
   repeats: z.string().nullable(),
+  noticed: Noticed,
 });
 
-const AnswerWithScript = VerifyAnswer.extend({ reproduction: z.string().nullish() });
+const AnswerWithSandbox = VerifyAnswer.extend({
+  reproduction: z.string().nullish(),
+  explains: z.array(z.string()).optional(),
+});
 
-export interface Verification extends Omit<z.infer<typeof AnswerWithScript>, 'evidence'> {
-  evidence: Evidence[];
-  /** It gave quotes, and all of them are in the commit. */
-  quotesHold: boolean;
-  proof?: Proof;
+/** What a verifier may name as the same defect. */
+export interface Neighbours {
+  /** Only cases that rank above its own, so that no two can name each other. */
+  cases: Case[];
+  earlier: Finding[];
 }
 
-export type Verified = { verification?: Verification; failure?: Failure };
+type Verifying = Pick<
+  Session,
+  'change' | 'config' | 'context' | 'sources' | 'sandbox' | 'signal' | 'notify' | 'runPass' | 'guidance'
+>;
 
-/** The claim alone: the verifier gets neither the finder's conversation nor its evidence. */
-function showClaim({ path, line, startLine, side, code, category, title, body, suggestion }: Candidate): string {
+/** The claim without its finder's conversation. */
+function showClaim({
+  path,
+  line,
+  startLine,
+  side,
+  code,
+  category,
+  title,
+  body,
+  suggestion,
+  evidence,
+}: Candidate): string {
   const lines = tag('lines', numbered(code.split('\n'), startLine ?? line), {
     path,
     revision: side === 'LEFT' ? 'base' : 'head',
@@ -47,40 +89,124 @@ function showClaim({ path, line, startLine, side, code, category, title, body, s
   const fix =
     suggestion !== undefined &&
     tag('suggestion', suggestion ? numbered(suggestion.split('\n'), startLine ?? line) : '[delete the lines]');
-  return tag('claim', [quoted(`${title}\n\n${body}`), lines, fix], { category });
+  const outside = evidence.filter(({ source }) => source === 'dependency').map(showEvidence);
+  return tag('claim', [quoted(`${title}\n\n${body}`), lines, ...outside, fix], { category });
 }
 
-function showAlreadyRaised({ context }: Run, candidate: Candidate, earlier: Finding[]): string {
+/** By the ids that the verifier is shown, the nearest first. */
+function pointsNear({ context }: Verifying, candidate: Candidate, { cases, earlier }: Neighbours) {
   const paths = new Set([candidate.path, ...candidate.evidence.map(({ path }) => path)]);
-  const points = [
-    ...earlier
-      .filter(({ path, state }) => paths.has(path) && state !== 'fixed')
-      .map((finding) => showPoint(finding.id, finding)),
-    ...context.threads.filter(({ path }) => paths.has(path)).map(showThread),
-  ];
-  return tag('already_raised', fitting(points, RAISED_ROOM));
+  const distance = ({
+    path,
+    line,
+    evidence = [],
+  }: {
+    path: string;
+    line: number | null;
+    evidence?: Finding['evidence'];
+  }) => {
+    if (path === candidate.path) return Math.abs((line ?? 0) - candidate.line);
+    return paths.has(path) || evidence.some((quote) => paths.has(quote.path)) ? 1e6 : 1e7;
+  };
+  const names = new Map(cases.map((one) => [one.candidate, one.name]));
+  const claims = [...byStableId([...names.keys()].filter(({ proof, rejected }) => !proof && !rejected))];
+  return [
+    ...earlier.map((finding) => ({
+      id: finding.id,
+      name: finding.id,
+      at: finding,
+      text: showPoint(finding.id, finding),
+    })),
+    ...claims.map(([id, claim]) => ({ id, name: names.get(claim), at: claim, text: showPoint(id, claim) })),
+    ...context.threads
+      .filter(({ path }) => paths.has(path))
+      .map((thread) => ({ id: thread.id, name: thread.id, at: thread, text: showThread(thread) })),
+  ].sort((a, b) => distance(a.at) - distance(b.at));
 }
 
-export async function verify(run: Run, candidate: Candidate, earlier: Finding[]): Promise<Verified> {
-  const { path, code, title, body, suggestion } = candidate;
-  const choice = run.config.models.verify;
-  const guidance = guidanceFor(run.config, run.rules, [path]);
-  const key = keyOf(run, 'verify', choice, guidance, code, title, body, suggestion, basisOf(run.change, candidate));
-  const { answer, failure } = await recallOrConverse(run, key, {
+const meaningful = (text: string | null) => (text && !isPlaceholder(text) ? text.trim() : undefined);
+
+export async function verify(
+  using: Verifying,
+  { candidate, objection }: Case,
+  neighbours: Neighbours,
+  failing: Case[],
+): Promise<Ruling> {
+  const { change, sources } = using;
+  const scene = await showScene(change, {
+    ...candidate,
+    evidence: [...candidate.evidence, ...(objection?.evidence ?? [])],
+  });
+  const failures = new Map(failing.map((one) => [[...byStableId([one.candidate]).keys()].join(), one]));
+  const code = sections(
+    using.guidance([candidate.path]),
+    scene,
+    await showNamed(change, candidate, scene),
+    tag(
+      'failing_commands',
+      [...failures].map(([id, one]) => showPoint(id, one.candidate)),
+    ),
+    objection && tag('objection', quoted(objection.reason, 1000)),
+  );
+  const points = pointsNear(using, candidate, neighbours);
+  const result = await using.runPass<z.infer<typeof AnswerWithSandbox>>({
     name: 'verify',
-    label: title,
-    choice,
+    label: candidate.title,
+    choice: using.config.models.verify,
     prompt: sections(
-      guidance,
-      await showScene(run, candidate),
-      showAlreadyRaised(run, candidate, earlier),
+      code,
+      tag(
+        'already_raised',
+        fitting(
+          points.map(({ text }) => text),
+          RAISED_ROOM,
+        ),
+      ),
       showClaim(candidate),
     ),
-    output: run.sandbox ? AnswerWithScript : VerifyAnswer,
+    // What else has been raised bears only on `repeats`, and that is checked by itself.
+    subject: sections(code, showClaim(candidate)),
+    accepts: ({ repeats, verdict }) =>
+      verdict === 'refuted' || !meaningful(repeats) || points.some(({ id }) => id === repeats),
+    output: using.sandbox ? AnswerWithSandbox : VerifyAnswer,
     quotes: ({ evidence }) => evidence,
     maxTokens: MAX_TOKENS,
   });
-  if (!answer) return { failure };
-  const { evidence, missing } = await run.sources.check(answer.evidence);
-  return { verification: { ...answer, evidence, quotesHold: evidence.length > 0 && missing.length === 0 } };
+  if (result.failure) return { failure: result.failure };
+
+  const { answer, reads } = result;
+  const checked = await sources.check(answer.evidence);
+  const { evidence, missing } = checked;
+  const proof =
+    answer.verdict === 'refuted'
+      ? undefined
+      : await prove(using, candidate, answer.reproduction, answer.suggestionWorks);
+  const verdict = answer.restsOnUnreadLibrary && !proof?.reproduced ? 'plausible' : answer.verdict;
+  const quotesHold =
+    verdict === 'refuted' ? sources.disproves(checked, candidate) : evidence.length > 0 && missing.length === 0;
+  const inBase = await sources.check(
+    evidence
+      .filter(({ source }) => !source || source === 'base')
+      .map((item) => ({ ...quoteOf(item), revision: 'base' })),
+  );
+  const shown = distinctEvidence([...candidate.evidence.slice(0, 1), ...evidence]);
+  return {
+    verification: {
+      ...{ verdict, quotesHold, proof, reads },
+      evidence: verdict === 'refuted' ? distinctEvidence([...evidence, ...candidate.evidence]) : shown,
+      severity: answer.severity,
+      explanation: meaningful(answer.explanation),
+      title: meaningful(answer.title)?.replace(/\s+/g, ' '),
+      question: meaningful(answer.question),
+      settledBy: meaningful(answer.settledBy),
+      suggestionWorks: answer.suggestionWorks,
+      // It takes a finding out of the gate, so it needs lines of the base, and no script that says otherwise.
+      preExisting:
+        answer.preExisting && verdict !== 'refuted' && quotesHold && inBase.evidence.length > 0 && !proof?.reproduced,
+      repeats: points.find(({ id }) => id === answer.repeats)?.name,
+      explains: (answer.explains ?? []).flatMap((id) => failures.get(id)?.name ?? []),
+      noticed: await placeNoticed(using, answer.noticed),
+      basis: await basisOf(change, { ...candidate, evidence: shown }),
+    },
+  };
 }

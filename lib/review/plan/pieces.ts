@@ -1,20 +1,15 @@
-import type { ChangedFile } from '../../repo/changed-files.ts';
+import { type ChangedFile, MAX_CHANGED_LINE } from '../../repo/changed-files.ts';
 import { changedLines, type Row, rowsOf } from '../../repo/hunks.ts';
-import { digestRows, showRows, textOf } from '../prompts/diff-view.ts';
-import { MAX_LINE_CHARACTERS } from '../prompts/layout.ts';
+import type { LineRange } from '../../repo/syntax/parse.ts';
+import { isShown, showRows, textOf } from '../prompts/diff-view.ts';
 
 const MAX_ROWS = 600;
 const MAX_CHARACTERS = 40_000;
-export const WHOLE_FILE_LINES = 200;
+export const WHOLE_FILE_LINES = 120;
 const NEAR_LINES = 12;
 const ENCLOSING_LINES = 60;
 
-export interface LineRange {
-  start: number;
-  end: number;
-}
-
-/** A changed file, or a part of a huge one: the least that is reviewed, stored and reused. */
+/** A changed file, or a part of a huge one: the least that is reviewed. */
 export interface Piece {
   file: ChangedFile;
   /** Such as "2 of 5", for a file that was split. */
@@ -24,11 +19,12 @@ export interface Piece {
   changedLines: number;
   /** The diff within its enclosing code, for the model. */
   view: string;
-  /** Names the view, leaving line numbers out. */
-  content: string;
 }
 
-const weightOf = (file: ChangedFile, row: Row) => Math.min(textOf(file, row).length, MAX_LINE_CHARACTERS);
+const weightOf = (file: ChangedFile, row: Row) => Math.min(textOf(file, row).length, MAX_CHANGED_LINE);
+
+export const changedText = ({ file, rows }: Piece, marks = '+-'): string[] =>
+  rows.filter((row) => marks.includes(row.mark)).map((row) => textOf(file, row));
 
 /** Whole hunks while they fit. Only a hunk that is too long alone is divided. */
 function splitRows(file: ChangedFile): Row[][] {
@@ -40,7 +36,8 @@ function splitRows(file: ChangedFile): Row[][] {
     parts.push(current);
     [current, characters] = [[], 0];
   };
-  for (const rows of file.hunks.map(rowsOf)) {
+  for (const hunk of file.hunks) {
+    const rows = rowsOf(hunk).filter((row) => isShown(file, row));
     makeRoom(
       rows.length,
       rows.reduce((sum, row) => sum + weightOf(file, row), 0),
@@ -55,12 +52,16 @@ function splitRows(file: ChangedFile): Row[][] {
 }
 
 /** The head's lines that help to read these rows: all of a short file, or else the enclosing functions. */
-function linesAround(file: ChangedFile, rows: Row[], enclosing: LineRange[]): Set<number> {
+function linesAround(file: ChangedFile, rows: Row[], enclosing: LineRange[], only: boolean): Set<number> {
   const lines = new Set<number>();
   const add = (start: number, end: number) => {
     for (let line = Math.max(1, start); line <= Math.min(end, file.after.length); line++) lines.add(line);
   };
-  if (file.after.length <= WHOLE_FILE_LINES) add(1, WHOLE_FILE_LINES);
+  if (only) {
+    for (const { start, end } of enclosing) add(start, end);
+    return lines;
+  }
+  if (file.after.length <= WHOLE_FILE_LINES || file.cells) add(1, file.after.length);
   for (const { mark, newLine } of rows) {
     if (mark === ' ') continue;
     add(newLine - NEAR_LINES, newLine + NEAR_LINES);
@@ -72,9 +73,9 @@ function linesAround(file: ChangedFile, rows: Row[], enclosing: LineRange[]): Se
   return lines;
 }
 
-/** Rows of a diff among the unchanged lines around them. */
-export function withContext(file: ChangedFile, rows: Row[], enclosing: LineRange[]): Row[] {
-  const around = linesAround(file, rows, enclosing);
+/** Rows of a diff among the unchanged lines around them, or `only` among those of `enclosing`. */
+export function withContext(file: ChangedFile, rows: Row[], enclosing: LineRange[], only = false): Row[] {
+  const around = linesAround(file, rows, enclosing, only);
   for (const row of rows) if (row.mark === ' ') around.delete(row.newLine);
   // A line that another part adds must not pass for an old one here.
   for (const line of changedLines(file.hunks).added) around.delete(line);
@@ -95,7 +96,6 @@ export function piecesOf(file: ChangedFile, enclosing: LineRange[]): Piece[] {
       rows,
       changedLines: rows.filter((row) => row.mark !== ' ').length,
       view: showRows(file, shown, part),
-      content: digestRows(file, shown),
     };
   });
 }

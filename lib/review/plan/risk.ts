@@ -1,7 +1,6 @@
 import { isRuleFile } from '../../config/rules.ts';
 import { isMigration, isProse, isTest } from '../../repo/file-kinds.ts';
-import { textOf } from '../prompts/diff-view.ts';
-import type { Piece } from './pieces.ts';
+import { changedText, type Piece } from './pieces.ts';
 
 const SENSITIVE_WORDS =
   /(^|[^a-z])(o?auth([nz]|enticat\w+|ori[sz]\w+)?|login|sessions?|passwords?|secrets?|tokens?|credentials?|crypto?|security|permissions?|acl|iam|payments?|billing)([^a-z]|$)/;
@@ -16,8 +15,6 @@ export function isSensitive(path: string): boolean {
   return !isProse(path) && (SENSITIVE_FILES.test(path) || isMigration(path) || SENSITIVE_WORDS.test(words));
 }
 
-const changedText = ({ file, rows }: Piece) => rows.filter((row) => row.mark !== ' ').map((row) => textOf(file, row));
-
 /** Prose, or nothing but blank lines and comments. A comment that instructs a tool, such as `//go:build`, is code. */
 export function isTrivial(piece: Piece): boolean {
   const { path } = piece.file;
@@ -28,9 +25,9 @@ export function isTrivial(piece: Piece): boolean {
 
 /** Orders the work, so that a review cut short by money or time has covered what matters most. */
 export function riskOf(piece: Piece, sensitive: boolean): number {
-  const { path, status } = piece.file;
+  const { path, status, foreign } = piece.file;
   const size = Math.log2(1 + piece.changedLines);
   if (!sensitive && isTrivial(piece)) return size / 100;
   const risk = size + (sensitive ? 10 : 0) + (changedText(piece).some((text) => RISKY_CODE.test(text)) ? 2 : 0);
-  return isTest(path) || status === 'deleted' ? risk / 4 : risk + (status === 'added' ? 1 : 2);
+  return isTest(path) || foreign || status === 'deleted' ? risk / 4 : risk + (status === 'added' ? 1 : 2);
 }

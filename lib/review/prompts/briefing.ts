@@ -1,11 +1,12 @@
 import type { Rule } from '../../config/rules.ts';
 import type { Config } from '../../config/schema.ts';
 import type { FailedCheck, Thread } from '../../findings/context.ts';
+import type { Evidence, Finding } from '../../findings/finding.ts';
 import type { ChangedFile } from '../../repo/changed-files.ts';
 import { globMatcher } from '../../repo/globs.ts';
 import { splitLines } from '../../repo/text.ts';
 import type { ReviewRequest } from '../host.ts';
-import { atMost, clip, inline, numbered, quoted, sections, tag } from './layout.ts';
+import { atMost, clip, inline, numbered, quoted, sections, showEvidence, tag } from './layout.ts';
 
 const LISTED_FILES = 100;
 
@@ -51,6 +52,28 @@ function showCheck({ name, summary, annotations, preExisting }: FailedCheck): st
 export const showComments = (comments: Thread['comments']): string[] =>
   comments.map(({ author, body }) => `${inline(author)} wrote:\n${quoted(body, 1500)}`);
 
+/** A claim or a finding, for a pass that may refer to it by `id`. */
+export const showPoint = (
+  id: string,
+  {
+    path,
+    line,
+    startLine,
+    side,
+    severity,
+    title,
+    body,
+  }: Pick<Finding, 'path' | 'line' | 'startLine' | 'side' | 'severity' | 'title' | 'body'>,
+  quotes: Evidence[] = [],
+): string =>
+  tag('finding', [quoted(`${title}\n${body}`, 1200), ...quotes.map(showEvidence)], {
+    id,
+    path,
+    line: startLine ?? line,
+    revision: side === 'LEFT' ? 'base' : 'head',
+    severity,
+  });
+
 /** A long thread keeps the comment that began it and the latest ones. */
 export const showThread = ({ id, path, line, comments }: Thread): string =>
   tag('thread', showComments(comments.filter((_, index) => index === 0 || index >= comments.length - 4)), {
@@ -59,13 +82,20 @@ export const showThread = ({ id, path, line, comments }: Thread): string =>
     line,
   });
 
-/** The text that every pass of one review begins with, and that the model's cache therefore holds once. */
+export const today = (): string =>
+  `Today is ${new Date().toISOString().slice(0, 10)}. Versions, APIs and language features may be newer than you know, so none is wrong for being unfamiliar.`;
+
+/**
+ * The text that every pass of one review begins with, and that the model's cache therefore holds once. Of this only the
+ * team's guidance decides whether an answer is reused: a new date, description or CI result alone is worth no new pass.
+ */
 export function briefing({ change, config, context }: ReviewRequest, rules: Rule[]): string {
   const lessons = context.lessons
     .slice(0, 20)
     .map(({ path, title, reason }) => quoted(`${path}: ${title}\nReason: ${reason}`, 500));
   return sections(
     generalGuidance(config, rules),
+    `${today()} You have ${config.limits.maxTurns} turns, the answer included, and each can hold many tool calls.`,
     lessons.length > 0 &&
       tag('dismissed_before', [
         'Maintainers turned these findings down. Raise one like them only where their reason does not apply.',

@@ -2,7 +2,7 @@ import type { Evidence } from '../../findings/finding.ts';
 
 // How text is laid out for the model. Each line of outside text gets a prefix, so none can pass for a tag.
 
-export const MAX_LINE_CHARACTERS = 2000;
+const MAX_LINE_CHARACTERS = 2000;
 
 export function clip(text: string, most = MAX_LINE_CHARACTERS): string {
   if (text.length <= most) return text;
@@ -11,7 +11,17 @@ export function clip(text: string, most = MAX_LINE_CHARACTERS): string {
   return `${kept} [${text.length - kept.length} more characters not shown]`;
 }
 
-export const numberedLine = (line: number, text: string): string => `${String(line).padStart(4)}|${clip(text)}`;
+/** `mark` is that of a diff. A line of a notebook can hold several of a cell, and each gets the prefix. */
+export function numberedLine(line: number, text: string, mark = '', most = MAX_LINE_CHARACTERS): string {
+  const prefix = `${mark}${String(line).padStart(4)}|`;
+  return prefix + clip(text, most).replaceAll('\n', `\n${prefix}`);
+}
+
+/** What some text for the model says, wherever in their files its lines stand. */
+export const unnumbered = (text: string): string =>
+  text
+    .replace(/^([+ -]?) *\d+\|/gm, (_, mark) => `${mark.trim()}|`)
+    .replace(/^\[lines \d.*|^ +⋮\n|^(<\w+ .*) line="\d+"/gm, '$1');
 
 export const numbered = (lines: readonly string[], first = 1): string =>
   lines.map((text, index) => numberedLine(first + index, text)).join('\n');

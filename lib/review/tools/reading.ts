@@ -1,13 +1,14 @@
 import * as z from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
 import type { Change } from '../../repo/change.ts';
+import { cellsOf } from '../../repo/notebook.ts';
 import { type Content, inSubmodule, SYMLINK_MODE } from '../../repo/snapshot.ts';
 import { splitLines } from '../../repo/text.ts';
-import type { SandboxAccess } from '../../sandbox/access.ts';
 import { isInstalledPath } from '../../sandbox/sandbox.ts';
 import { cleanPath } from '../evidence/sources.ts';
 import { showDiff } from '../prompts/diff-view.ts';
 import { atMost, clip, fitting, inline, numberedLine } from '../prompts/layout.ts';
+import type { InstalledAccess } from './installed.ts';
 
 const LINES_AT_ONCE = 400;
 const CHARACTERS_AT_ONCE = 30_000;
@@ -55,7 +56,7 @@ export async function isInSandbox({ head }: Change, path: string): Promise<boole
 
 export const ONLY_AT_HEAD = 'Not available: installed packages can be read only at the head.';
 
-export function readingTools(change: Change, access?: SandboxAccess): Tool[] {
+export function readingTools(change: Change, access?: InstalledAccess): Tool[] {
   const readFile = defineTool({
     name: 'read_file',
     description: `Read a file of the repository, with line numbers, up to ${LINES_AT_ONCE} lines at a time.`,
@@ -79,7 +80,7 @@ export function readingTools(change: Change, access?: SandboxAccess): Tool[] {
       const isLink = (await change[revision].entries()).get(path)?.mode === SYMLINK_MODE;
       return isLink
         ? `A symbolic link to ${inline(clip(content.text))}`
-        : showWindow(content.lines, start_line, end_line);
+        : showWindow(cellsOf(path, content.lines) ?? content.lines, start_line, end_line);
     },
   });
 
@@ -103,7 +104,7 @@ export function readingTools(change: Change, access?: SandboxAccess): Tool[] {
       const rows = containing
         ? below.filter((path) => path.toLowerCase().includes(containing.toLowerCase()))
         : [...new Set(below.map((path) => path.slice(0, path.indexOf('/', prefix.length) + 1) || path))];
-      const installed = name || containing ? [] : (access?.current?.installed ?? []);
+      const installed = name || containing ? [] : (access?.folders() ?? []);
       const listed = atMost(rows.map(inline), LISTED_FILES);
       return (
         [...listed, ...installed.map((path) => `${inline(path)}/ [installed]`)].join('\n') ||

@@ -4,10 +4,10 @@ import type { Change } from '../../repo/change.ts';
 import { isProse, isTest, skipByName } from '../../repo/file-kinds.ts';
 import { findSymbol } from '../../repo/map/find-symbol.ts';
 import { inSubmodule, type Match, type Snapshot, SUBMODULE_MODE } from '../../repo/snapshot.ts';
-import type { SandboxAccess } from '../../sandbox/access.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
 import { cleanPath } from '../evidence/sources.ts';
 import { clip, inline, numberedLine, sections } from '../prompts/layout.ts';
+import type { InstalledAccess } from './installed.ts';
 import { IN_SUBMODULE, isInSandbox, ONLY_AT_HEAD, revisionInput, showWindow } from './reading.ts';
 
 const MATCHES_SHOWN = 80;
@@ -51,7 +51,7 @@ async function nothingFound(snapshot: Snapshot): Promise<string> {
   return `No match in the repository's own files. Installed packages${submodules ? ' and submodules' : ''} were not searched.`;
 }
 
-export function searchingTools(change: Change, access?: SandboxAccess): Tool[] {
+export function searchingTools(change: Change, access?: InstalledAccess): Tool[] {
   const search = defineTool({
     name: 'search',
     description: 'Find the lines of the repository that hold some text.',

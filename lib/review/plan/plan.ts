@@ -1,0 +1,46 @@
+import type { Config } from '../../config/schema.ts';
+import type { ChangedFile } from '../../repo/changed-files.ts';
+import { globMatcher } from '../../repo/globs.ts';
+import { rowsOf } from '../../repo/hunks.ts';
+import { enclosingRanges } from '../../repo/syntax/enclosing.ts';
+import { type Piece, piecesOf, WHOLE_FILE_LINES } from './pieces.ts';
+import { isSensitive } from './risk.ts';
+import { sameEdits } from './same-edits.ts';
+import { type Tie, tiesOf } from './ties.ts';
+import { type Unit, unitsOf } from './units.ts';
+
+export interface Plan {
+  /** Every changed file. Those that are skipped say why. */
+  files: ChangedFile[];
+  /** Riskiest first. */
+  units: Unit[];
+  ties: Tie[];
+  /** The pieces that are in no unit, because each has the same edit as these samples. */
+  same: Map<Piece, Piece[]>;
+}
+
+async function inEnclosingCode(file: ChangedFile): Promise<Piece[]> {
+  const lines = file.hunks.flatMap(rowsOf).flatMap((row) => (row.mark === ' ' ? [] : row.newLine));
+  return piecesOf(file, await enclosingRanges(file.path, file.after.join('\n'), lines));
+}
+
+/** Divides a change into the units of the per-file passes. The same files and configuration always give the same plan. */
+export async function planReview(files: ChangedFile[], config: Config): Promise<Plan> {
+  const sensitiveToTeam = globMatcher(config.sensitivePaths);
+  const sensitive = (path: string) => isSensitive(path) || sensitiveToTeam(path);
+  const bare = files.flatMap((file) => (file.skip ? [] : piecesOf(file, [])));
+  const alike = sameEdits(bare.filter(({ file }) => !sensitive(file.path)));
+
+  const piecesByFile = new Map<ChangedFile, Piece[]>();
+  for (const { file } of bare.filter((piece) => !alike.has(piece))) {
+    if (piecesByFile.has(file)) continue;
+    const needsOutline = file.status !== 'added' && file.after.length > WHOLE_FILE_LINES;
+    piecesByFile.set(file, needsOutline ? await inEnclosingCode(file) : piecesOf(file, []));
+  }
+  const pieces = [...piecesByFile.values()].flat();
+  const ties = tiesOf(pieces);
+  const same = new Map(
+    [...alike].map(([piece, samples]) => [piece, samples.flatMap(({ file }) => piecesByFile.get(file) ?? [])]),
+  );
+  return { files, units: unitsOf(pieces, ties, config, sensitive), ties, same };
+}
