@@ -5,6 +5,7 @@ import { type Definition, isCallable } from '../syntax/definitions.ts';
 import { type Outline, outline } from '../syntax/outline.ts';
 import { focusOn } from './focus.ts';
 import { isSource, pushTo } from './names.ts';
+import { type Source, sourceOf } from './source.ts';
 
 const MAX_FILES = 150;
 const MAX_LINES = 1500;
@@ -13,6 +14,8 @@ const PARSED_CHARACTERS = 3_000_000;
 export interface ChangedSymbol extends Definition {
   /** `holder` is a class or type with a change among its members. */
   change: 'removed' | 'signature' | 'body' | 'added' | 'holder';
+  /** It is no longer exported. */
+  hidden?: boolean;
 }
 
 /** What the change did to one file. */
@@ -20,6 +23,8 @@ export interface Edit {
   file: ChangedFile;
   /** Of the new side, or of a deleted file's old side. */
   outline: Outline | undefined;
+  before: Source | undefined;
+  after: Source | undefined;
   /** The identifiers of its code, as opposed to the words of its comments. */
   names: Set<string> | undefined;
   symbols: ChangedSymbol[];
@@ -67,7 +72,7 @@ function changedSymbols(file: ChangedFile, before: Definition[], after: Definiti
   return [...symbols.values()].map((symbol) => {
     // Taking `export` away removes a symbol as far as its users can tell.
     const hidden = !symbol.exported && before.some((each) => each.exported && keyOf(each) === keyOf(symbol));
-    return hidden ? { ...symbol, exported: true, change: 'signature' } : symbol;
+    return hidden ? { ...symbol, exported: true, change: 'signature', hidden } : symbol;
   });
 }
 
@@ -109,6 +114,8 @@ export async function readEdits(files: ChangedFile[]): Promise<Edit[]> {
     edits.push({
       file,
       outline: file.status === 'deleted' ? before : after,
+      before: sourceOf(file.oldPath, file.before, before),
+      after: sourceOf(file.path, file.after, after),
       names:
         after &&
         new Set(

@@ -1,92 +1,65 @@
 import { linguistAttributes } from '../attributes.ts';
 import type { Change } from '../change.ts';
-import { isProse, skipByContent, skipByName } from '../file-kinds.ts';
+import { skipByContent, skipByName } from '../file-kinds.ts';
 import { languageOf } from '../syntax/languages.ts';
-import { outline } from '../syntax/outline.ts';
-import { type Candidate, codeLinks } from './code-links.ts';
-import { breaksUsers, type Edit, readEdits } from './edits.ts';
-import { focusOn } from './focus.ts';
+import { type Edit, readEdits } from './edits.ts';
 import { historyLinks, readHistory } from './history.ts';
-import { likenessLinks } from './likeness-links.ts';
+import { type Candidate, likenessLinks } from './likeness-links.ts';
 import type { Link } from './link.ts';
-import { mentionLinks, unknownNames } from './mention-links.ts';
-import { findMentions } from './mentions.ts';
-import { isSource, pushTo } from './names.ts';
+import { mentionLinks, rarity, unknownNames } from './mention-links.ts';
+import { findMentions, type Mentions } from './mentions.ts';
+import { refersTo } from './modules.ts';
+import { isSource, pushTo, stemOf } from './names.ts';
 import { pathLinks, placeLinks } from './path-links.ts';
 import { scoreOf } from './score.ts';
+import { readSources } from './source.ts';
 import { termsOf } from './terms.ts';
+import type { Tie } from './tie.ts';
+import { findTies } from './ties.ts';
 
-const SHORTLIST = { suspects: 12, source: 30, other: 10 };
-const PARSED_CHARACTERS = 400_000;
-const ATTRIBUTES_CHECKED = 1000;
+const SHORTLIST = { source: 30, other: 10 };
+const PARSED_CHARACTERS = 150_000;
 
 type Links = Map<string, Link[]>;
 
-/** Files that name a symbol whose users may be broken, or a file that is gone. They are read whatever their score. */
-function suspectsAmong(paths: string[], links: Links, edits: Edit[]): string[] {
-  const gone = new Set(
-    edits.flatMap(({ file }) => (file.status === 'deleted' || file.status === 'renamed' ? file.path : [])),
-  );
-  const broken = new Set(edits.flatMap(({ symbols }) => symbols.filter(breaksUsers).map(({ name }) => name)));
-  const suspicion = (path: string) =>
-    (links.get(path) ?? []).reduce((most, { signal, strength, term = '', causes = [] }) => {
-      const counts = broken.has(term) || (signal === 'stem' && causes.some((cause) => gone.has(cause)));
-      return counts ? Math.max(most, strength * (isSource(path) ? 1 : 0.1)) : most;
-    }, 0);
-  return paths
-    .filter((path) => languageOf(path))
-    .map((path) => ({ path, suspicion: suspicion(path) }))
-    .filter(({ suspicion }) => suspicion > 0)
-    .sort((a, b) => b.suspicion - a.suspicion)
-    .map(({ path }) => path);
+async function withoutGenerated(change: Change, paths: string[]): Promise<string[]> {
+  const attributes = await linguistAttributes(change.trusted, paths);
+  return paths.filter((path) => !skipByName(path, attributes.get(path)));
 }
 
-async function shortlist(change: Change, links: Links, edits: Edit[]): Promise<string[]> {
-  const ranked = [...links]
-    .map(([path, own]) => ({ path, score: scoreOf(own) }))
-    .sort((a, b) => b.score - a.score)
-    .map(({ path }) => path);
-  const groups = [
-    [suspectsAmong(ranked, links, edits), SHORTLIST.suspects],
-    [ranked.filter(isSource), SHORTLIST.source],
-    [ranked.filter((path) => !isSource(path)), SHORTLIST.other],
-  ] as const;
-  const checked = groups.map(([paths, size]) => ({ paths: paths.slice(0, ATTRIBUTES_CHECKED), size }));
-  const attributes = await linguistAttributes(
-    change.trusted,
-    checked.flatMap(({ paths }) => paths),
-  );
-  const wanted = (path: string) => !skipByName(path, attributes.get(path));
-  return [...new Set(checked.flatMap(({ paths, size }) => paths.filter(wanted).slice(0, size)))];
+/** One link for each symbol that ties a file to the change. */
+function tieLinks(ties: Tie[], mentions: Mentions): Link[] {
+  const distinct = new Map(ties.toReversed().map((tie) => [`${tie.signal} ${tie.term} ${tie.source.path}`, tie]));
+  return [...distinct.values()].map(({ source: { path }, signal, term, reason, cause }) => {
+    const strength = rarity(mentions.get(term)?.size ?? 1) ** (signal === 'defines' ? 0.5 : 1);
+    return { path, signal, term, reason, strength, causes: [cause] };
+  });
 }
 
-/** Every place that names a changed symbol, and the first few for the rarer of the other terms. */
-const linesToParse = (links: Link[]): number[] =>
-  links.flatMap(({ signal, strength, lines = [] }) =>
-    /^(broken|edited|qualified)$/.test(signal) ? lines.slice(0, 20) : lines.slice(0, strength > 0.05 ? 2 : 0),
+async function importerLinks({ head }: Change, paths: string[], edits: Edit[], mentions: Mentions): Promise<Link[]> {
+  const naming = paths.filter(
+    (path) => languageOf(path) && edits.some(({ file }) => mentions.get(stemOf(file.oldPath))?.has(path)),
   );
+  return (await readSources(head, naming, PARSED_CHARACTERS, () => [])).flatMap(({ path, outline }) =>
+    edits.flatMap(({ file }): Link[] => {
+      const entry = outline.imports.find((each) => refersTo(path, each, file.path));
+      const reason = `${entry?.reexport ? 're-exports' : 'imports'} ${file.path}`;
+      return entry ? [{ path, signal: 'imports', strength: 1, reason, causes: [file.path] }] : [];
+    }),
+  );
+}
 
 const isHabit = ({ signal, slight }: Link) => signal === 'together' && !slight;
 
-async function readCandidates({ head, files }: Change, paths: string[], links: Links): Promise<Candidate[]> {
+async function readCandidates({ head }: Change, paths: string[], links: Links): Promise<Candidate[]> {
   const contents = await head.readMany(paths);
-  const candidates: Candidate[] = [];
-  // A document has no callers and no importers.
-  let budget = files.every(({ path }) => isProse(path)) ? 0 : PARSED_CHARACTERS;
-  for (const path of paths) {
+  return paths.flatMap((path) => {
     const content = contents.get(path);
-    if (content?.kind !== 'text') continue;
-    if (skipByContent(path, content.lines)) {
-      // Nobody reads a generated file, but one that is usually rebuilt with these files may have been left stale.
-      if (links.get(path)?.some(isHabit)) candidates.push({ path, lines: [], outline: undefined });
-      continue;
-    }
-    const text = budget > 0 && languageOf(path) ? focusOn(content.lines, linesToParse(links.get(path) ?? [])) : '';
-    const parsed = text ? await outline(path, text) : undefined;
-    budget -= text.length;
-    candidates.push({ path, lines: content.lines, outline: parsed });
-  }
-  return candidates;
+    if (content?.kind !== 'text') return [];
+    if (!skipByContent(path, content.lines)) return [{ path, lines: content.lines }];
+    // Nobody reads a generated file, but one that is usually rebuilt with these files may have been left stale.
+    return links.get(path)?.some(isHabit) ? [{ path, lines: [] }] : [];
+  });
 }
 
 async function searchFor({ files, head }: Change) {
@@ -96,34 +69,41 @@ async function searchFor({ files, head }: Change) {
   return { edits, terms, mentions: await findMentions(head, texts) };
 }
 
-/** Links from search, paths and history for every file; then, for the best of those, links from reading them. */
-export async function gatherLinks(change: Change): Promise<{ candidates: Candidate[]; links: Links }> {
+/** The resolved ties; links from search, paths and history for every file; and for the best, links from reading them. */
+export async function gatherLinks(change: Change): Promise<{ paths: string[]; links: Links; ties: Tie[] }> {
   const [history, entries, { edits, terms, mentions }] = await Promise.all([
     readHistory(change.repo, change.tip),
     change.head.entries(),
     searchFor(change),
   ]);
   const changed = new Set(change.files.map(({ path }) => path));
-  const unchanged = new Set<string>();
-  for (const [path, { mode }] of entries) {
-    if (mode.startsWith('100') && !changed.has(path) && !skipByName(path)) unchanged.add(path);
-  }
-
+  const plain = [...entries].flatMap(([path, { mode }]) => (mode.startsWith('100') && !changed.has(path) ? path : []));
+  const unchanged = new Set(await withoutGenerated(change, plain));
   for (const files of mentions.values()) for (const path of files.keys()) if (!unchanged.has(path)) files.delete(path);
+  const ties = await findTies(change.head, edits, mentions);
 
   const links: Links = new Map();
   const add = (found: Link[]) => {
     for (const link of found) if (unchanged.has(link.path)) pushTo(links, link.path, link);
   };
+  add(tieLinks(ties, mentions));
+  const tied = [...links.keys()];
   add(mentionLinks(terms, mentions, edits));
   add(pathLinks(edits, unchanged, unknownNames(terms, mentions, edits)));
   add(historyLinks(history, edits));
   for (const [path, own] of links) if (!own.some(({ reason }) => reason)) links.delete(path);
   add(placeLinks(edits, links.keys()));
 
-  const candidates = await readCandidates(change, await shortlist(change, links, edits), links);
-  const termsByText = new Map(terms.map((term) => [term.text, term]));
-  for (const candidate of candidates) add(codeLinks(candidate, edits, termsByText, mentions));
+  const ranked = [...links]
+    .map(([path, own]) => ({ path, score: scoreOf(own) }))
+    .sort((a, b) => b.score - a.score)
+    .map(({ path }) => path);
+  const shortlist = [
+    ...ranked.filter(isSource).slice(0, SHORTLIST.source),
+    ...ranked.filter((path) => !isSource(path)).slice(0, SHORTLIST.other),
+  ];
+  const candidates = await readCandidates(change, shortlist, links);
+  add(await importerLinks(change, shortlist, edits, mentions));
   add(likenessLinks(candidates, edits));
-  return { candidates, links };
+  return { paths: [...new Set([...candidates.map(({ path }) => path), ...tied])], links, ties };
 }

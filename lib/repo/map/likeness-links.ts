@@ -1,4 +1,3 @@
-import type { Candidate } from './code-links.ts';
 import type { Edit } from './edits.ts';
 import type { Link } from './link.ts';
 import { rarity } from './mention-links.ts';
@@ -6,6 +5,11 @@ import { isSource, pushTo, wordsOf } from './names.ts';
 
 const MIN_LINE = 16;
 const BOILERPLATE = /^(import|from|use|using|#include|package)\b|^(\/?\*|\/\/|# )/;
+
+export interface Candidate {
+  path: string;
+  lines: string[];
+}
 
 /** Files that hold the very lines that were edited elsewhere: a copy that may need the same edit. */
 function copyLinks(candidates: Candidate[], edits: Edit[]): Link[] {
@@ -18,22 +22,21 @@ function copyLinks(candidates: Candidate[], edits: Edit[]): Link[] {
       }
     }
   }
-  const places = new Map<string, Map<string, number>>();
+  const places = new Map<string, Set<string>>();
   for (const { path, lines } of candidates) {
-    lines.forEach((line, index) => {
-      const text = line.trim();
-      if (wanted.has(text)) places.set(text, (places.get(text) ?? new Map()).set(path, index + 1));
-    });
+    for (const text of lines.map((line) => line.trim())) {
+      if (wanted.has(text)) places.set(text, (places.get(text) ?? new Set()).add(path));
+    }
   }
   return [...wanted].flatMap(([text, { cause, side }]) =>
     [...(places.get(text) ?? [])].map(
-      ([path, line], _, all): Link => ({
+      (path, _, all): Link => ({
         path,
         signal: side === 'removed' ? 'copy' : 'alike',
         strength: rarity(all.length),
         reason: side === 'removed' ? `still has a line that was changed in ${cause}` : `has code like that in ${cause}`,
         causes: [cause],
-        lines: [line],
+        slight: side !== 'removed' || BOILERPLATE.test(text),
       }),
     ),
   );

@@ -8,10 +8,6 @@ export interface Link {
   strength: number;
   reason?: string;
   causes?: string[];
-  /** Where it shows in the file, the most telling first. */
-  lines?: number[];
-  /** How many lines to show from each of those, where it is more than one. */
-  span?: number;
   /** The name or literal behind it. */
   term?: string;
   /** It may be chance, so it is given as a reason only where there is no better one. */

@@ -8,13 +8,13 @@ import type { Role, Term } from './terms.ts';
 const COMMON = 150;
 
 const PHRASES: Record<Role, string> = {
-  broken: 'whose definition was changed or removed',
-  edited: 'whose body changed',
+  broken: 'the name of something redeclared or removed',
+  edited: 'the name of something edited',
   dropped: 'which the change takes out',
   stem: 'the name of a changed file',
   introduced: 'which the new lines use',
   kept: 'which the changed lines use',
-  holder: 'whose members changed',
+  holder: 'the name of an edited type',
   nearby: 'which stands next to the changed lines',
 };
 
@@ -30,25 +30,25 @@ export function unknownNames(terms: Term[], mentions: Mentions, edits: Edit[]): 
   return new Set(unknown.map(({ text }) => text));
 }
 
-/** Ties that a text search can see. Comments and namesakes count too, until the file is parsed. */
+/** Ties that a text search can see. Comments and namesakes count too. */
 export function mentionLinks(terms: Term[], mentions: Mentions, edits: Edit[]): Link[] {
   const stems = new Map(edits.map(({ file }) => [file.path, stemOf(file.oldPath)]));
   const links: Link[] = [];
   for (const { text, role, causes, compound, inSource } of terms) {
-    const files = [...(mentions.get(text) ?? [])];
+    const files = [...(mentions.get(text)?.keys() ?? [])];
     const reason = `mentions ${/^[\p{L}\p{N}_]+$/u.test(text) ? text : `"${text}"`}, ${PHRASES[role]}`;
     const trust = (compound ? 1 : 0.5) * (inSource ? 1 : 0.5);
     const link = { reason, causes, term: text, slight: !compound || role === 'stem' || role === 'nearby' };
     if (files.length <= COMMON) {
-      for (const [path, lines] of files) {
-        links.push({ ...link, path, lines, signal: role, strength: trust * rarity(files.length) });
+      for (const path of files) {
+        links.push({ ...link, path, signal: role, strength: trust * rarity(files.length) });
       }
     }
     if (role !== 'broken' && role !== 'edited') continue;
     // However common the name, a file that also names the symbol's file probably means this one.
-    const users = files.filter(([path]) => causes.some((cause) => mentions.get(stems.get(cause) ?? '')?.has(path)));
-    for (const [path, lines] of users.slice(0, COMMON)) {
-      links.push({ ...link, path, lines, signal: 'qualified', strength: rarity(users.length) });
+    const users = files.filter((path) => causes.some((cause) => mentions.get(stems.get(cause) ?? '')?.has(path)));
+    for (const path of users.slice(0, COMMON)) {
+      links.push({ ...link, path, signal: 'qualified', strength: rarity(users.length) });
     }
   }
   return links;

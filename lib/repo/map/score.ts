@@ -31,7 +31,6 @@ const SIGNALS = {
   implements: [0.2, 0.03],
   imports: [0.05, 1],
   defines: [0.2, 0.1],
-  definesNearby: [0.05, 0.1],
   copy: [0.55, 0.1],
   alike: [0.05, 0.1],
   vocabulary: [0.3, 0.1],

@@ -33,6 +33,7 @@ const MAX_SIGNATURE = 1000;
 const NAME = /^[#~]?[\p{L}_$][\p{L}\p{N}_$]*[?!=]?$/u;
 const NAME_FIELDS = ['name', 'declarator', 'property', 'key', 'left'];
 const WRAPPERS = /^(variable_declaration|reference_declarator|parenthesized_declarator|variable_name)$/;
+const WRAPS = /^(\w+\.)?(use\w*Callback|memo|memoize|forwardRef|debounce|throttle|once)$/;
 
 export const isCallable = (kind: DefinitionKind): boolean => kind === 'function' || kind === 'method';
 
@@ -60,7 +61,12 @@ function nameOf(definition: Node): { name: Node; callable: boolean; owner: strin
   return undefined;
 }
 
-const assignedValue = (node: Node) => node.childForFieldName('value') ?? node.childForFieldName('right');
+/** For `useCallback(() => …)` and its like, the function inside. */
+function assignedValue(node: Node): Node | null {
+  const value = node.childForFieldName('value') ?? node.childForFieldName('right');
+  const wraps = value?.type === 'call_expression' && WRAPS.test(value.childForFieldName('function')?.text ?? '');
+  return (wraps && value.childForFieldName('arguments')?.firstNamedChild) || value;
+}
 
 /** The kind that a node really has, or undefined where it only looks like a definition. */
 function refine(node: Node, kind: DefinitionKind, scope: Scope | undefined): DefinitionKind | undefined {
@@ -171,7 +177,8 @@ export function readDefinitions(nodes: Node[], text: string, language: Language)
     const name = named.name.text;
     const line = named.name.startPosition.row + 1;
     const prefix = text.slice(node.startIndex, named.name.startIndex);
-    const owner = named.owner ?? typeIn(node.childForFieldName('receiver'));
+    const owner =
+      named.owner ?? /^([\w$]+)\.prototype\.$/.exec(prefix)?.[1] ?? typeIn(node.childForFieldName('receiver'));
     const member = scope?.holds === 'members' || owner !== undefined || (kind === 'method' && !scope);
     if (named.callable && kind !== 'type') kind = 'function';
     if (member && kind === 'function') kind = 'method';

@@ -9,6 +9,8 @@ import { descendants, type LineRange, present, rangeOf, withTree } from './parse
 export interface Use {
   name: string;
   line: number;
+  /** From 0. */
+  column: number;
   /** A bracket follows it. */
   call: boolean;
   /** It follows `.`, `->` or `::`. */
@@ -41,7 +43,7 @@ function readUses(nodes: Node[], text: string, definitions: Definition[]): Use[]
     if (!name || defined.delete(`${line} ${name}`)) continue;
     const call = /^ ?(\?\.|!|<[\w, ]*>)?\(/.test(text.slice(endIndex, endIndex + 40));
     const member = /((?<!\.)\.|->|::)$/.test(text.slice(Math.max(0, startIndex - 2), startIndex));
-    uses.push({ name, line, call, member });
+    uses.push({ name, line, column: startPosition.column, call, member });
   }
   return uses;
 }

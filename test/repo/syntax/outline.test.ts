@@ -23,7 +23,7 @@ const SAMPLES = [
   {
     path: 'a.js',
     text: `const { a, b: c } = require('./x');\nfunction f() {}\nfunction g() {}\nA.prototype.m = function () {};\nmodule.exports = { f };`,
-    definitions: '+function f, -function g, +method m',
+    definitions: '+function f, -function g, +method A.m',
     imports: ['./x: a,b'],
   },
   {
@@ -99,9 +99,9 @@ describe('outline', () => {
   it('finds uses in code, and not in comments or strings', async () => {
     const { uses } = await outline('a.ts', '// load 🙂\nconst text = "load é";\nstore.load(`${text} load`);');
     expect(uses).toEqual([
-      { name: 'store', line: 3, call: false, member: false },
-      { name: 'load', line: 3, call: true, member: true },
-      { name: 'text', line: 3, call: false, member: false },
+      { name: 'store', line: 3, column: 0, call: false, member: false },
+      { name: 'load', line: 3, column: 6, call: true, member: true },
+      { name: 'text', line: 3, column: 14, call: false, member: false },
     ]);
   });
 
