@@ -14,7 +14,7 @@ export default defineConfig({
     tags: [
       {
         name: 'slow',
-        description: 'Further runs of the pipeline and the command, for which five minutes leave no room.',
+        description: 'Long runs of the pipeline and the command, which `npm run test:quick` leaves out.',
       },
     ],
     testTimeout: 120_000,

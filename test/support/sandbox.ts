@@ -1,10 +1,10 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, TestRunner } from 'vitest';
 import { Config } from '../../lib/config/schema.ts';
 import { startLocalSandbox } from '../../lib/sandbox/local.ts';
 import { claimOf, quoteOf } from './model.ts';
@@ -15,8 +15,32 @@ export const never = new AbortController().signal;
 /** Confines nothing, so the self-check must turn it down. */
 export const NO_ISOLATION = { name: 'nothing', stopSignal: 'SIGKILL', wrap: (command) => command };
 
+function whatIsLacking() {
+  if (process.platform === 'darwin') return undefined;
+  if (process.platform !== 'linux') return 'the sandbox runs only on Linux and macOS';
+  if (spawnSync('ps', ['-A']).error) return 'ps is not installed (package procps)';
+  const { error, status, stderr } = spawnSync('bwrap', [
+    '--unshare-pid',
+    '--unshare-net',
+    '--ro-bind',
+    '/',
+    '/',
+    'true',
+  ]);
+  if (error) return 'bubblewrap is not installed';
+  return status === 0 ? undefined : `bubblewrap may not run here (${stderr.toString().trim()})`;
+}
+
+/** Why no sandbox can be tested here, for `skipIf`. In CI that is a failure, so these tests cannot quietly stop running. */
+export const noSandbox = process.env.CI ? undefined : whatIsLacking();
+if (noSandbox) console.warn(`Skipping the tests of the sandbox: ${noSandbox}.`);
+
+/** Skips the current test where no sandbox can be had. */
+export const needsSandbox = () => TestRunner.getCurrentTest().context.skip(Boolean(noSandbox), noSandbox);
+
 /** A real sandbox on this machine, stopped when the test ends. */
 export function sandboxFor(change, settings = {}, ways = undefined) {
+  if (!ways) needsSandbox();
   const { ready, stop } = startLocalSandbox(change, Config.parse({ sandbox: settings }), never, ways);
   onTestFinished(stop);
   return ready;
@@ -27,6 +51,7 @@ const CLAMP = `module.exports = (value, low, high) => {\n${CLAMP_LINE}\n  return
 
 /** A loopback registry of one package, `clamp`, and the files of a project that has locked it. */
 export async function projectWithClamp() {
+  needsSandbox();
   const dir = join(scratchFolder(), 'package');
   mkdirSync(dir);
   const manifest = { name: 'clamp', version: '1.0.0', scripts: { postinstall: 'echo ran > installed.txt' } };
