@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { reviewDiffOnly } from '../eval/baseline.ts';
-import { type Case, Cases } from '../eval/cases.ts';
+import { type Case, Cases, unknownKeys } from '../eval/cases.ts';
 import { forgottenFileTest } from '../eval/forgotten-file.ts';
 import { type CaseResult, resultsOf, resultsText } from '../eval/results.ts';
 import { type Attempt, score } from '../eval/score.ts';
@@ -80,7 +80,12 @@ async function checkCase(repo: Repository, one: Case, options: EvalOptions): Pro
 }
 
 async function runCases(file: string, options: EvalOptions): Promise<number> {
-  const cases = await readJsonFile(file, Cases, 'a list of cases, each with "repo", "base", "head" and "bugs"');
+  const cases = await readJsonFile(
+    file,
+    Cases,
+    'a list of cases, each with "repo", "base", "head" and "bugs"',
+    unknownKeys,
+  );
   const dirOf = ({ repo }: Case) => resolve(options.repo ?? dirname(file), repo);
   // A mistake in the last case must not show only after the others have been paid for.
   for (const [index, one] of cases.entries()) {

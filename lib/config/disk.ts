@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
-import { ConfigError, type LoadedConfig, MAX_CONFIG_BYTES, parseConfig } from './load.ts';
+import { ConfigError, type LoadedConfig, MAX_CONFIG_BYTES, readConfig } from './load.ts';
 
 /** Undefined if there is no such file. Reads only enough of a file to tell that it is too large. */
 export function readFromDisk(path: string): Promise<Buffer | undefined> {
@@ -15,5 +15,5 @@ export function readFromDisk(path: string): Promise<Buffer | undefined> {
 export async function loadConfigFile(path: string): Promise<LoadedConfig> {
   const bytes = await readFromDisk(path);
   if (!bytes) throw new ConfigError(path, [{ message: 'There is no such file. Check the path after --config.' }]);
-  return parseConfig(bytes, path);
+  return readConfig(bytes, path);
 }

@@ -29,20 +29,27 @@ function keysBelow(shape: Shape, above: string[] = []): string[][] {
   ]);
 }
 
-function unknownKey(path: KeyPath, siblings: string[], root: Shape): string {
-  const key = String(path.at(-1)).slice(0, 80);
-  const start = `${quoted(nameOf(path))} is not a key.`;
-  const gap = (other: string) =>
+/** Of `keys`, the one that is most like `key`, and whether it is near enough to be what was meant. */
+export function nearestKey(key: string, keys: string[]): { nearest: string; gap: number; meant: boolean } {
+  const gapTo = (other: string) =>
     folded(other).startsWith(folded(key)) && key.length > 3
       ? Math.min(1, distance(folded(key), folded(other)))
       : distance(folded(key), folded(other));
-  const nearest = siblings.reduce((best, other) => (gap(other) < gap(best) ? other : best));
+  const nearest = keys.reduce((best, other) => (gapTo(other) < gapTo(best) ? other : best));
+  const gap = gapTo(nearest);
+  return { nearest, gap, meant: gap <= Math.max(2, key.length / 3) };
+}
+
+function unknownKey(path: KeyPath, siblings: string[], root: Shape): string {
+  const key = String(path.at(-1)).slice(0, 80);
+  const start = `${quoted(nameOf(path))} is not a key.`;
+  const { nearest, gap, meant } = nearestKey(key, siblings);
   const moved = keysBelow(root).find((keys) => [keys.at(-1) ?? '', keys.join('.')].map(folded).includes(folded(key)));
-  if (moved && gap(nearest) > 1) {
+  if (moved && gap > 1) {
     const place = moved.length > 1 ? `under "${moved[0]}"` : 'at the top level';
     return `${start} "${moved.at(-1)}" belongs ${place}.`;
   }
-  if (gap(nearest) <= Math.max(2, key.length / 3)) return `${start} Did you mean "${nearest}"?`;
+  if (meant) return `${start} Did you mean "${nearest}"?`;
   if (DEPLOYMENT_KEY.test(key)) return `${start} Only the deployment names hosts and holds credentials.`;
   return `${start} The nearest is "${nearest}"; the keys here are ${siblings.join(', ')}.`;
 }

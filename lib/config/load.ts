@@ -1,6 +1,7 @@
 import type * as z from 'zod';
+import { decodeWritten } from '../repo/code-pages.ts';
 import type { Snapshot } from '../repo/snapshot.ts';
-import { decodeText, lineInOtherCodePage } from '../repo/text.ts';
+import { decodeText } from '../repo/text.ts';
 import { type Fault, interpret, nameOf, quoted } from './interpret.ts';
 import { configJsonSchema } from './json-schema.ts';
 import { followLinks } from './links.ts';
@@ -98,7 +99,11 @@ export function parseConfig(bytes: Buffer, name: string, options: LoadOptions = 
   }
   const decoded = decodeText(bytes);
   if (!decoded) throw new ConfigError(name, [{ message: 'The file is not text. Save it as YAML, in UTF-8.' }]);
-  const source = readYaml(decoded.text);
+  return parseText(decoded.text, name, options);
+}
+
+function parseText(text: string, name: string, options: LoadOptions): LoadedConfig {
+  const source = readYaml(text);
   if (source.problems.length > 0) throw new ConfigError(name, source.problems);
 
   const { value, faults } = interpret(source.value, configJsonSchema());
@@ -112,10 +117,16 @@ export function parseConfig(bytes: Buffer, name: string, options: LoadOptions = 
     message,
   }));
   if (!parsed.success || problems.length > 0) throw new ConfigError(name, problems);
-  const notices = applyLimits(parsed.data, value, options);
-  const garbled = lineInOtherCodePage(bytes);
-  if (garbled) notices.push(`${name}:${garbled} was read as Windows-1252, and looks garbled. Save the file as UTF-8.`);
-  return { config: parsed.data, source: name, notices };
+  return { config: parsed.data, source: name, notices: applyLimits(parsed.data, value, options) };
+}
+
+/** `parseConfig` for a file that may be in a code page. */
+export async function readConfig(bytes: Buffer, name: string, options: LoadOptions = {}): Promise<LoadedConfig> {
+  const written = bytes.length > MAX_CONFIG_BYTES ? undefined : await decodeWritten(bytes);
+  if (!written) return parseConfig(bytes, name, options);
+  const loaded = parseText(written.text, name, options);
+  if (written.doubt) loaded.notices.push(`${name}:${written.doubt.line} ${written.doubt.message}`);
+  return loaded;
 }
 
 /** The repository's configuration, or the defaults if it has none. */
@@ -126,7 +137,7 @@ export async function loadConfig(readFile: FileReader, options: LoadOptions = {}
     const config = Config.parse({});
     return { config, notices: applyLimits(config, {}, options) };
   }
-  const loaded = parseConfig(first.bytes, first.path, options);
+  const loaded = await readConfig(first.bytes, first.path, options);
   if (second) loaded.notices.push(`${second.path} is not read, because ${first.path} exists. Keep one of them.`);
   return loaded;
 }

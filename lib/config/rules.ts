@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { decodeWritten, type Written } from '../repo/code-pages.ts';
 import { globMatcher } from '../repo/globs.ts';
 import { type Snapshot, SYMLINK_MODE } from '../repo/snapshot.ts';
 import { followLinks, joinInside } from './links.ts';
@@ -74,15 +75,21 @@ export async function loadRules(trusted: Snapshot, paths: string[]): Promise<{ r
   const leftOut = new Set<string>();
   let characters = 0;
 
-  async function read(name: string, imported: boolean): Promise<{ path: string; text: string } | undefined> {
+  async function read(name: string, imported: boolean): Promise<(Written & { path: string }) | undefined> {
     const path = await followLinks(trusted, name);
     const content = path === undefined ? undefined : await trusted.read(path);
     const skip = (why: string) => void notices.add(`The rules in ${name} were not read: ${why}.`);
-    if (path === undefined || !content || !entries.has(path)) {
+    const oid = path && entries.get(path)?.oid;
+    if (!path || !content || !oid) {
       // `@someone` and `@scope/package` look like imports too.
       return imported ? undefined : skip('the symlink does not lead to a file of the repository');
     }
-    if (content.kind === 'text' && content.text.length <= MAX_RULE_CHARACTERS) return { path, text: content.text };
+    if (content.kind === 'text' && content.text.length <= MAX_RULE_CHARACTERS) {
+      // Only a file with more than plain ASCII lines is worth another git process.
+      const plain = !/[^\p{ASCII}]|\r(?!\n)/u.test(content.text);
+      const written = plain ? undefined : await decodeWritten(await trusted.repo.git(['cat-file', 'blob', oid]));
+      return { path, ...(written ?? { text: content.text }) };
+    }
     const long = content.kind === 'text' || content.kind === 'too-large';
     return skip(long ? `the file has more than ${MAX_RULE_CHARACTERS} characters` : 'the file cannot be read as text');
   }
@@ -111,6 +118,7 @@ export async function loadRules(trusted: Snapshot, paths: string[]): Promise<{ r
       if (!file?.text.trim()) continue;
       const scope = inherited ?? scopeIn(folder, RULES_FOLDER.test(name) ? scopeOf(file.text) : []);
       if (!(scope.general || paths.some(scope.appliesTo)) || !admit(file.path, file.text, scope)) continue;
+      if (file.doubt) notices.add(`${file.path}:${file.doubt.line} ${file.doubt.message}`);
       for (const target of await importsOf(file.text)) {
         const imported = joinInside(posix.dirname(file.path), target);
         if (imported !== undefined) next.push({ name: imported, folder, scope });

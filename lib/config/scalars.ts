@@ -1,3 +1,4 @@
+import { hasTooManyAlternatives, MAX_ALTERNATIVES } from '../repo/globs.ts';
 import type { Shape } from './json-schema.ts';
 
 /** What a value plainly means, or the end of a sentence that says why it is not plain. */
@@ -54,6 +55,8 @@ export function readScalar(raw: string, key: string, shape: Shape): Reading {
   if (shape.enum) return readChoice(text, shape.enum);
   if (shape.pattern && /\\[\w*]/.test(text))
     return { fault: 'but a backslash is an escape. Separate folders with "/".' };
+  if (shape.pattern && hasTooManyAlternatives(text.slice(0, 1000)))
+    return { fault: `but its braces may stand for at most ${MAX_ALTERNATIVES} patterns.` };
   return { value: text };
 }
 

@@ -60,13 +60,6 @@ export function decodeText(bytes: Buffer): Decoded | undefined {
   return bytes.subarray(0, SNIFFED_BYTES).includes(0) ? undefined : { text: decodeNarrow(bytes), wide: false };
 }
 
-/** The first line in some other code page, or 0. Western text seldom has three bytes outside ASCII in a row. */
-export function lineInOtherCodePage(bytes: Buffer): number {
-  if (wideEncodingOf(bytes)) return 0;
-  const lines = bytes.toString('latin1').split('\n');
-  return lines.findIndex((line) => /[\x80-\xff]{3}/.test(line) && !isUtf8(Buffer.from(line, 'latin1'))) + 1;
-}
-
 /** Lines as git numbers them: only LF ends one. A CR before it is dropped. */
 export function splitLines(text: string): string[] {
   const lines = text.split(/\r?\n/);

@@ -5,7 +5,7 @@ import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { loadConfigFile } from '../../lib/config/disk.ts';
-import { ConfigError, loadConfig, parseConfig, snapshotReader } from '../../lib/config/load.ts';
+import { ConfigError, loadConfig, parseConfig, readConfig, snapshotReader } from '../../lib/config/load.ts';
 import { Config } from '../../lib/config/schema.ts';
 import { changeIn } from '../support/change.ts';
 import { createRepository, scratchFolder } from '../support/repository.ts';
@@ -122,14 +122,36 @@ describe('values', () => {
   });
 
   test.each([
-    ['windows-1251', 'Проверяй цены', true],
-    ['gbk', '检查价格', true],
-    ['shift_jis', '価格を確認', true],
-    ['windows-1252', 'Größe, ação, été', false],
-    ['utf-8', '检查价格', false],
-  ])('in %s get a notice only if they were garbled', (encoding, text, garbled) => {
-    const { notices } = parseConfig(iconv.encode(`gate: major\ninstructions: ${text}\n`, encoding), 'assay.yml');
-    expect(notices).toEqual(garbled ? [expect.stringMatching(/^assay.yml:2 .*as UTF-8/)] : []);
+    ['windows-1251', 'Суммы всегда хранятся в копейках, а не в рублях.'],
+    ['koi8-r', 'Суммы всегда хранятся в копейках, а не в рублях.'],
+    ['windows-1250', 'Částky se vždy ukládají v haléřích, nikoli v korunách.'],
+    ['windows-1253', 'Τα ποσά αποθηκεύονται πάντα σε λεπτά και όχι σε ευρώ.'],
+    ['windows-1254', 'Tutarlar her zaman kuruş olarak saklanır, lira olarak değil.'],
+    ['gbk', '金额始终以分为单位存储，而不是以元为单位。'],
+    ['big5', '金額一律以分為單位儲存，而不是以元為單位。'],
+    ['shift_jis', '金額は常に円単位の整数で保存してください。'],
+    ['euc-kr', '금액은 항상 원 단위의 정수로 저장해야 합니다.'],
+    ['windows-1252', 'Größe, ação, été'],
+    ['utf-8', '检查价格'],
+  ])('in %s are read rightly, with no notice', async (encoding, text) => {
+    const bytes = iconv.encode(`gate: major\rinstructions: ${text}\r`, encoding);
+    expect(await readConfig(bytes, 'assay.yml')).toMatchObject({ config: { instructions: text }, notices: [] });
+  });
+
+  test.each([
+    ['gbk', '检查价格'],
+    ['shift_jis', '価格を確認'],
+    ['cp866', 'Суммы всегда хранятся в копейках, а не в рублях.'],
+    ['cp850', 'Beträge werden immer in Cent gespeichert.'],
+    ['windows-874', 'จำนวนเงินจะถูกเก็บเป็นสตางค์เสมอ'],
+    ['iso-8859-2', 'Kwoty są zawsze przechowywane w groszach, a nie w złotych.'],
+  ])('in %s, where detection is not sure, get a notice', async (encoding, text) => {
+    const { notices } = await readConfig(iconv.encode(`gate: major\ninstructions: ${text}\n`, encoding), 'assay.yml');
+    expect(notices).toEqual([expect.stringMatching(/^assay.yml:2 .*as UTF-8/)]);
+  });
+
+  test('refuse a glob whose braces stand for too much', () => {
+    expect(() => load('ignore: ["v{1..5000}"]')).toThrow(/assay.yml:1: .*at most 1000 patterns/);
   });
 
   test('survive being printed and read again', async () => {

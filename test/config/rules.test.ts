@@ -66,6 +66,21 @@ test('rules read the same in other encodings and with CRLF', async () => {
   expect(governing('other')).toEqual([]);
 });
 
+test('rules in a code page or with lone CRs are read rightly, and a guess is named', async () => {
+  const text = '---\npaths:\n  - "цены/**"\n---\n\nСуммы всегда хранятся в копейках, а не в рублях.\n';
+  const { rules, notices, governing } = await rulesOf(
+    {
+      '.claude/rules/a.md': iconv.encode(text, 'windows-1251'),
+      '.claude/rules/b.md': text.replaceAll('\n', '\r'),
+      'цены/REVIEW.md': iconv.encode('# Rules\r価格', 'shift_jis'),
+    },
+    ['цены/a'],
+  );
+  expect(rules.slice(0, 2).map((rule) => rule.text)).toEqual([text, text]);
+  expect(governing('other')).toEqual([]);
+  expect(notices).toEqual([expect.stringMatching(/^цены\/REVIEW.md:2 is not UTF-8/)]);
+});
+
 test('rules past the limits are named', async () => {
   const long = 'x'.repeat(60_000);
   const files = { 'REVIEW.md': long + long, 'AGENTS.md': long, 'a/AGENTS.md': long, 'a/b/AGENTS.md': long };
