@@ -3,6 +3,7 @@ import { changedLines, type Row, rowsOf } from '../../repo/hunks.ts';
 import { redact } from '../../secrets/redact.ts';
 import { clip, visibleName } from '../plain-text.ts';
 import { count } from '../wording.ts';
+import { colouredLines } from './colours.ts';
 import { type Card, findingCard } from './finding-card.ts';
 import { type Content, type Html, html } from './markup.ts';
 import { badge } from './page.ts';
@@ -10,6 +11,8 @@ import { badge } from './page.ts';
 // The lines round a finding are always shown. These bound the rest, so that the page opens at once.
 const MAX_PAGE_BYTES = 1_500_000;
 const MAX_ROWS_IN_FILE = 1500;
+const MAX_COLOURED_IN_FILE = 200_000;
+const MAX_COLOURED_IN_PAGE = 1_500_000;
 const MAX_FILES = 300;
 const MAX_LINE_BYTES = 500;
 const ROWS_ROUND_A_FINDING = 4;
@@ -19,6 +22,8 @@ const gap = (text: string): Html => html`<div class="gap">${text}</div>`;
 
 interface Budget {
   bytes: number;
+  /** Characters that may still be coloured. */
+  colours: number;
 }
 
 function grouped<K>(cards: Card[], keyOf: (card: Card) => K): Map<K, Card[]> {
@@ -35,12 +40,24 @@ function anchorOf({ finding }: Card, rows: Row[]): number {
   );
 }
 
+/** Coloured from the top of the file, because a hunk can begin inside a comment or a string. */
+function shownLines(path: string, lines: string[], budget: Budget): Content[] {
+  const clipped = lines.map((line) => clip(line, MAX_LINE_BYTES));
+  const size = clipped.reduce((sum, line) => sum + line.length + 1, 0);
+  if (size > Math.min(MAX_COLOURED_IN_FILE, budget.colours)) return clipped;
+  budget.colours -= size;
+  return colouredLines(path, clipped);
+}
+
 function rowsWithCards(file: ChangedFile, cards: Card[], budget: Budget, secrets?: readonly string[]): Content {
   const rows = file.hunks.flatMap((hunk) => rowsOf(hunk).map((row, index) => ({ ...row, startsHunk: index === 0 })));
   const anchored = grouped(cards, (card) => anchorOf(card, rows));
   const anchors = [...anchored.keys()].filter((at) => at >= 0);
   // Whole, because a private key runs over many lines.
-  const [before, after] = [file.before, file.after].map((lines) => redact(lines.join('\n'), secrets).split('\n'));
+  const linesOf = (side: string[]) => redact(side.join('\n'), secrets).split('\n');
+  const lastRemoved = rows.findLast(({ mark }) => mark === '-')?.oldLine ?? 0;
+  const before = shownLines(file.oldPath, linesOf(file.before).slice(0, lastRemoved), budget);
+  const after = shownLines(file.path, linesOf(file.after).slice(0, rows.at(-1)?.newLine), budget);
   const drawn: Content[] = [];
   let hidden = 0;
   const closeGap = () => {
@@ -56,7 +73,7 @@ function rowsWithCards(file: ChangedFile, cards: Card[], budget: Budget, secrets
     }
     if (startsHunk && hidden === 0 && newLine > 1) drawn.push(gap('⋯'));
     closeGap();
-    const text = clip((mark === '-' ? before?.[oldLine - 1] : after?.[newLine - 1]) ?? '', MAX_LINE_BYTES);
+    const text = mark === '-' ? before[oldLine - 1] : after[newLine - 1];
     const cells = [mark !== '+' && oldLine, mark !== '-' && newLine, mark, text];
     const row = html`<div class="${ROW_CLASSES[mark]}">${cells.map((cell) => html`<span>${cell}</span>`)}</div>`;
     budget.bytes -= row.source.length;
@@ -85,7 +102,7 @@ export function diffView(files: ChangedFile[], cards: Card[], secrets?: readonly
   const byPath = grouped(cards, ({ finding }) => finding.path);
   const quiet = [...readable.keys()].filter((path) => !byPath.has(path));
   const changed = new Set(files.map(({ path }) => path));
-  const budget = { bytes: MAX_PAGE_BYTES };
+  const budget = { bytes: MAX_PAGE_BYTES, colours: MAX_COLOURED_IN_PAGE };
   const boxes: Html[] = [];
 
   for (const path of [...byPath.keys(), ...quiet.slice(0, MAX_FILES)]) {

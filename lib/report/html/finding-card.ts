@@ -11,6 +11,7 @@ import {
   STATE_NOTES,
   suggestionRows,
 } from '../wording.ts';
+import { colouredLines } from './colours.ts';
 import { blockText, type Content, type Html, html, inlineText, preformatted } from './markup.ts';
 import { badge, type Tone } from './page.ts';
 
@@ -53,13 +54,16 @@ function badges(finding: Finding): Content {
   ];
 }
 
-const quoted = (caption: Content, code: string): Html =>
-  html`<figure><figcaption>${caption}</figcaption>${code && preformatted(clip(code.trimEnd(), MAX_CODE_BYTES))}</figure>`;
+function quoted(caption: Content, code: string, path = ''): Html {
+  const lines = colouredLines(path, clip(code.trimEnd(), MAX_CODE_BYTES).split('\n'));
+  const block = code && preformatted(lines.map((line, index) => [index > 0 && '\n', line]));
+  return html`<figure><figcaption>${caption}</figcaption>${block}</figure>`;
+}
 
 export function evidenceView({ evidence }: Pick<Finding, 'evidence'>): Content {
   const quotes = evidence.slice(0, MAX_EVIDENCE).map((item) => {
     const source = item.source && ` (${SOURCE_NOTES[item.source]})`;
-    return quoted([place(visibleName(item.path), evidenceLines(item)), source], item.quote);
+    return quoted([place(visibleName(item.path), evidenceLines(item)), source], item.quote, item.path);
   });
   const more =
     evidence.length > MAX_EVIDENCE && html`<p class="muted">… and ${evidence.length - MAX_EVIDENCE} more</p>`;
@@ -69,7 +73,8 @@ export function evidenceView({ evidence }: Pick<Finding, 'evidence'>): Content {
 function suggestion(finding: Finding): Content {
   const rows = suggestionRows(finding);
   const drawn = rows.slice(0, MAX_ROWS).map((row) => {
-    return html`<span class="${row.startsWith('-') ? 'removed' : 'added'}">${row.charAt(0)} ${clip(row.slice(1), 400)}</span>`;
+    const code = colouredLines(finding.path, [clip(row.slice(1), 400)]);
+    return html`<span class="${row.startsWith('-') ? 'removed' : 'added'}">${row.charAt(0)} ${code}</span>`;
   });
   const more = rows.length > MAX_ROWS && `… and ${rows.length - MAX_ROWS} more lines`;
   return rows.length > 0 && html`<div class="caption">Suggested change</div>${preformatted([drawn, more])}`;
@@ -77,7 +82,7 @@ function suggestion(finding: Finding): Content {
 
 function proof(finding: Finding): Content {
   const runs = proofRuns(finding).map(({ caption, output }) => quoted(caption, output));
-  const script = finding.proof && quoted('Script', finding.proof.script);
+  const script = finding.proof && quoted('Script', finding.proof.script, 'script.sh');
   return script && html`<details><summary>What was run</summary>${script}${runs}</details>`;
 }
 

@@ -38,6 +38,11 @@ kbd { padding: 0 .3em; border: 1px solid var(--line); border-radius: 4px; font: 
 .green { --tone: var(--green); }
 .blue { --tone: var(--blue); }
 .grey { --tone: var(--grey); }
+.keyword { color: light-dark(#a0208f, #e5a0e8); }
+.string { color: light-dark(#0b6650, #8fd6b4); }
+.constant { color: light-dark(#9a4500, #f2b077); }
+.name { color: var(--blue); }
+.comment { color: var(--grey); font-style: italic; }
 .muted { color: var(--grey); font-size: .9em; }
 .path { font: .85rem var(--mono); }
 .text { max-width: 52rem; white-space: pre-wrap; }
