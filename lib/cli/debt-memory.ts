@@ -7,7 +7,8 @@ import { digest } from '../findings/digest.ts';
 import { messageOf, UsageError } from './exit.ts';
 import { readJsonFile } from './json-file.ts';
 
-const Stored = Memory.extend({ version: z.literal(1) });
+/** Version 2 adds optional fields to the hotspots. */
+const Stored = Memory.extend({ version: z.literal([1, 2]) });
 
 function isRunning(pid: number): boolean {
   try {
@@ -48,7 +49,7 @@ export async function openDebtMemory(gitDir: string): Promise<MemoryStore & { cl
       });
     },
     async write(memory) {
-      await writeFile(`${path}.draft`, JSON.stringify({ ...memory, version: 1 }), { flush: true });
+      await writeFile(`${path}.draft`, JSON.stringify({ ...memory, version: 2 }), { flush: true });
       await rename(`${path}.draft`, path);
     },
     close: () => rm(`${path}.lock`, { force: true }),

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { loadConfigFile } from '../config/disk.ts';
 import { loadConfig, snapshotReader } from '../config/load.ts';
@@ -16,7 +17,6 @@ import { stoppable } from './stoppable.ts';
 
 const LONGEST_PAUSE_MS = 60_000;
 const TROUBLES_IN_A_ROW = 5;
-const DATING_SECONDS = 3;
 
 export interface DebtOptions {
   repo?: string;
@@ -28,6 +28,8 @@ export interface DebtOptions {
   model: boolean;
   npmRegistry?: string;
   pypiRegistry?: string;
+  cargoRegistry?: string;
+  goRegistry?: string;
 }
 
 const log = (message: string) => void process.stderr.write(`${oneLine(message)}\n`);
@@ -46,7 +48,15 @@ function waitFor(signal: AbortSignal): Patience {
   };
 }
 
-async function render(report: DebtReport, { format, output }: DebtOptions): Promise<string> {
+/** `owner/name` from the address of `origin`, and nothing else of it, since it can hold a token. Or else the folder. */
+async function nameOf(repo: Repository): Promise<string> {
+  const url = await repo.text(['config', 'remote.origin.url'], { allow: [1] });
+  const hosted = /^(?:https?|ssh|git):\/\/|^[\w.-]+@[\w.-]+:/.test(url);
+  const name = hosted ? /[:/]([\w.-]+\/[\w.-]+?)(?:\.git)?\/?$/.exec(url.replace(/[?#].*/, ''))?.[1] : undefined;
+  return name ?? basename(repo.dir.replace(/[/\\]?\.git$/, ''));
+}
+
+async function render(report: DebtReport, repo: Repository, { format, output }: DebtOptions): Promise<string> {
   switch (format) {
     case 'json':
       return JSON.stringify(report, null, 2);
@@ -55,7 +65,7 @@ async function render(report: DebtReport, { format, output }: DebtOptions): Prom
     case 'markdown':
       return (await import('../debt/render/markdown.ts')).debtMarkdown(report);
     case 'html':
-      return (await import('../debt/render/html.ts')).debtHtml(report);
+      return (await import('../debt/render/html.ts')).debtHtml(report, { repository: await nameOf(repo) });
   }
 }
 
@@ -76,20 +86,24 @@ async function reportOn(repo: Repository, options: DebtOptions): Promise<DebtRep
     maxCostUsd: options.maxCost ?? config.debt.maxCostUsd,
     open: async () => snapshot,
     store: memory ?? { find: async () => undefined, write: async () => {} },
-    registries: { npm: options.npmRegistry, pypi: options.pypiRegistry },
-    dating: { seconds: DATING_SECONDS },
+    registries: {
+      npm: options.npmRegistry,
+      pypi: options.pypiRegistry,
+      cargo: options.cargoRegistry,
+      go: options.goRegistry,
+    },
     log,
   };
   const limitMs = options.timeout && options.timeout * 1000;
-  const run = (signal: AbortSignal) => debtReport({ ...host, signal }, waitFor(signal));
-  // With no model there is nothing to resume, so Ctrl-C may simply end the process.
-  return memory ? stoppable(run, limitMs).finally(memory.close) : run(new AbortController().signal);
+  return stoppable((signal) => debtReport({ ...host, signal }, waitFor(signal)), limitMs).finally(memory?.close);
 }
 
 /** `assay debt`. Returns the exit status. */
 export async function runDebt(options: DebtOptions): Promise<number> {
   await checkOutput(options.output);
-  const report = await inRepository(options.repo ?? '.', (repo) => reportOn(repo, options));
-  await writeOutput(await render(report, options), options.output);
-  return report.status === 'complete' ? EXIT.done : EXIT.incomplete;
+  return inRepository(options.repo ?? '.', async (repo) => {
+    const report = await reportOn(repo, options);
+    await writeOutput(await render(report, repo, options), options.output);
+    return report.status === 'complete' ? EXIT.done : EXIT.incomplete;
+  });
 }

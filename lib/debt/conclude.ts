@@ -1,13 +1,13 @@
 import { totalUsage } from '../findings/usage.ts';
 import { count, dollars } from '../report/wording.ts';
 import { redactAll } from '../secrets/redact.ts';
-import { findOutdated } from './dependencies.ts';
+import { findOutdated } from './dependencies/outdated.ts';
 import type { Ground } from './ground.ts';
 import type { DebtHost } from './host.ts';
 import { type Item, ranked, today } from './item.ts';
 import { type Memory, spentOn } from './memory.ts';
 import type { DebtReport } from './report.ts';
-import { dateTodos } from './todos.ts';
+import { dateTodos } from './survey/todos.ts';
 
 const HOTSPOTS = 400;
 const TREND_POINTS = 30;
@@ -55,11 +55,9 @@ export async function conclude(
   unfinished?: string,
 ): Promise<DebtReport> {
   const { snapshot, files } = ground;
-  // Blame is quickest in quiet files, and the time for it is short.
-  const coolestFirst = ground.todos.toSorted((a, b) => ground.heatOf(a.path) - ground.heatOf(b.path));
   const [todos, dependencies] = await Promise.all([
-    dateTodos(snapshot, coolestFirst, memory.todoDates, host.dating),
-    findOutdated(snapshot, ground.paths, host.registries),
+    dateTodos(snapshot, ground.todos, memory.todoDates, host.signal),
+    findOutdated(snapshot, ground.paths, host.registries, host.signal),
   ]);
   memory.todoDates = todos.dates;
 
@@ -73,6 +71,12 @@ export async function conclude(
   const resolved = last?.items.filter(({ id, path }) => !kept.has(id) && (files.has(path) || !entries.has(path)));
   const coverage = coverageOf(ground, memory);
   const problems = problemsOf(host, memory, coverage, unfinished);
+  const undone = [
+    ground.stopped && 'the hotspots were measured',
+    !todos.shallow && todos.summary.dated < todos.summary.total && 'every TODO was dated',
+    dependencies.unanswered > 0 && 'every dependency was looked up',
+  ].filter(Boolean);
+  if (host.signal.aborted && undone.length > 0) problems.push(`The run was stopped before ${undone.join(' and ')}.`);
   const fullPrice = memory.job.withoutBatches && spentOn(memory.job) > 0;
 
   return redactAll({
@@ -96,6 +100,9 @@ export async function conclude(
     problems,
     notices: [
       ...(fullPrice ? ['Batches are not available here, so ordinary calls were made, at twice the price.'] : []),
+      ...(todos.shallow
+        ? ['This clone is shallow, so TODOs have no dates and changes may be missing. Run "git fetch --unshallow".']
+        : []),
       ...(host.notices ?? []),
       ...(host.model ? ground.notices : []),
       ...dependencies.notices,

@@ -25,7 +25,7 @@ export async function debtReport(host: DebtHost, patience: Patience): Promise<De
   let loading: Promise<Ground> | undefined;
   const ground = () => {
     loading ??= host.open().then(async (snapshot) => {
-      const loaded = await loadGround(snapshot, config);
+      const loaded = await loadGround(snapshot, config, host.signal);
       for (const item of memory.items) {
         item.dismissed = config.debt.dismissed.includes(item.id) || (host.dismissals?.[item.id] ?? item.dismissed);
       }

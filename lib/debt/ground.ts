@@ -2,7 +2,7 @@ import { loadRules, type Rule } from '../config/rules.ts';
 import type { Config } from '../config/schema.ts';
 import type { Snapshot } from '../repo/snapshot.ts';
 import { Sources } from '../review/evidence/sources.ts';
-import { type Survey, survey } from './survey.ts';
+import { type Survey, survey } from './survey/survey.ts';
 
 /** One commit, with all that the questions about it draw on. */
 export interface Ground extends Survey {
@@ -14,8 +14,8 @@ export interface Ground extends Survey {
   heatOf(path: string): number;
 }
 
-export async function loadGround(snapshot: Snapshot, config: Config): Promise<Ground> {
-  const surveyed = await survey(snapshot, config.ignore);
+export async function loadGround(snapshot: Snapshot, config: Config, signal: AbortSignal): Promise<Ground> {
+  const surveyed = await survey(snapshot, config.ignore, signal);
   const { rules, notices } = await loadRules(snapshot, [...surveyed.files.keys()]);
   const { repo, id } = snapshot;
   // To the engine's quote checks, a commit is a change in which nothing changed.

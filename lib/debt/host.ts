@@ -1,10 +1,9 @@
 import type { Config } from '../config/schema.ts';
 import type { ModelOptions } from '../model/model.ts';
 import type { Snapshot } from '../repo/snapshot.ts';
-import type { Registries } from './dependencies.ts';
+import type { Registries } from './dependencies/outdated.ts';
 import type { MemoryStore } from './memory.ts';
 import type { LeftOver } from './report.ts';
-import type { Dating } from './todos.ts';
 
 /** What the command and the task give the engine. */
 export interface DebtHost {
@@ -22,7 +21,6 @@ export interface DebtHost {
   followUps?: LeftOver[];
   notices?: string[];
   registries: Registries;
-  dating: Dating;
   signal: AbortSignal;
   log(message: string): void;
 }

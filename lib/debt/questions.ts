@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { digest } from '../findings/digest.ts';
 import type { Question } from '../model/batches.ts';
 import { generalGuidance, guidanceFor } from '../review/prompts/briefing.ts';
-import { numbered, quoted, sections, showEvidence, tag } from '../review/prompts/layout.ts';
+import { inline, numbered, quoted, sections, showEvidence, tag } from '../review/prompts/layout.ts';
 import { maskSecrets } from '../secrets/mask.ts';
 import type { Ground } from './ground.ts';
 import { CLAIM, Effort, Impact, type Item } from './item.ts';
@@ -65,6 +65,13 @@ async function quotedFiles({ sources }: Ground, { evidence }: Item): Promise<str
   return Promise.all(shown);
 }
 
+/** Where the team's work goes, which is where debt costs most. */
+function activityOf({ files }: Ground, path: string): string {
+  const { reason = '', functions = [] } = files.get(path) ?? {};
+  const busy = functions.filter(({ changes }) => changes > 0).map(({ name }) => inline(name));
+  return tag('activity', busy.length > 0 ? `${reason} Lately changed: ${busy.join(', ')}.` : reason);
+}
+
 /** A batch entry has one turn and no tools, so it brings everything with it. */
 export async function questionFor(ground: Ground, subject: Subject, items: Item[]): Promise<Question> {
   const { config, rules, sources } = ground;
@@ -74,6 +81,7 @@ export async function questionFor(ground: Ground, subject: Subject, items: Item[
   const own = claim
     ? [...(await quotedFiles(ground, claim)), showItem('claim', claim)]
     : [
+        activityOf(ground, path),
         tag('file', numbered(lines), { path }),
         ...items.filter((item) => item.path === path).map((item) => showItem('known_item', item, { id: item.id })),
       ];

@@ -2,17 +2,32 @@ import * as z from 'zod';
 import { CallRecord, Usage } from '../findings/usage.ts';
 import { Item } from './item.ts';
 
+/** `changes` counts the recent commits that wrote one of its present lines. */
+const HotFunction = z.object({
+  name: z.string(),
+  line: z.number(),
+  lines: z.number(),
+  complexity: z.number(),
+  changes: z.number(),
+});
+export type HotFunction = z.infer<typeof HotFunction>;
+
 export const Hotspot = z.object({
   path: z.string(),
   lines: z.number(),
   /** Branches and loops. */
   complexity: z.number(),
-  /** How many of the recent commits changed it. */
+  /** People's commits in the 90 days up to the commit. */
   changes: z.number(),
+  /** Those of them whose subject names a fix. Reports of version 0.1 lack this, `reason` and `functions`. */
+  fixes: z.number().optional(),
   /** Source files that import it. */
   dependants: z.number(),
-  /** The three together, where the hottest file has 1. */
+  /** These together, where the hottest file has 1. */
   heat: z.number(),
+  reason: z.string().optional(),
+  /** What makes it hot. Only the hottest files have them. */
+  functions: z.array(HotFunction).optional(),
 });
 export type Hotspot = z.infer<typeof Hotspot>;
 

@@ -135,8 +135,11 @@ async function askDirectly(work: Work, asked: Asked[]): Promise<void> {
   await wallet.flush();
 }
 
+/** Only Anthropic's own API has Message Batches. A gateway may pass them on. */
 const batchesOf = async (access: Access): Promise<Batches | undefined> =>
-  access.provider === 'bedrock' ? undefined : new Batches(await connectAnthropic(access), access);
+  access.provider === 'anthropic' || access.provider === 'gateway'
+    ? new Batches(await connectAnthropic(access), access)
+    : undefined;
 
 /** Whether `advance` would only have to wait. An outage counts, and any other fault is for it to report. */
 export async function isRunning({ pending }: Memory, access: Access): Promise<boolean> {

@@ -32,7 +32,6 @@ export async function debtWorld(files, answer = knowing) {
       },
       model: { access: { provider: 'anthropic', apiKey: claude.apiKey, baseUrl: claude.url } },
       registries: {},
-      dating: { seconds: 30 },
       signal: new AbortController().signal,
       log: () => {},
       ...more,

@@ -1,8 +1,8 @@
 import { createServer } from 'node:http';
 import * as fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { importsIn, resolveImports } from '../../lib/debt/imports.ts';
 import { filesToRead } from '../../lib/debt/pick.ts';
+import { importsIn, resolveImports } from '../../lib/debt/survey/imports.ts';
 import { close, jsonReply, listen, serve } from '../../lib/local/http.ts';
 import { debtWorld } from './run.ts';
 

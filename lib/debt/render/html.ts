@@ -5,38 +5,51 @@ import { visibleName } from '../../report/plain-text.ts';
 import { dollars, shortCommit } from '../../report/wording.ts';
 import type { DebtReport } from '../report.ts';
 import { TREEMAP_STYLES, treemapView } from './treemap.ts';
-import { age, closing, headline, movement, notAnalysed, notesOn, todosTitle } from './wording.ts';
+import { age, closing, factsOf, headline, movement, notAnalysed, notesOn, reasonOf, todosTitle } from './wording.ts';
 
 const MAX_ITEMS = 200;
-const TABLE_ROWS = 20;
+const ROWS = 20;
 const TONES = { high: 'red', medium: 'yellow', low: 'blue' } as const;
 
 const STYLES = `${TREEMAP_STYLES}
 #items .finding { margin-inline: 0; }
-table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .35rem .9rem; border-top: 1px solid var(--line); text-align: right; white-space: nowrap; }
-th { border: 0; color: var(--grey); font-size: .8rem; font-weight: 400; }
-th:first-child, td:first-child { width: 100%; min-width: 14rem; text-align: left; white-space: normal; }
-.box:has(table) { overflow-x: auto; }
+.repository { color: var(--ink); font-size: 1.15em; }
+.hot { display: grid; grid-template-columns: 1.6rem minmax(0, 1fr) minmax(0, 1.25fr); gap: .2rem 1rem; align-items: baseline; }
+.hot > b { color: var(--grey); text-align: right; }
+.hot .path { font-weight: 600; }
+.hot ul { padding: 0; list-style: none; }
+@media (max-width: 48rem) { .hot { grid-template-columns: 1.6rem minmax(0, 1fr); } .hot ul { grid-column: 2; } }
 `;
+
+interface Options {
+  label?: string;
+  repository?: string;
+}
 
 const where = (path: string, line?: number) =>
   html`<span class="path">${visibleName(path)}${!!line && `:${line}`}</span>`;
 
-function opening(report: DebtReport, label: string | undefined): Content {
-  const { coverage, modelRan, problems, items } = report;
+function opening(report: DebtReport, { label, repository }: Options): Content {
+  const { coverage, modelRan, problems, items, todos } = report;
   const tone = problems.length > 0 ? 'red' : modelRan ? 'yellow' : 'grey';
   const ofModel: [string, Content][] = [
     ['Open items', items.length],
     ['Files analysed', `${coverage.analysed} of ${coverage.files}`],
+    ['TODOs', todos.total],
+    ['Cost', dollars(report.usage.costUsd)],
+  ];
+  const ofCode: typeof ofModel = [
+    ['Source files', coverage.files],
+    ['TODOs', todos.total],
+    ['Oldest TODO', todos.total > 0 ? age(todos.oldest[0]?.since, report.date) : 'none'],
   ];
   return html`<div class="opening ${tone}">
-      <p class="muted">Technical debt at <code>${shortCommit(report.commit)}</code>, ${report.date} ${label && badge(label, 'blue')}</p>
+      <p class="muted">Technical debt ${repository && html`of <b class="repository">${repository}</b>`} at <code>${shortCommit(report.commit)}</code>, ${report.date} ${label && badge(label, 'blue')}</p>
       <h1>${headline(report)}</h1>
       ${modelRan && html`<p>${movement(report)}</p>`}
     </div>
     ${problems.length > 0 && html`<div class="callout red"><ul>${problems.map((each) => html`<li>${each}</li>`)}</ul></div>`}
-    ${figures([...(modelRan ? ofModel : []), ['TODOs', report.todos.total], ['Cost', dollars(report.usage.costUsd)]])}`;
+    ${figures(modelRan ? ofModel : ofCode)}`;
 }
 
 const itemCard = (item: DebtReport['items'][number], index: number) =>
@@ -48,19 +61,21 @@ const itemCard = (item: DebtReport['items'][number], index: number) =>
     ${evidenceView(item)}
   </article>`;
 
-function hotspotTable({ hotspots }: DebtReport): Content {
-  const heads = ['File', 'Recent changes', 'Complexity', 'Dependants', 'Lines'].map((name) => html`<th>${name}</th>`);
-  const rows = hotspots.slice(0, TABLE_ROWS).map(({ path, changes, complexity, dependants, lines }) => {
-    return html`<tr>${[where(path), changes, complexity, dependants, lines].map((cell) => html`<td>${cell}</td>`)}</tr>`;
+function hotspotList({ hotspots }: DebtReport): Content {
+  return boxedList([...hotspots.slice(0, ROWS).entries()], ([index, hotspot]) => {
+    const functions = hotspot.functions?.map(
+      (each) => html`<li><code>${each.name}</code> <span class="muted">line ${each.line}: ${factsOf(each)}</span></li>`,
+    );
+    return html`<div class="hot"><b>${index + 1}</b>
+      <div>${where(hotspot.path)}<div class="muted">${reasonOf(hotspot)}</div></div><ul>${functions}</ul></div>`;
   });
-  return html`<div class="box" tabindex="0"><table><tr>${heads}</tr>${rows}</table></div>`;
 }
 
 /** The report as one page that needs no network. */
-export function debtHtml(report: DebtReport, { label }: { label?: string } = {}): string {
+export function debtHtml(report: DebtReport, options: Options = {}): string {
   const { items, todos, date } = report;
   const named = ({ title, path }: DebtReport['resolved'][number]) => html`${inlineText(title)} ${where(path)}`;
-  const todoList = boxedList(todos.oldest.slice(0, TABLE_ROWS), ({ path, line, since, text }) => {
+  const todoList = boxedList(todos.oldest.slice(0, ROWS), ({ path, line, since, text }) => {
     return html`${badge(age(since, date))} ${where(path, line)}<div class="muted">${text}</div>`;
   });
   const outdated = boxedList(report.outdated, ({ name, wanted, latest, path }) => {
@@ -68,15 +83,15 @@ export function debtHtml(report: DebtReport, { label }: { label?: string } = {})
   });
   const notes = boxedList([...notAnalysed(report, visibleName), ...report.notices], (note) => note);
   return page({
-    title: `Assay: ${headline(report)}`,
-    opening: opening(report, label),
+    title: `${options.repository ?? 'Assay'}: ${headline(report)}`,
+    opening: opening(report, options),
     sections: [
       { id: 'items', title: 'Items', content: items.length > 0 && items.slice(0, MAX_ITEMS).map(itemCard) },
       { id: 'resolved', title: 'Resolved', content: boxedList(report.resolved, named) },
       {
         id: 'hotspots',
         title: 'Hotspots',
-        content: report.hotspots.length > 0 && [treemapView(report), hotspotTable(report)],
+        content: report.hotspots.length > 0 && [treemapView(report, ROWS), hotspotList(report)],
       },
       {
         id: 'todos',

@@ -6,7 +6,18 @@ import { byteLength } from '../../report/plain-text.ts';
 import { codeSpan, fold, paragraphs, phrase } from '../../report/safe-markdown.ts';
 import { place } from '../../report/wording.ts';
 import type { DebtReport } from '../report.ts';
-import { age, closing, headline, movement, notAnalysed, notesOn, TOP, todosTitle } from './wording.ts';
+import {
+  age,
+  closing,
+  factsOf,
+  headline,
+  movement,
+  notAnalysed,
+  notesOn,
+  reasonOf,
+  TOP,
+  todosTitle,
+} from './wording.ts';
 
 export const ISSUE_PURPOSE = 'debt';
 /** GitHub takes 65,536 characters. */
@@ -82,8 +93,12 @@ function draw(report: DebtReport, { label, issue }: Options, most: number, withE
     }),
     list(`Resolved (${resolved.length})`, resolved, ({ title, path }) => `${codeSpan(path)}: ${phrase(title, 200)}`),
     trendChart(report),
-    list('Hotspots', report.hotspots.slice(0, TOP), ({ path, changes, complexity, dependants }) => {
-      return `${where(path)}: recent changes ${changes}, complexity ${complexity}, dependants ${dependants}`;
+    list('Hotspots', report.hotspots.slice(0, TOP), (hotspot) => {
+      const functions = (hotspot.functions ?? []).map((each) => {
+        const url = evidenceUrl({ path: hotspot.path, line: each.line, quote: '' }, linksAt(report.commit));
+        return `\n  - ${link(codeSpan(each.name, 100), url)}: ${factsOf(each)}`;
+      });
+      return `${where(hotspot.path)}: ${phrase(reasonOf(hotspot))}${functions.join('')}`;
     }),
     list(todosTitle(report), report.todos.oldest.slice(0, TOP), ({ path, line, since, text }) => {
       return `${age(since, report.date)}, ${where(path, line)}: ${phrase(text, 200)}`;

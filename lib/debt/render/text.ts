@@ -2,7 +2,18 @@ import { oneLine, visibleName } from '../../report/plain-text.ts';
 import { indented, wrap } from '../../report/terminal.ts';
 import { evidenceRows, joinBlocks, listRows, type Screen, screenOf, type TextOptions } from '../../report/text.ts';
 import type { DebtReport } from '../report.ts';
-import { age, closing, headline, movement, notAnalysed, notesOn, TOP, todosTitle } from './wording.ts';
+import {
+  age,
+  closing,
+  factsOf,
+  headline,
+  movement,
+  notAnalysed,
+  notesOn,
+  reasonOf,
+  TOP,
+  todosTitle,
+} from './wording.ts';
 
 function itemRows(item: DebtReport['items'][number], rank: number, screen: Screen): string[] {
   const { paint, width } = screen;
@@ -16,14 +27,15 @@ function itemRows(item: DebtReport['items'][number], rank: number, screen: Scree
   ];
 }
 
-function hotspotRows({ hotspots }: DebtReport, { paint }: Screen): string[] {
-  const row = (cells: (string | number)[], path: string) =>
-    `${cells.map((cell) => String(cell).padStart(10)).join(' ')}  ${path}`;
-  const rows = hotspots
-    .slice(0, TOP)
-    .map(({ changes, complexity, dependants, path }) => row([changes, complexity, dependants], visibleName(path)));
-  const head = [paint('bold', 'Hotspots'), paint('dim', row(['changes', 'complexity', 'dependants'], 'file'))];
-  return rows.length > 0 ? [...head, ...rows] : [];
+function hotspotRows({ hotspots }: DebtReport, { paint, width }: Screen): string[] {
+  const rows = hotspots.slice(0, TOP).flatMap((hotspot, index) => {
+    const functions = (hotspot.functions ?? []).flatMap((each) =>
+      wrap(`- ${oneLine(each.name)} (line ${each.line}): ${factsOf(each)}`, width - 2),
+    );
+    const reason = wrap(reasonOf(hotspot), width - 2).map((row) => paint('dim', row));
+    return [`${index + 1}. ${visibleName(hotspot.path)}`, ...indented([...reason, ...functions])];
+  });
+  return rows.length > 0 ? [paint('bold', 'Hotspots'), ...rows] : [];
 }
 
 export function debtText(report: DebtReport, options: TextOptions = {}): string {

@@ -5,17 +5,30 @@ import { type Content, html } from '../../report/html/markup.ts';
 import { visibleName } from '../../report/plain-text.ts';
 import { count } from '../../report/wording.ts';
 import type { DebtReport, Hotspot } from '../report.ts';
+import { reasonOf } from './wording.ts';
 
 const [WIDTH, HEIGHT] = [1080, 600];
 const HEADING = 16;
 /** Of the monospaced type that the labels are set in. */
 const CHARACTER_WIDTH = 6.7;
-const FOLDERS = 24;
+const FOLDERS = 16;
+/** More would leave most of them too small for a name. */
+const TILES = 80;
+const LINE_HEIGHT = 13;
 
 interface Node {
   name: string;
   children?: Node[];
   file?: Hotspot;
+}
+
+/** The shortest end of a path that no other tile shares, so that one `index.ts` is told from the next. */
+function distinctName(path: string, files: Hotspot[]): string {
+  const parts = path.split('/');
+  const ends = parts.map((_, index) => parts.slice(-1 - index).join('/'));
+  return (
+    ends.find((end) => !files.some((other) => other.path !== path && `/${other.path}`.endsWith(`/${end}`))) ?? path
+  );
 }
 
 /** By folder. The deepest and smallest folders are merged into their parents until few enough are left to label. */
@@ -36,28 +49,37 @@ function grouped(files: Hotspot[]): Node {
     for (const file of folders.get(smallest) ?? []) pushTo(folders, posix.dirname(smallest), file);
     folders.delete(smallest);
   }
-  const leaf = (file: Hotspot) => ({ name: posix.basename(file.path), file });
+  const leaf = (file: Hotspot) => ({ name: distinctName(file.path, files), file });
   return { name: '', children: [...folders].map(([name, own]) => ({ name, children: own.map(leaf) })) };
 }
 
-function fitted(name: string, width: number, keep: 'start' | 'end'): string {
+/** The name in as many rows as fit, broken between its words where it can be. One that is too long loses its start. */
+function fitted(name: string, width: number, most: number): string[] {
   const room = Math.floor((width - 6) / CHARACTER_WIDTH);
-  const characters = [...visibleName(name)];
-  if (characters.length <= room) return characters.join('');
-  if (room < 5) return '';
-  return keep === 'start' ? `${characters.slice(0, room - 1).join('')}…` : `…${characters.slice(1 - room).join('')}`;
+  if (room < 2 || most < 1) return [];
+  const rows: string[] = [];
+  const words = visibleName(name).split(/(?<=[/_ -])|(?=\.)|(?<=[a-z])(?=[A-Z])/);
+  for (const word of words.flatMap((each) => each.match(new RegExp(`.{1,${room}}`, 'gu')) ?? [])) {
+    const last = rows.pop() ?? '';
+    rows.push(...([...last, ...word].length <= room ? [last + word] : [last, word]));
+  }
+  if (rows.length <= most) return rows;
+  const characters = [...rows.join('')];
+  const kept = characters.length > room * most ? ['…', ...characters.slice(1 - room * most)] : characters;
+  return kept.join('').match(new RegExp(`.{1,${room}}`, 'gu')) ?? [];
 }
 
-/** Each file as a box: its area is its length, and its colour its heat. */
-export function treemapView({ hotspots, items, coverage }: DebtReport): Content {
+/** Each file as a box: its area grows with its length, and its colour with its heat. The first `listed` bear their rank. */
+export function treemapView({ hotspots: all, items, coverage }: DebtReport, listed: number): Content {
+  const hotspots = all.slice(0, TILES);
   if (hotspots.length === 0) return false;
   const root = hierarchy(grouped(hotspots))
-    .sum(({ file }) => file?.lines ?? 0)
+    .sum(({ file }) => (file?.lines ?? 0) ** 0.7)
     .sort((a, b) => (b.value ?? 0) - (a.value ?? 0));
   const layout = treemap<Node>()
     .size([WIDTH, HEIGHT])
     .round(true)
-    .paddingInner(({ depth }) => (depth === 0 ? 5 : 1))
+    .paddingInner(({ depth }) => (depth === 0 ? 8 : 3))
     .paddingTop(({ depth, y0, y1 }) => (depth === 1 && y1 - y0 > 2 * HEADING ? HEADING : 0));
 
   const boxes = layout(root)
@@ -66,31 +88,33 @@ export function treemapView({ hotspots, items, coverage }: DebtReport): Content 
       const [width, height] = [x1 - x0, y1 - y0];
       if (depth === 0) return false;
       if (!file) {
-        const text = height > 2 * HEADING && fitted(`${name}/`, width, 'end');
+        const text = height > 2 * HEADING && fitted(name === '.' ? 'top level' : `${name}/`, width, 1);
         return html`<text class="folder" x="${x0 + 1}" y="${y0 + 11}">${text}</text>`;
       }
       const own = items.filter(({ path }) => path === file.path).length;
-      const facts = [count(file.lines, 'line'), count(file.changes, 'recent change'), `complexity ${file.complexity}`];
-      facts.push(count(file.dependants, 'dependant'), count(own, 'open item'));
-      const text = height > HEADING && fitted(own > 0 ? `● ${name}` : name, width, 'start');
-      return html`<g class="heat-${Math.min(4, Math.floor(file.heat ** 0.7 * 5))}${own > 0 && ' indebted'}">
-        <title>${visibleName(file.path)}: ${facts.join(', ')}</title>
-        <rect x="${x0}" y="${y0}" width="${width}" height="${height}" rx="2"/>
-        <text x="${x0 + 4}" y="${y0 + 13}">${text}</text></g>`;
+      const rank = hotspots.indexOf(file) + 1;
+      const rows = fitted(rank <= listed ? `${rank} ${name}` : name, width, Math.floor((height - 4) / LINE_HEIGHT));
+      const label = rows.map(
+        (row, index) => html`<text x="${x0 + 4}" y="${y0 + LINE_HEIGHT * (index + 1)}">${row}</text>`,
+      );
+      return html`<g class="heat-${Math.min(4, Math.floor(file.heat * 5))}${own > 0 && ' indebted'}${rank <= listed && ' listed'}">
+        <title>${visibleName(file.path)}, ${count(file.lines, 'line')}. ${reasonOf(file)} ${own > 0 && `${count(own, 'open item')}.`}</title>
+        <rect x="${x0}" y="${y0}" width="${width}" height="${height}" rx="2"/>${label}</g>`;
     });
   const scope = hotspots.length < coverage.files ? `The hottest ${hotspots.length} files. ` : '';
   const swatches = [0, 1, 2, 3, 4].map((step) => html`<i class="heat-${step}"></i>`);
   return html`<div class="treemap" tabindex="0">
-    <svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="Treemap of the hotspots that the table below lists">${boxes}</svg>
+    <svg viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="Treemap of the hotspots that are listed below">${boxes}</svg>
     </div>
-    <p class="muted legend">${scope}Area is length. Colour is heat, from changes, complexity and dependants: cool ${swatches} hot.
+    <p class="muted legend">${scope}A longer file is larger, and a number is its place in the list below. Colour is heat, from changes, fixes, complexity and dependants: cool ${swatches} hot.
     ${items.length > 0 && 'An outline marks a file with an open item.'}</p>`;
 }
 
 export const TREEMAP_STYLES = `
 .treemap { overflow-x: auto; }
 .treemap svg { display: block; width: 100%; min-width: 44rem; font: 11px var(--mono); }
-.treemap rect { fill: var(--heat); }
+.treemap rect { fill: var(--heat); stroke: color-mix(in srgb, var(--ink) 22%, transparent); }
+.treemap .listed { font-weight: 700; }
 .treemap text { fill: var(--on, var(--ink)); pointer-events: none; }
 .treemap .folder { fill: var(--grey); }
 .treemap .indebted rect, .treemap g:hover rect { stroke: var(--ink); stroke-width: 1.5; }

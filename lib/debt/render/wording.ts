@@ -1,12 +1,12 @@
 import { count, dollars, namedFiles, shortCommit } from '../../report/wording.ts';
 import type { Item } from '../item.ts';
-import type { DebtReport } from '../report.ts';
+import type { DebtReport, HotFunction, Hotspot } from '../report.ts';
 
 export const TOP = 10;
 
 export function headline({ items, modelRan, coverage, status }: DebtReport): string {
-  if (!modelRan) return `Hotspots of ${count(coverage.files, 'source file')}. No model ran.`;
   const incomplete = status === 'partial' ? 'Incomplete: ' : '';
+  if (!modelRan) return `${incomplete}Hotspots of ${count(coverage.files, 'source file')}. No model ran.`;
   if (coverage.analysed === 0 && items.length === 0) return `${incomplete}No file has been analysed.`;
   const found = items.length > 0 ? count(items.length, 'confirmed item') : 'No confirmed debt';
   return `${incomplete}${found} in the ${count(coverage.analysed, 'file')} analysed.`;
@@ -26,6 +26,14 @@ export const notesOn = (item: Item & { state?: string }): string[] => [
   ...(item.state === 'new' ? ['new'] : []),
   ...(item.stale ? ['its lines have changed since'] : []),
 ];
+
+export const reasonOf = ({ reason, changes, complexity }: Hotspot): string =>
+  reason ?? `${count(changes, 'recent change')}, complexity ${complexity}.`;
+
+export function factsOf({ complexity, lines, changes }: HotFunction): string {
+  const branches = `${complexity} ${complexity === 1 ? 'branch' : 'branches'} in ${count(lines, 'line')}`;
+  return changes > 0 ? `${branches}, ${count(changes, 'recent change')}` : branches;
+}
 
 export function age(since: string | undefined, date: string): string {
   if (!since) return 'age unknown';

@@ -11,8 +11,6 @@ import { debtBrief, debtFiles, nightFiles } from '../../store/debt.ts';
 import type { Grant } from '../../store/grants.ts';
 import type { Settings } from '../settings.ts';
 
-const DATING_SECONDS = 30;
-
 export interface DebtTask {
   bucket: Bucket;
   settings: Settings;
@@ -46,7 +44,6 @@ export async function visitRepository(task: DebtTask, night: string, grant: Gran
       ),
     store: files.memory,
     registries: settings.debt.registries,
-    dating: { seconds: DATING_SECONDS },
     signal: AbortSignal.any([stopped, AbortSignal.timeout(grant.seconds * 1000)]),
   };
   try {

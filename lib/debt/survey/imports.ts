@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
-import { refersTo } from '../repo/map/modules.ts';
-import { pushTo, stemOf } from '../repo/map/names.ts';
-import type { Import } from '../repo/syntax/imports.ts';
-import { type Language, languageOf } from '../repo/syntax/languages.ts';
+import { refersTo } from '../../repo/map/modules.ts';
+import { pushTo, stemOf } from '../../repo/map/names.ts';
+import type { Import } from '../../repo/syntax/imports.ts';
+import { type Language, languageOf } from '../../repo/syntax/languages.ts';
 
 // By pattern, because parsing every file of a repository takes longer than all the rest of a survey.
 const QUALIFIED =
