@@ -65,10 +65,16 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .addOption(formatOption(['text', 'json', 'markdown', 'html']))
     .addOption(outputOption())
     .option('--max-cost <usd>', 'the most to spend (default: debt.maxCostUsd, $2)', dollars)
-    .option('--timeout <seconds>', 'stop waiting for a batch after this long, and leave it to the next run', seconds)
+    .option(
+      '--timeout <seconds>',
+      'report what is known after this long; a running batch is left to the next run',
+      seconds,
+    )
     .option('--no-model', 'give only what code knows: hotspots, TODOs and dependencies')
     .option('--npm-registry <url>', 'look up the latest versions of npm dependencies here', webAddress)
     .option('--pypi-registry <url>', 'look up the latest versions of Python dependencies here', webAddress)
+    .option('--cargo-registry <url>', 'look up the latest versions of crates in this sparse index', webAddress)
+    .option('--go-registry <url>', 'look up the latest versions of Go modules at this proxy', webAddress)
     .action(async (options) => finish(await (await import('./debt.ts')).runDebt(options)));
 
   program

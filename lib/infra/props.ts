@@ -129,7 +129,12 @@ export interface AssayProps {
     /** For one repository and night, in US dollars. A repository can lower it. Default 2. */
     readonly maxCostUsd?: number;
     /** Where to look up the latest versions of dependencies, which tells it their names. Default: nowhere. */
-    readonly registries?: { readonly npm?: string; readonly pypi?: string };
+    readonly registries?: {
+      readonly npm?: string;
+      readonly pypi?: string;
+      readonly cargo?: string;
+      readonly go?: string;
+    };
   };
   /** A note under the headline of every summary, such as "staging". */
   readonly label?: string;

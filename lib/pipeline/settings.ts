@@ -73,7 +73,7 @@ export const Settings = z.object({
       hours: z.number().min(0).max(22).default(18),
       tasks: z.int().min(1).max(40).default(2),
       maxCostUsd: z.number().positive().default(2),
-      registries: z.object({ npm: Url, pypi: Url }).partial().default({}),
+      registries: z.object({ npm: Url, pypi: Url, cargo: Url, go: Url }).partial().default({}),
     })
     .prefault({}),
   label: z.string().max(200).optional(),
