@@ -1,8 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Octokit } from '@octokit/core';
+import { GraphqlResponseError, withCustomRequest } from '@octokit/graphql';
+import { composePaginateRest } from '@octokit/plugin-paginate-rest';
 import * as z from 'zod';
 import { type Answer, failureIn } from './answers.ts';
 import { GitHubError, GitHubRateLimitError, GitHubUnavailableError, hasStatus } from './errors.ts';
+import { at, type Page } from './shapes.ts';
+import { fetchForEnvironment } from './transport.ts';
+
+export * from './shapes.ts';
 
 const ATTEMPTS = 3;
 const MAX_PAGES = 300;
@@ -36,40 +42,20 @@ export interface Call<Result> {
 }
 
 type Values = Record<string, unknown>;
-
-export interface Page<Node> {
-  nodes: Node[];
-  pageInfo: { hasNextPage: boolean; endCursor: string | null };
-}
-
-export const PAGE_INFO = 'pageInfo { hasNextPage endCursor }';
-
-/** The nodes of a connection. GitHub gives null for a node, or for the list, that the token may not see. */
-export const nodesOf = <Node>(node: z.ZodType<Node>) =>
-  z
-    .array(node.nullable())
-    .nullable()
-    .transform((nodes) => (nodes ?? []).filter((one): one is Node & {} => one !== null));
-
-export const pageOf = <Node>(node: z.ZodType<Node>): z.ZodType<Page<Node>> =>
-  z.object({
-    nodes: nodesOf(node),
-    pageInfo: z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullable() }),
-  });
-
-/** What lies at a dotted path in an answer. */
-export const at = <Result>(path: string, schema: z.ZodType<Result>): z.ZodType<Result> =>
-  z.preprocess((root) => path.split('.').reduce((value, key) => (value as Values | null)?.[key], root), schema);
+/** Makes one request with a function that has the token and the time limit. */
+type Send = (request: Octokit['request']) => Promise<Answer>;
 
 /**
- * Calls GitHub with one set of credentials. Octokit's retry and throttling plugins cannot tell a GraphQL query from a
- * mutation: the one would repeat a write after a 502, and the other puts a second between reads.
+ * Calls GitHub with one set of credentials. Octokit's retry and throttling plugins cannot stand in for `#call`. They take
+ * every GraphQL call for a write and put a second between reads, and neither sees an answer that was cut short, a token
+ * that has expired or a comment "submitted too quickly".
  */
 export class GitHub {
   readonly #octokit: Octokit;
   readonly #credentials: Credentials;
   readonly #options: Required<GitHubOptions>;
   #login: string | undefined;
+  #fetch: Promise<typeof fetch> | undefined;
 
   constructor(credentials: Credentials | string, options: GitHubOptions) {
     const { timeoutMs = 15_000, patienceMs = 10_000, retryMs = 500 } = options;
@@ -92,25 +78,39 @@ export class GitHub {
 
   /** With the `Link` header, for a route that pages by cursor. */
   async restPage<Result>(route: string, parameters: Values, call: Call<Result>) {
-    const { result, headers } = await this.#call(route, parameters, { repeatable: !route.startsWith('POST'), ...call });
+    const { result, headers } = await this.#call((request) => request(route, parameters), {
+      repeatable: !route.startsWith('POST'),
+      ...call,
+    });
     return { result, link: String(headers.link ?? '') };
   }
 
-  /** Pages are asked for by number, so that no header can send the token elsewhere. */
+  /** A link gives only the path and the query of the next page, so that no header can send the token elsewhere. */
   async restPages<Item>(route: string, parameters: Values, call: Call<Item[]>): Promise<Item[]> {
-    const items: Item[] = [];
-    for (let page = 1; page <= MAX_PAGES; page++) {
-      const { result, link } = await this.restPage(route, { ...parameters, per_page: 100, page }, call);
-      items.push(...result);
-      if (!link.includes('rel="next"')) return items;
-    }
-    throw tooManyPages(call.what);
+    let pages = 0;
+    const readPage = async ({ url }: { url: string }) => {
+      if (++pages > MAX_PAGES) throw tooManyPages(call.what);
+      const { pathname, search } = new URL(url, this.#options.apiUrl);
+      const page = `GET ${new URL(this.#options.apiUrl).origin}${pathname}${search}`;
+      // The plugin would take an error with status 409 for the end of the list.
+      const { result, link } = await this.restPage(page, {}, call).catch((error: unknown) => {
+        throw hasStatus(error, 409) ? new GitHubError(error.message, 422) : error;
+      });
+      return { data: result, headers: { link } };
+    };
+    const endpoint = () => this.#octokit.request.endpoint(route, { ...parameters, per_page: 100 });
+    const request = Object.assign(readPage, { endpoint }) as unknown as Octokit['request'];
+    return (await composePaginateRest(this.#octokit, request)) as Item[];
   }
 
   async graphql<Result>(query: string, variables: Values, call: Call<Result>): Promise<Result> {
-    const route = `POST ${this.#options.apiUrl.replace(/\/api\/v3$/, '/api')}/graphql`;
+    const send: Send = async (request) => {
+      // As defaults, the variables cannot be taken for options of the request, whatever they are called.
+      const data = await withCustomRequest(request.defaults({ variables }))(query);
+      return { status: 200, headers: {}, data: { data } };
+    };
     const whole = { repeatable: query.startsWith('query'), ...call, answer: at('data', call.answer) };
-    return (await this.#call(route, { query, variables }, whole)).result;
+    return (await this.#call(send, whole)).result;
   }
 
   /** For a query that takes `$cursor`. */
@@ -148,12 +148,12 @@ export class GitHub {
     return sleep(this.#options.retryMs * 2 ** (attempt - 1));
   }
 
-  async #call<Result>(route: string, parameters: Values, call: Call<Result>) {
+  async #call<Result>(send: Send, call: Call<Result>) {
     let token = await this.#credentials.token();
     let patience = this.#options.patienceMs;
     for (let attempt = 1; ; attempt++) {
       try {
-        const answer = await this.#send(route, parameters, token, call.what);
+        const answer = await this.#send(send, token, call.what);
         return { result: read(answer, call), headers: answer.headers };
       } catch (error) {
         if (attempt === ATTEMPTS) throw error;
@@ -171,13 +171,15 @@ export class GitHub {
     }
   }
 
-  async #send(route: string, parameters: Values, token: string, what: string): Promise<Answer> {
+  async #send(send: Send, token: string, what: string): Promise<Answer> {
     const { apiUrl, timeoutMs } = this.#options;
     const signal = AbortSignal.timeout(timeoutMs);
     try {
       const headers = { authorization: `Bearer ${token}` };
-      return await this.#octokit.request(route, { ...parameters, headers, request: { signal } });
+      this.#fetch ??= fetchForEnvironment();
+      return await send(this.#octokit.request.defaults({ headers, request: { signal, fetch: await this.#fetch } }));
     } catch (error) {
+      if (error instanceof GraphqlResponseError) return { status: 200, headers: error.headers, data: error.response };
       // Octokit's error holds the whole request, so it is not kept as the cause.
       const { response, message } = error as { response?: Answer; message: string };
       if (response) return response;

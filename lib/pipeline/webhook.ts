@@ -1,4 +1,5 @@
-import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
+import { createHash } from 'node:crypto';
+import { Webhooks } from '@octokit/webhooks';
 import * as z from 'zod';
 import { type Reading, readEvent } from './events.ts';
 import type { Settings } from './settings.ts';
@@ -17,12 +18,6 @@ export interface Receiver {
   start(run: string, trigger: Trigger): Promise<boolean>;
 }
 
-function isSigned({ headers, body }: Delivery, secret: string): boolean {
-  const expected = Buffer.from(`sha256=${createHmac('sha256', secret).update(body).digest('hex')}`);
-  const given = Buffer.from(headers['x-hub-signature-256'] ?? '');
-  return secret !== '' && given.length === expected.length && timingSafeEqual(given, expected);
-}
-
 function payloadOf({ headers, body }: Delivery): unknown {
   const form = headers['content-type']?.startsWith('application/x-www-form-urlencoded');
   return JSON.parse(form ? (new URLSearchParams(body.toString()).get('payload') ?? '') : body.toString());
@@ -36,7 +31,11 @@ function deliveryName({ headers, body }: Delivery): string {
 
 /** Answers a webhook delivery, and starts a run if it asks for one. */
 export async function receive(delivery: Delivery, receiver: Receiver): Promise<{ status: number; message: string }> {
-  if (!isSigned(delivery, await receiver.secret())) {
+  const [signature, body] = [delivery.headers['x-hub-signature-256'], delivery.body.toString()];
+  const secret = await receiver.secret();
+  // Octokit can check nothing that is empty.
+  if (signature && !body) return { status: 400, message: 'The body is empty.' };
+  if (!signature || !secret || !(await new Webhooks({ secret }).verify(body, signature))) {
     return { status: 401, message: "The signature does not match. Compare the App's webhook secret with Assay's." };
   }
   let reading: Reading;

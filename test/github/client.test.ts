@@ -1,6 +1,8 @@
 import { createServer } from 'node:http';
+import { createConnection } from 'node:net';
 import { inspect } from 'node:util';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import * as z from 'zod';
 import { failureIn } from '../../lib/github/answers.ts';
 import { GitHubApp } from '../../lib/github/app.ts';
 import { GitHub } from '../../lib/github/client.ts';
@@ -53,6 +55,65 @@ describe('a call', () => {
     const github = new GitHub('token', { apiUrl: await listen(server), retryMs: 1 });
     onTestFinished(() => close(server));
     await expect(readPull(github, { owner: 'a', repo: 'b', number: 1 })).rejects.toThrow('is not that of its API');
+  });
+
+  it('goes through the proxy that the environment names, unless NO_PROXY has the host', async () => {
+    const { hub, withToken } = await connect();
+    const { host, port } = new URL(hub.apiUrl);
+    const tunnels = [];
+    const proxy = createServer().on('connect', ({ url }, client) => {
+      tunnels.push(url);
+      const server = createConnection(port, '127.0.0.1', () => client.write('HTTP/1.1 200 OK\r\n\r\n'));
+      client.pipe(server).pipe(client);
+      onTestFinished(() => [client, server].forEach((socket) => void socket.destroy()));
+    });
+    vi.stubEnv('HTTP_PROXY', await listen(proxy));
+    onTestFinished(() => vi.unstubAllEnvs() && close(proxy));
+    const login = () => withToken(hub.userToken('maintainer')).login();
+    expect([await login(), tunnels]).toEqual(['maintainer', [host]]);
+    vi.stubEnv('NO_PROXY', '127.0.0.1');
+    expect([await login(), tunnels]).toEqual(['maintainer', [host]]);
+  });
+
+  async function answering(reply) {
+    const server = createServer();
+    serve(server, async (request) => {
+      const { json, ...rest } = reply(request);
+      return {
+        status: 200,
+        body: JSON.stringify(json),
+        ...rest,
+        headers: { 'content-type': 'application/json', ...rest.headers },
+      };
+    });
+    onTestFinished(() => close(server));
+    return new GitHub('token', { apiUrl: await listen(server), retryMs: 1 });
+  }
+  const LIST = { what: 'list', answer: z.array(z.string()) };
+
+  it('follows links to further pages only on its own host, and not for ever', async () => {
+    const headers = { link: '<http://127.0.0.1:1/next?cursor=a%3Db>; rel="next"' };
+    const github = await answering(({ path, rawQuery }) => ({
+      json: [`${path}?${rawQuery}`],
+      headers: path === '/next' ? {} : headers,
+    }));
+    expect(await github.restPages('GET /{name}', { name: 'first' }, LIST)).toEqual([
+      '/first?per_page=100',
+      '/next?cursor=a%3Db',
+    ]);
+    const endless = await answering(() => ({ json: [], headers }));
+    await expect(endless.restPages('GET /first', {}, LIST)).rejects.toThrow('more than 300 pages');
+  });
+
+  it('never takes a refused page for the end of a list', async () => {
+    const github = await answering(() => ({ status: 409, json: { message: 'Conflict' } }));
+    await expect(github.restPages('GET /first', {}, LIST)).rejects.toThrow('refused to list (409');
+  });
+
+  it('sends GraphQL variables as they are, also those named like options of a request', async () => {
+    const github = await answering(({ body }) => ({ json: { data: JSON.parse(body).variables } }));
+    const variables = { query: 'is:open', url: 'x', baseUrl: 'y', headers: { a: null }, input: { list: [{ b: 1 }] } };
+    expect(await github.graphql('query { a }', variables, { what: 'echo', answer: z.unknown() })).toEqual(variables);
   });
 
   it('finds REST and GraphQL on Enterprise Server', async () => {

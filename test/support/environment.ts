@@ -4,9 +4,9 @@ if (Number.parseInt(process.versions.node, 10) < 24) {
   throw new Error(`The tests need Node 24, not ${process.version}. Run "npm test", which installs and uses it.`);
 }
 
-// No test may reach a real service with the developer's own credentials or git settings.
+// No test may reach a real service with the developer's own credentials, proxy or git settings.
 for (const name of Object.keys(process.env)) {
-  if (/^(ANTHROPIC|AWS|GITHUB|GIT)_/.test(name)) delete process.env[name];
+  if (/^(ANTHROPIC|AWS|GITHUB|GIT)_/.test(name) || /^(https?|no)_proxy$/i.test(name)) delete process.env[name];
 }
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
 process.env.GIT_CONFIG_GLOBAL = '/dev/null';
