@@ -1,4 +1,4 @@
-import { runGit } from './git.ts';
+import { objectFormatOf, runGit } from './git.ts';
 import { Repository, RepositoryError } from './repository.ts';
 import { splitFields } from './text.ts';
 
@@ -42,10 +42,10 @@ const gitIn =
   (args, input) =>
     runGit(dir, args, { env: credentials(remote), input, signal, timeoutMs: FETCH_TIMEOUT_MS });
 
-async function fetchHistory(git: Git, url: string, refspecs: string[]): Promise<void> {
-  await git(['init', '--quiet', '--bare', '--template=']);
+async function fetchHistory(git: Git, url: string, base: string, ...refspecs: string[]): Promise<void> {
+  await git(['init', '--quiet', '--bare', '--template=', objectFormatOf(base)]);
   await git(['remote', 'add', 'origin', url]);
-  await git([...WITHOUT_BLOBS, 'origin', ...refspecs]);
+  await git([...WITHOUT_BLOBS, 'origin', ...refspecs, `+${base}:refs/heads/base`]);
 }
 
 /** One request, where git by itself would make one for each file that a search touches. */
@@ -73,7 +73,7 @@ export async function clonePull(dir: string, source: PullSource, signal?: AbortS
   const git = gitIn(dir, source, signal);
   const { url, number, head, base } = source;
 
-  await fetchHistory(git, url, [`+refs/pull/${number}/head:refs/heads/pull`, `+${base}:refs/heads/base`]);
+  await fetchHistory(git, url, base, `+refs/pull/${number}/head:refs/heads/pull`);
   if ((await git(['rev-parse', 'refs/heads/pull'])).toString().trim() !== head) {
     // The ref can lag behind the API, or have moved on. Only the commit that was admitted may be reviewed.
     await git([...WITHOUT_BLOBS, 'origin', `+${head}:refs/heads/pull`]).catch((cause: unknown) => {
@@ -95,7 +95,7 @@ export async function clonePull(dir: string, source: PullSource, signal?: AbortS
 /** The same for one commit. */
 export async function cloneCommit(dir: string, source: Remote & { commit: string }, signal?: AbortSignal) {
   const git = gitIn(dir, source, signal);
-  await fetchHistory(git, source.url, [`+${source.commit}:refs/heads/base`]);
+  await fetchHistory(git, source.url, source.commit);
   await fetchFilesOf(git, [source.commit]);
   return Repository.open(dir, credentials(source));
 }

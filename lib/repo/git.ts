@@ -35,12 +35,17 @@ function environment(extra: Record<string, string> = {}): NodeJS.ProcessEnv {
   return { ...Object.fromEntries(inherited), GIT_TERMINAL_PROMPT: '0', GIT_OPTIONAL_LOCKS: '0', LC_ALL: 'C', ...extra };
 }
 
+/** The option of `git init` for a repository that is to hold this object. Git's default changes with version 3. */
+export const objectFormatOf = (id: string): string => `--object-format=${id.length === 64 ? 'sha256' : 'sha1'}`;
+
 /** Runs git in `dir` with no shell, no prompt and a time limit. */
 export function runGit(dir: string, args: string[], options: GitOptions = {}): Promise<Buffer> {
   const { timeoutMs = TIMEOUT_MS, maxBytes = Number.POSITIVE_INFINITY, signal } = options;
   const command = args.find((arg, index) => !arg.startsWith('-') && args[index - 1] !== '-c');
+  // From Git 3, a bare repository that git only comes upon is refused. A folder that was named is not come upon.
+  const settings = dir === '.' ? SETTINGS : [...SETTINGS, 'safe.bareRepository=all'];
   return new Promise((resolve, reject) => {
-    const child = spawn('git', ['-C', dir, ...SETTINGS.flatMap((setting) => ['-c', setting]), ...args], {
+    const child = spawn('git', ['-C', dir, ...settings.flatMap((setting) => ['-c', setting]), ...args], {
       env: environment(options.env),
       signal,
     });

@@ -1,7 +1,7 @@
 import { constants } from 'node:fs';
 import { copyFile, mkdir, readdir, readFile, readlink, realpath, symlink, writeFile } from 'node:fs/promises';
 import { join, sep } from 'node:path';
-import { runGit } from '../repo/git.ts';
+import { objectFormatOf, runGit } from '../repo/git.ts';
 import { SandboxError } from './error.ts';
 import type { Shipment } from './order.ts';
 import { INSTALL_FOLDERS, type Script } from './sandbox.ts';
@@ -10,9 +10,10 @@ import { INSTALL_FOLDERS, type Script } from './sandbox.ts';
 export const PLAIN_GIT = { GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1' };
 
 export async function storeTrees(store: string, { order, pack }: Shipment, signal: AbortSignal): Promise<void> {
-  const format = order.trees.head.length === 64 ? 'sha256' : 'sha1';
   await mkdir(join(store, 'info'), { recursive: true });
-  await runGit(store, ['init', '--quiet', '--bare', '--template=', `--object-format=${format}`], { env: PLAIN_GIT });
+  await runGit(store, ['init', '--quiet', '--bare', '--template=', objectFormatOf(order.trees.head)], {
+    env: PLAIN_GIT,
+  });
   await writeFile(join(store, 'info/attributes'), '* -text -eol -filter -ident -working-tree-encoding\n');
   await runGit(store, ['index-pack', '--stdin'], { input: pack, env: PLAIN_GIT, signal });
 }
