@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { projectWithClamp, SWAPPED, UNBOUNDED, VOLUME, VOLUME_SCRIPT } from '../support/sandbox.ts';
+import { needsSandbox, projectWithClamp, SWAPPED, UNBOUNDED, VOLUME, VOLUME_SCRIPT } from '../support/sandbox.ts';
 import { BASE, checkOf, PROPS, summaryOf, threadAbout, useDeployment } from './world.ts';
 
 const props = { ...PROPS, sandbox: true };
@@ -47,6 +47,7 @@ test.each([
 });
 
 test('it is stopped in the middle of a script when the review is aborted', { tags: 'slow' }, async () => {
+  needsSandbox();
   const { promise: running, resolve } = Promise.withResolvers();
   const call = (script) => ({ tools: [{ name: 'run_script', input: { script } }] });
   world.script = { file: ({ turn }) => (turn === 1 ? call('true') : (resolve() ?? call('sleep 100'))) };

@@ -11,13 +11,13 @@ import { otherUser } from '../../lib/sandbox/isolation/other-user.ts';
 import { seatbelt } from '../../lib/sandbox/isolation/seatbelt.ts';
 import { openJail } from '../../lib/sandbox/self-check.ts';
 import { scratchFolder } from '../support/repository.ts';
-import { NO_ISOLATION, never } from '../support/sandbox.ts';
+import { NO_ISOLATION, never, noSandbox } from '../support/sandbox.ts';
 
 const LIMITS = { seconds: 20, memoryMiB: 512, processes: 32, outputBytes: 100_000 };
 const LINUX = process.platform === 'linux';
 const WAYS = LINUX ? [bubblewrap, ...(process.getuid() === 0 ? [otherUser] : [])] : [seatbelt];
 
-describe.each(WAYS)('a script under $name', (way) => {
+describe.skipIf(noSandbox).each(WAYS)('a script under $name', (way) => {
   let checked;
   let cwd;
   beforeAll(async () => {
@@ -124,7 +124,7 @@ describe.each(WAYS)('a script under $name', (way) => {
   });
 });
 
-describe('the self-check', () => {
+describe.skipIf(noSandbox)('the self-check', () => {
   const [real] = WAYS;
   const withNetwork = { ...real, wrap: (command, rules) => real.wrap(command, { ...rules, network: true }) };
 

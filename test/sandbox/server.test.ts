@@ -10,9 +10,10 @@ import { PORTS } from '../../lib/sandbox/placement.ts';
 import { hashOf } from '../../lib/sandbox/protocol.ts';
 import { serveSandbox } from '../../lib/sandbox/server.ts';
 import { changeOf } from '../support/change.ts';
-import { never } from '../support/sandbox.ts';
+import { needsSandbox, never } from '../support/sandbox.ts';
 
 function serve(options = {}) {
+  needsSandbox();
   const endpoint = { host: '127.0.0.1', port: randomInt(PORTS.from, PORTS.to), token: 'dummy-token' };
   const stop = new AbortController();
   const log = [];

@@ -134,7 +134,7 @@ test('installers are told the addresses of registries and no login', async () =>
   expect(rest).toEqual({ PIP_INDEX_URL: 'http://localhost/simple', https_proxy: 'localhost:1' });
 });
 
-const noPython = spawnSync('python3', ['--version']).status !== 0;
+const noPython = !process.env.CI && spawnSync('python3', ['--version']).status !== 0;
 
 test.skipIf(noPython).each(['utf16le', 'utf8'])(
   'a requirements.txt in %s with a byte-order mark loses no package',
