@@ -118,10 +118,11 @@ test('after any pushes, rebases and merges of the base, a review that builds on 
 });
 
 test('a line added above what a pass read costs nothing', async () => {
-  const { push, git, commit } = branch({ ...FILES.bank(true), ...FILES.route(true), ...FILES.retry(false) });
+  const route = numbered(20) + FILES.route(true)['route.txt'];
+  const { push, git, commit } = branch({ ...FILES.bank(true), 'route.txt': route, ...FILES.retry(false) });
   await push(FILES.pay(false), MODEL);
   git('switch', '--quiet', 'main');
-  commit({ 'route.txt': numbered(3) + FILES.route(true)['route.txt'] });
+  commit({ 'route.txt': `first\n${route}` });
   git('switch', '--quiet', 'topic');
   git('merge', 'main');
   expect((await push({}, MODEL)).asked).toEqual([]);

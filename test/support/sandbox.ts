@@ -103,7 +103,7 @@ export const VOLUME_SCRIPT = {
   file: () => ({ findings: [SWAPPED, UNBOUNDED].map(claimOf) }),
   verify({ prompt, turn, heard }) {
     const path = 'node_modules/clamp/index.js';
-    if (prompt.includes(SWAPPED.title)) {
+    if (prompt.slice(prompt.lastIndexOf('<claim ')).includes(SWAPPED.title)) {
       if (turn === 1) return { tools: [{ name: 'read_file', input: { path } }] };
       const line = /^ +2\|(.*)$/m.exec(heard[0])?.[1];
       if (!line) return { explanation: 'It depends on clamp.', question: 'Does clamp order its bounds?' };
