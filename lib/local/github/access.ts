@@ -1,26 +1,12 @@
 import { createPublicKey, randomBytes, verify } from 'node:crypto';
 import * as z from 'zod';
+import { type Caller, grants, type Level, sameName } from './callers.ts';
 import { Refusal } from './errors.ts';
-import type { App, Installation, Permissions, RepoRecord, Role } from './records.ts';
-import { sameName, type World } from './world.ts';
-
-export const ACTIONS_LOGIN = 'github-actions[bot]';
-
-export type Caller = { login: string } & (
-  | { kind: 'anonymous' | 'user' }
-  | { kind: 'app'; app: App }
-  /** A workflow's token is one of these too, without an installation that the stand-in knows. */
-  | { kind: 'installation'; installation?: Installation; permissions: Permissions; repos?: RepoRecord[] }
-);
-
-/** `comment` is a write that any person who can read may make. */
-export type Level = 'read' | 'comment' | 'write';
+import type { App, RepoRecord, Role } from './records.ts';
+import type { World } from './world.ts';
 
 const WRITERS: (Role | undefined)[] = ['admin', 'maintain', 'write'];
 const Claims = z.object({ iss: z.union([z.string(), z.number()]), iat: z.number(), exp: z.number() });
-
-export const grants = (permissions: Permissions, name: string, level: Level) =>
-  permissions[name] === 'write' || (permissions[name] === 'read' && level === 'read');
 
 export const roleOf = (repo: RepoRecord, login: string) =>
   Object.entries(repo.collaborators).find(([name]) => sameName(name, login))?.[1];

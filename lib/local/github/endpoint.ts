@@ -1,5 +1,5 @@
 import type { Reply, Request } from '../http.ts';
-import type { Caller } from './access.ts';
+import type { Caller } from './callers.ts';
 import { Refusal } from './errors.ts';
 import type { Call } from './types.ts';
 

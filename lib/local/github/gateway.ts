@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { asError } from '../aws/errors.ts';
 import { jsonReply, type Reply, type Request } from '../http.ts';
-import { authenticate, type Caller, tokenIn } from './access.ts';
+import { authenticate, tokenIn } from './access.ts';
+import type { Caller } from './callers.ts';
 import type { Endpoint } from './endpoint.ts';
 import { Refusal, Unmodelled } from './errors.ts';
 import { gitEndpoint } from './git-http.ts';

@@ -3,10 +3,10 @@ import { randomBytes } from 'node:crypto';
 import * as z from 'zod';
 import { type Content, html } from '../../report/html/markup.ts';
 import type { Reply, Request } from '../http.ts';
-import { grants } from './access.ts';
+import { grants, sameName } from './callers.ts';
 import { found, insist } from './errors.ts';
 import { EVENT_PERMISSIONS } from './webhooks.ts';
-import { sameName, type World } from './world.ts';
+import type { World } from './world.ts';
 
 /** Who is signed in. */
 const VISITOR = 'maintainer';

@@ -1,10 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { sign } from '@octokit/webhooks-methods';
-import { ACTIONS_LOGIN, grants } from './access.ts';
+import { ACTIONS_LOGIN, grants } from './callers.ts';
 import type { Installation, RepoRecord } from './records.ts';
 import { accountJson, repoJson } from './shapes.ts';
 import type { Delivery, Webhooks } from './types.ts';
-import type { World } from './world.ts';
 
 const TIMEOUT_MS = 10_000;
 
@@ -28,15 +27,23 @@ function hears({ app, permissions, suspended }: Installation, event: string): bo
   return !suspended && subscribed && grants(permissions, permission, 'read');
 }
 
+/** What the outbox needs to know of the world. */
+interface Sender {
+  url: string;
+  enterprise: boolean;
+  installations: Installation[];
+  timestamp(): string;
+}
+
 export class Outbox implements Webhooks {
   readonly deliveries: Delivery[] = [];
-  readonly #world: World;
+  readonly #world: Sender;
   readonly #underWay = new Set<Promise<number>>();
   #held: Delivery[] | undefined;
   // Odd and past 2^53, so that a client that reads ids as numbers gets the wrong one.
   #lastAttempt = 3_800_000_000_000_000_001n;
 
-  constructor(world: World) {
+  constructor(world: Sender) {
     this.#world = world;
   }
 

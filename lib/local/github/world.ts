@@ -1,11 +1,7 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
-import type { Caller } from './access.ts';
+import { type Caller, sameName } from './callers.ts';
 import type { App, Entity, Installation, Post, RepoRecord } from './records.ts';
 import { Outbox } from './webhooks.ts';
-
-export const sameName = (one: string, other: string) => one.toLowerCase() === other.toLowerCase();
-
-export const isBot = (login: string) => login.endsWith('[bot]');
 
 export function remove<Item>(items: Item[], item: Item): void {
   if (items.includes(item)) items.splice(items.indexOf(item), 1);

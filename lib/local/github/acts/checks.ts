@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { type Caller, demand } from '../access.ts';
+import { demand } from '../access.ts';
+import type { Caller } from '../callers.ts';
 import { insist, Refusal } from '../errors.ts';
 import { commitOf } from '../git-store.ts';
 import type { CheckRun, RepoRecord } from '../records.ts';

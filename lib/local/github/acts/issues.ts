@@ -1,7 +1,8 @@
+import { sameName } from '../callers.ts';
 import { found, insist } from '../errors.ts';
 import type { Issue, RepoRecord } from '../records.ts';
 import { isPull, issueJson, labelJson, pullJson } from '../shapes.ts';
-import { remove, sameName, type World } from '../world.ts';
+import { remove, type World } from '../world.ts';
 import { checkLength, rewrite } from './posts.ts';
 
 export interface IssueText {

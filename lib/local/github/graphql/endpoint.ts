@@ -10,7 +10,7 @@ import {
 } from 'graphql';
 import * as z from 'zod';
 import { jsonReply, type Request } from '../../http.ts';
-import type { Caller } from '../access.ts';
+import type { Caller } from '../callers.ts';
 import { type Endpoint, jsonBody } from '../endpoint.ts';
 import { Refusal, Unmodelled } from '../errors.ts';
 import type { World } from '../world.ts';

@@ -1,5 +1,6 @@
-import { type Caller, sees } from '../access.ts';
+import { sees } from '../access.ts';
 import { visibleTo } from '../acts/reviews.ts';
+import type { Caller } from '../callers.ts';
 import { Refusal } from '../errors.ts';
 import type { Issue, Post, PullRecord, RepoRecord, Review, ReviewComment, Thread } from '../records.ts';
 import type { World } from '../world.ts';

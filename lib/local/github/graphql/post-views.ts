@@ -1,9 +1,9 @@
 /** What people write, as GraphQL shows it. */
 import { may } from '../access.ts';
 import { commentsOf } from '../acts/reviews.ts';
+import { isBot } from '../callers.ts';
 import type { Issue, Post, PullRecord, Reaction, Review, ReviewComment, Thread } from '../records.ts';
 import { accountJson, associationOf, commentJson, reviewCommentJson, reviewJson } from '../shapes.ts';
-import { isBot } from '../world.ts';
 import { type Scope, visibleComments } from './nodes.ts';
 
 export type View = Record<string, unknown>;

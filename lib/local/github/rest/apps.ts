@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { jsonReply } from '../../http.ts';
-import { type Caller, covers, grants, issueToken } from '../access.ts';
+import { covers, issueToken } from '../access.ts';
+import { type Caller, grants } from '../callers.ts';
 import { found, insist, Refusal } from '../errors.ts';
 import type { App, Installation } from '../records.ts';
 import { accountJson, repoJson } from '../shapes.ts';

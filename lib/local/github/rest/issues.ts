@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { jsonReply } from '../../http.ts';
-import { demand, type Level, may } from '../access.ts';
+import { demand, may } from '../access.ts';
 import { addLabel, editIssue, issueNumbered, openIssue, permissionOf, removeLabel, setState } from '../acts/issues.ts';
 import { requestReviewers } from '../acts/pulls.ts';
+import type { Level } from '../callers.ts';
 import { found } from '../errors.ts';
 import { issueJson, labelJson, pullJson } from '../shapes.ts';
 import { bodyOf, type Context, paged, type Routes, repoOf } from './route.ts';

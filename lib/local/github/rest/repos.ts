@@ -1,11 +1,11 @@
 import { basename, join } from 'node:path/posix';
 import { jsonReply } from '../../http.ts';
 import { roleOf } from '../access.ts';
+import { isBot } from '../callers.ts';
 import { found, Refusal } from '../errors.ts';
 import { listTree, readBlob, type TreeEntry } from '../git-store.ts';
 import type { RepoRecord } from '../records.ts';
 import { accountJson, repoJson } from '../shapes.ts';
-import { isBot } from '../world.ts';
 import { type Context, type Routes, repoOf } from './route.ts';
 
 const MAX_INLINE_BYTES = 1024 * 1024;

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { jsonReply, type Reply } from '../../http.ts';
-import { type Caller, demand, type Level, sees } from '../access.ts';
+import { demand, sees } from '../access.ts';
+import type { Caller, Level } from '../callers.ts';
 import { found, Refusal } from '../errors.ts';
 import type { RepoRecord } from '../records.ts';
 import type { World } from '../world.ts';
