@@ -15,7 +15,10 @@ const PERMISSIONS: Permissions = {
   checks: 'write',
   contents: 'write',
   issues: 'write',
+  members: 'read',
+  merge_queues: 'read',
   pull_requests: 'write',
+  statuses: 'read',
 };
 
 /** A GitHub on loopback that real Octokit and real git talk to, and that refuses what the real one refuses. */

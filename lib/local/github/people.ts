@@ -4,7 +4,7 @@ import { issueToken } from './access.ts';
 import { announceCheck } from './acts/checks.ts';
 import { addLabel, announce, editIssue, openIssue, removeLabel, setState } from './acts/issues.ts';
 import { addComment, deleteComment, editComment, react } from './acts/posts.ts';
-import { changeBase, mergePull, openPull, pushBranch, pushToPull } from './acts/pulls.ts';
+import { changeBase, enqueue, mergePull, openPull, pushBranch, pushToPull } from './acts/pulls.ts';
 import { addReview, commentsOf, reply, setResolved } from './acts/reviews.ts';
 import { ACTIONS_LOGIN } from './callers.ts';
 import { found, insist } from './errors.ts';
@@ -17,7 +17,7 @@ import type { World } from './world.ts';
 const MAINTAINER = 'maintainer';
 
 const everything = (level: 'read' | 'write'): Permissions =>
-  Object.fromEntries(['checks', 'contents', 'issues', 'pull_requests'].map((name) => [name, level]));
+  Object.fromEntries(['checks', 'contents', 'issues', 'pull_requests', 'statuses'].map((name) => [name, level]));
 
 const resolve = async (dir: string, revision: string) =>
   found(await commitOf(dir, revision), `${dir} has no commit ${revision}.`);
@@ -57,7 +57,9 @@ function pullHandle(world: World, app: App, dir: string, pull: PullRecord): Pull
     close: (by = MAINTAINER) => act(() => setState(world, pull, 'closed', by)),
     reopen: (by = MAINTAINER) => act(() => setState(world, pull, 'open', by)),
     merge: (by = MAINTAINER) => act(() => mergePull(world, pull, by)),
+    enqueue: (ref) => act(() => enqueue(world, pull, MAINTAINER, ref)),
     checks,
+    setStatus: (status, head = pull.head) => void repo.statuses.push({ ...status, head }),
     rerun: (check = checks().findLast((run) => run.app === app.slug), by = MAINTAINER) =>
       act(() => announceCheck(world, found(check, 'The App has no check at the head.'), 'rerequested', by)),
     rerunAll: (by = MAINTAINER) =>
@@ -101,6 +103,7 @@ export async function addRepo(world: World, app: App, root: string, options: Rep
     pulls: [],
     issues: [],
     checkRuns: [],
+    statuses: [],
   };
   const [base] = await Promise.all([
     resolve(dir, options.base ?? defaultBranch),

@@ -96,6 +96,8 @@ export interface PullRecord extends Issue {
   /** The owner of the fork, if it comes from one. */
   fork?: string;
   baseBranch: string;
+  /** The trunk of its stack, if it is in one. */
+  trunk?: string;
   /** The tip of the base branch when the pull request last changed. */
   base: string;
   branch: string;
@@ -134,6 +136,14 @@ export interface CheckRun extends Entity {
   completedAt?: string;
 }
 
+/** What CI outside GitHub mostly reports. The newest of each context counts. */
+export interface CommitStatus {
+  head: string;
+  context: string;
+  state: 'pending' | 'success' | 'failure' | 'error';
+  description?: string;
+}
+
 export interface RepoRecord extends Entity {
   owner: string;
   name: string;
@@ -152,4 +162,5 @@ export interface RepoRecord extends Entity {
   pulls: PullRecord[];
   issues: Issue[];
   checkRuns: CheckRun[];
+  statuses: CommitStatus[];
 }

@@ -2,6 +2,7 @@ import type {
   Anchor,
   App,
   CheckRun,
+  CommitStatus,
   Installation,
   Issue,
   Permissions,
@@ -14,9 +15,9 @@ import type {
 } from './records.ts';
 
 export interface GitHubOptions {
-  /** Serves the API at `/api/v3` and `/api/graphql` only, as Enterprise Server does. */
+  /** Serves the API at `/api/v3` and `/api/graphql` only, and knows no stacks, as Enterprise Server does. */
   enterprise?: boolean;
-  /** The App `assay`. By default it writes checks, contents, issues and pull requests, and hears of all of them. */
+  /** The App `assay`. By default it has every permission that Assay can use, and hears of every event. */
   app?: Partial<Pick<App, 'permissions' | 'events'>>;
   /** Enforces the secondary limits on requests and on created content. */
   rateLimits?: boolean;
@@ -102,6 +103,8 @@ export interface PullOptions {
   branch?: string;
   /** Default: the default branch. Make another with `repo.push`. */
   baseBranch?: string;
+  /** The trunk of its stack, if it is in one. */
+  trunk?: string;
   title?: string;
   body?: string;
   /** Default `author`. */
@@ -138,6 +141,8 @@ export interface Pull extends PullRecord {
   reopen(by?: string): Promise<void>;
   /** Makes a merge commit on the base branch. */
   merge(by?: string): Promise<void>;
+  /** Puts it in the merge queue, and gives the commit of its group. `ref` replaces the usual name of the group's branch. */
+  enqueue(ref?: string): Promise<string>;
   /** The check runs of a commit, by default the head, oldest first. */
   checks(commit?: string): CheckRun[];
   /** Presses Re-run on a check, by default the App's newest at the head. */
@@ -146,6 +151,8 @@ export interface Pull extends PullRecord {
   rerunAll(by?: string): Promise<void>;
   /** The result of another App's check at the head. */
   setCheck(check: CheckOptions): CheckRun;
+  /** A commit status, by default of the head. */
+  setStatus(status: Omit<CommitStatus, 'head'>, commit?: string): void;
 }
 
 export interface Repo extends RepoRecord {

@@ -30,6 +30,7 @@ export function addComment(world: World, issue: Issue, body: string, by: string)
   checkBody(body);
   const comment = world.post('IC', by, body);
   issue.comments.push(comment);
+  issue.updatedAt = comment.createdAt;
   announce(world, issue, comment, 'created', by);
   return comment;
 }

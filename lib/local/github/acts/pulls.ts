@@ -31,6 +31,7 @@ export async function openPull(world: World, repo: RepoRecord, options: PullOpti
     merged: false,
     fork: options.fork ? author : undefined,
     baseBranch,
+    trunk: options.trunk,
     base,
     branch: options.branch ?? `change-${issue.number}`,
     head,
@@ -78,6 +79,18 @@ export async function mergePull(world: World, pull: PullRecord, by: string): Pro
   await pushBranch(world, repo, baseBranch, merge, by);
   pull.merged = true;
   setState(world, pull, 'closed', by);
+}
+
+/** The payload names no pull request. Only the name of the group's branch does. */
+export async function enqueue(world: World, pull: PullRecord, by: string, ref?: string): Promise<string> {
+  const { repo, number, trunk = pull.baseBranch } = pull;
+  const base = tipOf(repo, trunk);
+  const head = await mergeCommit(repo, base, pull.head, `Merge pull request #${number} in the queue`);
+  const head_ref = ref ?? `refs/heads/gh-readonly-queue/${trunk}/pr-${number}-${base}`;
+  await setRefs(repo, { [head_ref]: head });
+  const merge_group = { head_sha: head, head_ref, base_sha: base, base_ref: `refs/heads/${trunk}` };
+  world.webhooks.emit(repo, 'merge_group.checks_requested', by, { merge_group });
+  return head;
 }
 
 /** Logins, and teams as `owner/slug`. One name that cannot be asked fails them all. */

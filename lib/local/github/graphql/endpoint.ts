@@ -40,6 +40,9 @@ function parsed(query: string): DocumentNode | Error {
 
 async function run(world: World, caller: Caller, document: DocumentNode, body: Body): Promise<Result> {
   const { query, operationName, variables } = body;
+  if (world.enterprise && /\bstack\s*\{/.test(query)) {
+    return { errors: [new Error("Field 'stack' doesn't exist on type 'PullRequest'")] };
+  }
   const schema = publishedSchema();
   const errors = validQueries.has(query) ? [] : validate(schema, document);
   if (errors.length > 0) return { errors };

@@ -66,6 +66,7 @@ function pullView(scope: Scope, pull: PullRecord): View {
     baseRefOid: pull.base,
     baseRefName: pull.baseBranch,
     baseRef: refView(repo, pull.baseBranch),
+    stack: pull.trunk ? { baseRefName: pull.trunk } : null,
     changedFiles: async () => (await files()).length,
     additions: () => total('additions'),
     deletions: () => total('deletions'),
@@ -103,6 +104,8 @@ function repoView(scope: Scope, repo: RepoRecord): View {
     defaultBranchRef: () => ref(repo.defaultBranch),
     ref: ({ qualifiedName }: { qualifiedName: string }) => ref(qualifiedName),
     issue: ({ number }: { number: number }) => issueView(scope, numbered(repo.issues, 'an Issue', number)),
+    pullRequests: ({ states }: { states?: string[] }) =>
+      repo.pulls.map((pull) => pullView(scope, pull)).filter(({ state }) => !states || states.includes(`${state}`)),
     pullRequest: ({ number }: { number: number }) => pullView(scope, numbered(repo.pulls, 'a PullRequest', number)),
   };
 }

@@ -28,6 +28,13 @@ export const checkRoutes: Routes = {
     }));
     return paged(context, notes);
   },
+  'GET /repos/{owner}/{repo}/commits/{ref}/status'(context) {
+    const all = repoOf(context, 'statuses').statuses.filter(({ head }) => head === context.part('ref'));
+    const latest = new Map(
+      all.map(({ context, state, description = null }) => [context, { context, state, description }]),
+    );
+    return paged(context, [...latest.values()], 'statuses');
+  },
   'GET /repos/{owner}/{repo}/commits/{ref}/check-runs'(context) {
     const repo = repoOf(context, 'checks');
     const head = repo.branches[context.part('ref')] ?? context.part('ref');

@@ -3,8 +3,8 @@ import { jsonReply } from '../../http.ts';
 import { demand, may } from '../access.ts';
 import { addLabel, editIssue, issueNumbered, openIssue, permissionOf, removeLabel, setState } from '../acts/issues.ts';
 import { requestReviewers } from '../acts/pulls.ts';
-import type { Level } from '../callers.ts';
-import { found } from '../errors.ts';
+import { grants, type Level } from '../callers.ts';
+import { found, insist } from '../errors.ts';
 import { issueJson, labelJson, pullJson } from '../shapes.ts';
 import { bodyOf, type Context, paged, type Routes, repoOf } from './route.ts';
 
@@ -61,6 +61,9 @@ export const issueRoutes: Routes = {
     const repo = repoOf(context, 'pull_requests', 'write');
     const pull = found(repo.pulls.find(({ number }) => `${number}` === context.part('pull_number')));
     const { reviewers, team_reviewers } = bodyOf(context, Reviewers);
+    const { caller } = context;
+    const seesTeams = caller.kind !== 'installation' || grants(caller.permissions, 'members', 'read');
+    insist(seesTeams || team_reviewers.length === 0, 'Could not resolve to a node with the global id of the team.');
     const teams = team_reviewers.map((slug) => `${repo.owner}/${slug}`);
     requestReviewers(context.world, pull, [...reviewers, ...teams], context.caller.login);
     return jsonReply(201, pullJson(pull));
