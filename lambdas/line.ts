@@ -1,4 +1,4 @@
-import { LineInput, look } from '../lib/pipeline/steps/line.ts';
+import { look, WaitlistInput } from '../lib/pipeline/steps/waitlist.ts';
 import { stepHandler } from './shared/step.ts';
 
-export const handler = stepHandler(LineInput, look);
+export const handler = stepHandler(WaitlistInput, look);

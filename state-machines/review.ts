@@ -24,7 +24,7 @@ const NO_MONEY = { errors: Object.values(BUDGET_ERRORS), ...keepAt('$.failure') 
 /**
  *   Settle -> Admit -> Turn? -> Context -> Size? -usual-------------> Review -> Aggregate -> Route -> Finish
  *                      |  ^ |                `---large-> Shards ------^  ^---- Queued <-'
- *                   In line `-> Answer -> Respond                       any failure -> Recover
+ *                  Waitlist `-> Answer -> Respond                       any failure -> Recover
  *
  * The state holds ids and counters. All else is in the bucket, under the run's id, which is the execution's name.
  */
@@ -76,12 +76,13 @@ function define(scope: Construct, { call, task, eagerTask }: StateBuilders): ICh
     .next(review)
     .next(aggregate)
     .next(new Choice(scope, 'Done?').when(next('wait'), queued.next(grant)).otherwise(publish));
-  const inLine = new Wait(scope, 'In line', { time: WaitTime.secondsPath('$.line.seconds') });
-  const look = call('Look at the line', 'line', { line: field('$.line') }, keepAt('$.line'));
+  // The function and the field keep the name `line`, which deployed stacks and running executions know them by.
+  const waitlisted = new Wait(scope, 'Waitlisted', { time: WaitTime.secondsPath('$.line.seconds') });
+  const look = call('Look at the waitlist', 'line', { line: field('$.line') }, keepAt('$.line'));
   const turn = new Choice(scope, 'Turn?');
   turn
     .when(next('nothing'), new Succeed(scope, 'Nothing more to do'))
-    .when(Condition.numberGreaterThan('$.line.seconds', 0), inLine.next(look).next(turn))
+    .when(Condition.numberGreaterThan('$.line.seconds', 0), waitlisted.next(look).next(turn))
     .when(next('answer'), answer)
     .otherwise(context);
   const run = settle.next(admit).next(turn);

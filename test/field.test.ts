@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { startGitHub } from '../lib/local/github/github.ts';
 import { close, listen } from '../lib/local/http.ts';
-import { parseCommand } from '../lib/pipeline/command.ts';
+import { parseCommand } from '../lib/pull/commands/parse.ts';
 import { loadChange, resolveRange } from '../lib/repo/change.ts';
 import { clonePull } from '../lib/repo/clone.ts';
 import { summaryComment } from '../lib/report/summary-comment.ts';

@@ -41,7 +41,7 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .option('--run-code', 'install dependencies and let the model run scripts, isolated, on a copy of the tree')
     .option('--previous <report.json>', 'review only what has changed since this report', filled)
     .action(async (url, options) => {
-      if (url !== undefined) return finish(await (await import('./review-pull.ts')).runPullReview(url, options));
+      if (url !== undefined) return finish(await (await import('./pull/review.ts')).runPullReview(url, options));
       if (options.post) throw new UsageError('--post needs a pull request: assay review PULL_REQUEST_URL --post');
       finish(await (await import('./review.ts')).runReview(options));
     });
@@ -55,7 +55,7 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .option('--timeout <seconds>', '', seconds)
     .option('--post <boolean>', '', trueOrFalse, true)
     .option('--model <boolean>', '', trueOrFalse, true)
-    .action(async (options) => finish(await (await import('./review-pull-action.ts')).runAction(options)));
+    .action(async (options) => finish(await (await import('./pull/action.ts')).runAction(options)));
 
   program
     .command('debt')

@@ -1,5 +1,5 @@
 import { nameOf, parsePullUrl } from '../github/refs.ts';
-import { combinedReport, tasksOf } from '../pipeline/tasks.ts';
+import { combinedReport, tasksOf } from '../pipeline/spending/tasks.ts';
 import { explainPasses, explainReport } from '../report/explanation.ts';
 import { shortCommit } from '../report/wording.ts';
 import { redactAll } from '../secrets/redact.ts';

@@ -5,15 +5,17 @@ import { hasStatus } from './errors.ts';
 import type { Pull } from './pull.ts';
 import { pullVariables } from './refs.ts';
 
+const TEAM_ADVICE = ' To ask a team, a GitHub App needs the permission “Members: read”. A workflow’s own token cannot.';
+
 /** Adds the label and asks the reviewers. What GitHub refuses comes back as notices for the summary. */
 export async function callHumans(github: GitHub, pull: Pull, { label, reviewers }: Config['needsHuman']) {
   const notices: string[] = [];
-  async function post(route: string, fields: object, what: string): Promise<void> {
+  async function post(route: string, fields: object, what: string, advice = ''): Promise<void> {
     try {
       await github.rest(route, { ...pullVariables(pull), ...fields }, { what, answer: z.unknown(), repeatable: true });
     } catch (error) {
       if (!hasStatus(error, 403, 404, 422)) throw error;
-      notices.push(error.message);
+      notices.push(error.message + advice);
     }
   }
 
@@ -25,7 +27,12 @@ export async function callHumans(github: GitHub, pull: Pull, { label, reviewers 
     if (name.toLowerCase() === pull.author?.toLowerCase()) continue;
     const [, team] = name.split('/');
     const fields = team ? { team_reviewers: [team] } : { reviewers: [name] };
-    await post('POST /repos/{owner}/{repo}/pulls/{number}/requested_reviewers', fields, `ask ${name} for a review`);
+    await post(
+      'POST /repos/{owner}/{repo}/pulls/{number}/requested_reviewers',
+      fields,
+      `ask ${name} for a review`,
+      team && TEAM_ADVICE,
+    );
   }
   return notices;
 }

@@ -4,10 +4,8 @@ import type { Finding } from '../findings/finding.ts';
 import { Report } from '../findings/report.ts';
 import { stands } from '../findings/standing.ts';
 import { marker, readMarker } from '../report/markers.ts';
+import { isIncomplete } from '../report/outcome.ts';
 import { redactAll } from '../secrets/redact.ts';
-import type { GitHub } from './client.ts';
-import { readSummary } from './comments.ts';
-import type { PullRef } from './refs.ts';
 
 /** About half of a comment. The rest is for what people read. */
 const MAX_CHARACTERS = 30_000;
@@ -32,12 +30,21 @@ function* formsOf(whole: Report): Generator<Report> {
   yield report;
   report = { ...report, memory: { answers: {}, crossChecked: [] } };
   yield report;
-  const files = report.files.filter(({ path }) => told.some((finding) => finding.path === path));
-  report = { ...report, files, findings: told.map((finding) => ({ ...finding, proof: undefined })) };
+  // The gate reads this record too, so no shorter form may look like a better review than the whole.
+  const unfinished = whole.status === 'failed' ? 'failed' : 'partial';
+  const reviewed = whole.files.find(({ status }) => status === 'reviewed') ?? whole.files[0];
+  const files = whole.files.filter((file) => file === reviewed || told.some(({ path }) => path === file.path));
+  report = {
+    ...report,
+    status: isIncomplete(whole) ? unfinished : whole.status,
+    files,
+    findings: told.map((finding) => ({ ...finding, proof: undefined })),
+  };
   yield report;
   report = { ...report, summary: '', problems: [], requirements: [], followUps: [] };
   for (let most = told.length; most > 0; most >>= 1) {
-    yield { ...report, findings: report.findings.slice(0, most).map(shortened) };
+    const status = told.slice(most).some(stands) ? unfinished : report.status;
+    yield { ...report, status, findings: report.findings.slice(0, most).map(shortened) };
   }
 }
 
@@ -64,15 +71,4 @@ export function unpackMemory(body: string): PullMemory | undefined {
   } catch {
     return undefined;
   }
-}
-
-/** What the last review left in the summary comment, or why that cannot be used. */
-export async function recallMemory(github: GitHub, pull: PullRef): Promise<{ memory?: PullMemory; notice?: string }> {
-  const summary = await readSummary(github, pull);
-  if (!summary || readMarker(summary.body, 'memory') === undefined) return {};
-  // Whoever can edit the comment could write a clean review into it.
-  const edited = summary.editor !== null && summary.editor !== summary.author;
-  const memory = edited ? undefined : unpackMemory(summary.body);
-  const why = edited ? 'was edited by someone else' : 'holds a record that cannot be read';
-  return memory ? { memory } : { notice: `The last summary comment ${why}, so the whole change was reviewed again.` };
 }

@@ -1,6 +1,8 @@
 import * as z from 'zod';
 import type { Ticket } from '../findings/context.ts';
 import { at, type GitHub, nodesOf, PAGE_INFO, pageOf } from './client.ts';
+import { GitHubError, hasStatus } from './errors.ts';
+import { readBranchTip } from './files.ts';
 import { AUTHOR, Author } from './people.ts';
 import { nameOf, PULL, type PullRef, pullQuery, pullVariables } from './refs.ts';
 
@@ -31,6 +33,8 @@ export const Pull = z.object({
   /** The tip of the base branch, which is not the merge base. */
   base: z.string(),
   baseBranch: z.string(),
+  /** For an upper pull request of a stack: the branch that the stack goes into, and its tip. */
+  trunk: z.object({ branch: z.string(), tip: z.string() }).optional(),
   /** Missing when GitHub counts no files, which it does for a huge change as well as for an empty one. */
   size: z.object({ files: z.number(), lines: z.number() }).optional(),
 });
@@ -55,6 +59,7 @@ const Fields = z.object({
   baseRefOid: z.string(),
   baseRefName: z.string(),
   baseRef: at('target.oid', z.string().optional()),
+  stack: at('baseRefName', z.string().optional()),
   changedFiles: z.number(),
   additions: z.number(),
   deletions: z.number(),
@@ -62,9 +67,31 @@ const Fields = z.object({
   labels: at('nodes', nodesOf(at('name', z.string())).default([])),
 });
 
-export async function readPull(github: GitHub, ref: PullRef): Promise<Pull> {
+/** The clients whose server has refused the field `stack`, as an older Enterprise Server does. */
+const withoutStacks = new WeakSet<GitHub>();
+
+async function readFields(github: GitHub, ref: PullRef): Promise<z.infer<typeof Fields>> {
   const call = { what: `read ${nameOf(ref)}`, answer: at(PULL, Fields) };
-  const pull = await github.graphql(pullQuery(FIELDS), pullVariables(ref), call);
+  if (withoutStacks.has(github)) return github.graphql(pullQuery(FIELDS), pullVariables(ref), call);
+  return github.graphql(pullQuery(`${FIELDS} stack { baseRefName }`), pullVariables(ref), call).catch((error) => {
+    if (!hasStatus(error, 422) || !/field .stack\b/i.test(error.message)) throw error;
+    withoutStacks.add(github);
+    return readFields(github, ref);
+  });
+}
+
+async function readTrunk(github: GitHub, ref: PullRef, branch: string): Promise<Pull['trunk']> {
+  const tip = await readBranchTip(github, ref, branch);
+  if (!tip) throw new GitHubError(`The stack of ${nameOf(ref)} goes into ${branch}, and there is no such branch.`, 404);
+  return { branch, tip };
+}
+
+/** The branch whose configuration holds. A lower branch of a stack is the author's own, so it has no say. */
+export const rulingBranch = ({ trunk, baseBranch, base }: Pull) => trunk ?? { branch: baseBranch, tip: base };
+
+export async function readPull(github: GitHub, ref: PullRef): Promise<Pull> {
+  const pull = await readFields(github, ref);
+  const trunk = pull.state === 'OPEN' && pull.stack !== pull.baseRefName ? pull.stack : undefined;
   return Pull.parse({
     ...pull,
     ...pullVariables(ref),
@@ -80,6 +107,7 @@ export async function readPull(github: GitHub, ref: PullRef): Promise<Pull> {
     // `baseRefOid` can lag behind the branch. But after a merge the branch holds the change, and the diff would be empty.
     base: (pull.state === 'OPEN' && pull.baseRef) || pull.baseRefOid,
     baseBranch: pull.baseRefName,
+    trunk: trunk && (await readTrunk(github, ref, trunk)),
     size: pull.changedFiles > 0 ? { files: pull.changedFiles, lines: pull.additions + pull.deletions } : undefined,
   });
 }
@@ -88,6 +116,22 @@ export async function readPull(github: GitHub, ref: PullRef): Promise<Pull> {
 export async function hasMovedOn(github: GitHub, pull: Pull): Promise<boolean> {
   const now = await readPull(github, pull);
   return now.head !== pull.head || now.baseBranch !== pull.baseBranch || now.state !== pull.state;
+}
+
+/** The other open pull requests with the same head. GitHub's own list for a commit leaves out those of forks. */
+export async function readTwins(github: GitHub, pull: Pull): Promise<Pull[]> {
+  const open = await github.graphqlPages(
+    `query($owner: String!, $repo: String!, $cursor: String) { repository(owner: $owner, name: $repo) {
+      pullRequests(states: [OPEN], first: 100, after: $cursor) { nodes { number headRefOid } ${PAGE_INFO} }
+    } }`,
+    { owner: pull.owner, repo: pull.repo },
+    {
+      what: 'list the open pull requests',
+      answer: at('repository.pullRequests', pageOf(z.object({ number: z.number(), headRefOid: z.string() }))),
+    },
+  );
+  const twins = open.filter(({ number, headRefOid }) => headRefOid === pull.head && number !== pull.number);
+  return Promise.all(twins.map(({ number }) => readPull(github, { ...pull, number })));
 }
 
 /** Undefined if GitHub does not list them all. Only git can say what a pull request changes. */

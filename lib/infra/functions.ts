@@ -4,7 +4,7 @@ import { Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws
 import { Construct } from 'constructs';
 import type { StepName } from '../../state-machines/states.ts';
 import { logGroup } from '../aws/logs.ts';
-import { BUDGETS_KEY, GRANT_PREFIX, LINE_KEY } from '../store/layout.ts';
+import { BUDGETS_KEY, GRANT_PREFIX, WAITLIST_KEY } from '../store/layout.ts';
 import { acknowledge } from './acknowledge.ts';
 import { built } from './built.ts';
 import type { Storage } from './storage.ts';
@@ -38,8 +38,8 @@ export const ITEMS = {
   pull: { actions: ['GetItem', 'PutItem'], keys: ['pull#*'] },
   outcomes: { actions: ['Query', 'PutItem'], keys: ['outcomes'] },
   index: { actions: ['PutItem'], keys: ['runs#*'] },
-  line: { actions: ['Query', 'PutItem'], keys: [LINE_KEY] },
-  leave: { actions: ['DeleteItem'], keys: [LINE_KEY] },
+  line: { actions: ['Query', 'PutItem'], keys: [WAITLIST_KEY] },
+  leave: { actions: ['DeleteItem'], keys: [WAITLIST_KEY] },
   assignments: { actions: ['Query'], keys: ['run#*'] },
   budgets: { actions: ['GetItem', 'PutItem', 'UpdateItem'], keys: [BUDGETS_KEY] },
   grant: { actions: ['PutItem'], keys: ['run#*', `${GRANT_PREFIX}*`] },

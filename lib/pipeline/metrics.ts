@@ -5,6 +5,8 @@ export const METRICS = {
   /** From admission to the summary, time in the queue included. */
   ReviewSeconds: 'Seconds',
   IncompleteReviews: 'Count',
+  /** Those that reviewed nothing, or that the model turned away, as for a dead key or an empty account. */
+  FailedReviews: 'Count',
   ModelCostUsd: 'None',
   Waits: 'Count',
   EmptyBudgets: 'Count',

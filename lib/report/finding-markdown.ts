@@ -56,11 +56,11 @@ export function suggestionDiff(finding: Finding): string {
 export const titleLine = (finding: Finding, title = phrase(finding.title, 300)): string =>
   `**${capitalised(finding.severity)}${title && `: ${title}`}**`;
 
-/** Where it is, and what has become of it. */
+/** Where it is, what has become of it, and the id to dismiss it by. */
 function notesOn(finding: Finding, links: Links | undefined): string {
   const where = link(codeSpan(place(finding.path, findingLines(finding))), findingUrl(finding, links));
   const sided = finding.side === 'LEFT' ? `${where} (${SOURCE_NOTES.base})` : where;
-  return [sided, STATE_NOTES[finding.state]].filter(Boolean).join(' · ');
+  return [sided, STATE_NOTES[finding.state], codeSpan(finding.id)].filter(Boolean).join(' · ');
 }
 
 /** A finding as an item of a list: with links, then as short as it can be said. */
@@ -69,7 +69,7 @@ export function lineForms(finding: Finding, links: Links | undefined, threadUrl?
   const title = phrase(finding.title, 300);
   return [
     `- **${severity}:** ${link(title, threadUrl)} · ${notesOn(finding, links)}`,
-    `- ${severity}: ${phrase(finding.title, 80)} · ${codeSpan(place(finding.path, findingLines(finding)), 120)}`,
+    `- ${severity}: ${phrase(finding.title, 80)} · ${codeSpan(place(finding.path, findingLines(finding)), 120)} · ${codeSpan(finding.id)}`,
   ];
 }
 

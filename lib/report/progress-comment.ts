@@ -7,12 +7,12 @@ import { marker } from './markers.ts';
 import { headline } from './outcome.ts';
 import { codeSpan, phrase } from './safe-markdown.ts';
 import { findingSections, labelLine, linksOf, STEPS } from './sections.ts';
-import type { SummaryOptions } from './summary-comment.ts';
+import { bannerOf, type SummaryOptions } from './summary-comment.ts';
 import { shortCommit } from './wording.ts';
 
 export interface ReviewProgress {
   /** `waiting` is for a maintainer's go-ahead. */
-  state: 'in-progress' | 'queued' | 'waiting' | 'paused';
+  state: 'in-progress' | 'queued' | 'waiting' | 'paused' | 'unreviewed';
   head: string;
   /** A sentence more, such as why it is queued. */
   reason?: string;
@@ -24,7 +24,8 @@ export interface ReviewProgress {
   previous?: Report;
 }
 
-function status({ state, head, command = '/review' }: ReviewProgress): [title: string, text: string] {
+/** The state in words, with what to do next. The text is Markdown. */
+export function progressWords({ state, head, command = '/review' }: ReviewProgress): [title: string, text: string] {
   const commit = shortCommit(head);
   switch (state) {
     case 'in-progress':
@@ -35,6 +36,11 @@ function status({ state, head, command = '/review' }: ReviewProgress): [title: s
       return [
         'Waiting for a maintainer',
         `${commit} has not been reviewed. Someone with write access can start the review by commenting ${codeSpan(command)}.`,
+      ];
+    case 'unreviewed':
+      return [
+        `${commit} has not been reviewed`,
+        `Someone with write access can start a review by commenting ${codeSpan(command)}.`,
       ];
     case 'paused':
       return [
@@ -66,10 +72,12 @@ function previousSections(previous: Report, options: SummaryOptions): Section[] 
 export function progressComment(unredacted: ReviewProgress, options: SummaryOptions = {}): string {
   const progress = redactAll(unredacted, options.secrets);
   const { reason, checks, previous } = progress;
-  const [title, text] = status(progress);
+  const [title, text] = progressWords(progress);
   return assemble(
     [
-      kept(marker('summary', options.key), `### ${title}`, labelLine(options.label)),
+      kept(marker('summary', options.key)),
+      bannerOf(options),
+      kept(`### ${title}`, labelLine(options.label)),
       kept(reason ? `${phrase(reason)} ${text}` : text),
       ...(checks ? [checksSection(checks, previous, options)] : []),
       ...(previous ? previousSections(previous, options) : []),

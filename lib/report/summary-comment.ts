@@ -2,6 +2,7 @@ import type { Report } from '../findings/report.ts';
 import { redactAll } from '../secrets/redact.ts';
 import { assemble, kept, type Section } from './assemble.ts';
 import { marker } from './markers.ts';
+import { phrase } from './safe-markdown.ts';
 import {
   closingSections,
   contextSections,
@@ -16,9 +17,14 @@ export interface SummaryOptions extends MarkdownOptions, Threads {
   key?: string;
   /** To leave room for something that the caller adds. */
   maxBytes?: number;
+  /** A sentence that goes above all else, such as who has overridden the gate. */
+  banner?: string;
 }
 
 const MAX_PATHS = 50;
+
+export const bannerOf = ({ banner, secrets }: SummaryOptions): Section =>
+  kept(banner && `> [!IMPORTANT]\n> ${phrase(redactAll(banner, secrets), 1000)}`);
 
 export function summarySections(unredacted: Report, options: SummaryOptions): Section[] {
   const report = redactAll(unredacted, options.secrets);
@@ -32,4 +38,7 @@ export function summarySections(unredacted: Report, options: SummaryOptions): Se
 
 /** The one comment that is edited in place. */
 export const summaryComment = (report: Report, options: SummaryOptions = {}): string =>
-  assemble([kept(marker('summary', options.key)), ...summarySections(report, options)], options.maxBytes);
+  assemble(
+    [kept(marker('summary', options.key)), bannerOf(options), ...summarySections(report, options)],
+    options.maxBytes,
+  );

@@ -3,7 +3,7 @@ import { failureIn } from '../github/answers.ts';
 import type { AppKey } from '../github/app.ts';
 import { hostOf } from '../github/hosts.ts';
 import { type Deployment, SetupError } from './deployment.ts';
-import { EVENTS, permissionsFor } from './needs.ts';
+import { eventsFor, permissionsFor } from './needs.ts';
 
 const TIMEOUT_MS = 30_000;
 
@@ -36,7 +36,7 @@ export function manifestOf(deployment: Deployment, { organisation, features }: C
     // Only its owner can install a private App. With a list of owners, a stranger's installation is ignored.
     public: (deployment.allowedOwners?.length ?? 0) > 1,
     default_permissions: permissionsFor(features),
-    default_events: EVENTS,
+    default_events: eventsFor(permissionsFor(features)),
   };
 }
 

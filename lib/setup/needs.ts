@@ -3,7 +3,11 @@ import { capitalised } from '../report/wording.ts';
 
 export type Permissions = Record<string, string>;
 
-export const EVENTS = ['pull_request', 'issue_comment', 'pull_request_review_comment', 'check_run', 'check_suite'];
+const BASIC_EVENTS = ['pull_request', 'issue_comment', 'pull_request_review_comment', 'check_run', 'check_suite'];
+export const EVENTS = [...BASIC_EVENTS, 'merge_group'];
+
+/** GitHub lets an App subscribe only to what it may read. */
+export const eventsFor = (permissions: Permissions): string[] => (permissions.merge_queues ? EVENTS : BASIC_EVENTS);
 
 export const BASIC_PERMISSIONS: Permissions = {
   checks: 'write',
@@ -14,19 +18,42 @@ export const BASIC_PERMISSIONS: Permissions = {
   pull_requests: 'write',
 };
 
-/** Each needs to write one more thing. Assay does without those that its App may not use. */
+/** Each needs one more permission. Assay does without those that its App may not use. */
 export const FEATURES = [
   {
     permission: 'issues',
+    level: 'write',
     name: 'File follow-ups and debt reports as issues',
     caveat: 'Without it, follow-ups stay in the summary comment.',
     suggested: true,
   },
   {
     permission: 'contents',
+    level: 'write',
     name: 'Resolve a thread once its finding is fixed',
     caveat:
       'GitHub ties this to the right to push, which Assay never uses. Without it, Assay replies that it is fixed.',
+    suggested: false,
+  },
+  {
+    permission: 'merge_queues',
+    level: 'read',
+    name: 'Report to merge queues',
+    caveat: 'Without it, a queue that requires the check waits for it, and then drops the pull request.',
+    suggested: true,
+  },
+  {
+    permission: 'statuses',
+    level: 'read',
+    name: 'Read the results of CI outside GitHub',
+    caveat: 'Without it, a review knows only of failed check runs.',
+    suggested: true,
+  },
+  {
+    permission: 'members',
+    level: 'read',
+    name: 'Ask teams for a review',
+    caveat: 'Without it, needsHuman.reviewers can name only people.',
     suggested: false,
   },
 ];
@@ -34,7 +61,7 @@ export const FEATURES = [
 /** `features` names features by their permission. */
 export function permissionsFor(features: string[]): Permissions {
   const chosen = FEATURES.filter(({ permission }) => features.includes(permission));
-  return { ...BASIC_PERMISSIONS, ...Object.fromEntries(chosen.map(({ permission }) => [permission, 'write'])) };
+  return { ...BASIC_PERMISSIONS, ...Object.fromEntries(chosen.map(({ permission, level }) => [permission, level])) };
 }
 
 const LEVELS = ['read', 'write', 'admin'];
@@ -46,4 +73,5 @@ export function lacking(held: Permissions, wanted: Permissions): string[] {
     .map(([name, level]) => permissionName(name, level));
 }
 
-export const permissionName = (name: string, level: string) => `${capitalised(name.replaceAll('_', ' '))}: ${level}`;
+export const permissionName = (name: string, level: string): string =>
+  `${name === 'statuses' ? 'Commit statuses' : capitalised(name.replaceAll('_', ' '))}: ${level}`;

@@ -32,11 +32,11 @@ const alert = (problem: string | undefined) => problem && html`<p role="alert">$
 
 export function choicesPage(deployment: Deployment, choices: Choices, askForKey: boolean, problem?: string): string {
   const features = FEATURES.map(
-    ({ permission, name, caveat }) => html`<label>
+    ({ permission, level, name, caveat }) => html`<label>
         <input type="checkbox" name="features" value="${permission}" ${choices.features.includes(permission) && 'checked'}>
         ${name}
       </label>
-      <p class="hint">Needs <code>${permissionName(permission, 'write')}</code>. ${caveat}</p>`,
+      <p class="hint">Needs <code>${permissionName(permission, level)}</code>. ${caveat}</p>`,
   );
   const key = html`<div class="field">
     <label>${deployment.model.url ? 'Anthropic API key' : 'Gateway key'} <input type="password" name="modelKey" autocomplete="off"></label>

@@ -35,7 +35,7 @@ export function balanceItem(table: Table, rule: BudgetRule, subject: { id: strin
         return (await table.put(key, full, { condition })) ? full : this.current(now);
       }
       const balance = { ...stored, rule, name };
-      // A hold that nobody settled in time counts as spent, since nobody knows that it was not.
+      // A hold that nobody charged in time counts as spent, since nobody knows that it was not.
       const lapsed = Object.values(stored.holds).filter(({ until }) => until < now);
       for (const hold of lapsed) await end(hold, hold.usd);
       if (lapsed.length > 0) return this.current(now);

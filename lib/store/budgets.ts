@@ -104,7 +104,7 @@ export function budgetsOf(table: Table, rules: BudgetRule[], payer: Payer, now =
     },
 
     /** Ends every hold of a run, and gives back what was not spent. It can be called twice. */
-    async settle(run: string, costs: Costs): Promise<void> {
+    async charge(run: string, costs: Costs): Promise<void> {
       for (const { rule, item } of budgets) {
         const holds = Object.values((await item.find())?.holds ?? {}).filter((hold) => hold.run === run);
         // Refilling first keeps the time for which it was full from paying for this.

@@ -20,8 +20,8 @@ export const CHECKS_FILE = 'found-by-checks.json';
 /** The partition of the table that holds the balances. */
 export const BUDGETS_KEY = 'budgets';
 
-/** The partition that holds the places in the line for Fargate. */
-export const LINE_KEY = 'line';
+/** The partition that holds the places on the waitlist for Fargate. */
+export const WAITLIST_KEY = 'line';
 
 /** The start of the only keys of the table that a task may read. */
 export const GRANT_PREFIX = 'grant#';

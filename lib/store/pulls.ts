@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as z from 'zod';
+import { PullState } from '../pull/state.ts';
 import type { Table } from './table.ts';
 
 const KEEP_SECONDS = 400 * 86_400;
 const POLL_MS = 150;
 const MAX_POLL_MS = 2000;
 
-/** What Assay remembers about a pull request. */
-export const PullState = z.object({
-  paused: z.boolean().default(false),
+/** What a deployment remembers about a pull request. */
+export const StoredPull = PullState.extend({
   /** The one run that may write to the pull request. `subject` is the head and the base branch. */
   claim: z.object({ run: z.string(), subject: z.string() }).optional(),
   /** The run whose result the summary shows. */
@@ -19,15 +19,13 @@ export const PullState = z.object({
   reviewedSize: z.object({ files: z.number(), lines: z.number() }).optional(),
   /** Confirmed findings that have had their one chance of an inline comment. */
   announced: z.array(z.string()).default([]),
-  /** The replies that were let through to the model, by the id of their thread. */
-  answered: z.record(z.string(), z.array(z.string())).default({}),
   /** Whether a human has been called in, which is done once. */
   escalated: z.boolean().default(false),
 });
-export type PullState = z.infer<typeof PullState>;
+export type StoredPull = z.infer<typeof StoredPull>;
 
 const Item = z.object({
-  state: PullState,
+  state: StoredPull,
   revision: z.number(),
   lease: z.object({ holder: z.string(), until: z.number() }).optional(),
 });
@@ -48,8 +46,8 @@ export interface Lease {
 }
 
 export interface Turn {
-  readonly state: PullState;
-  save(changes: Partial<PullState>): Promise<void>;
+  readonly state: StoredPull;
+  save(changes: Partial<StoredPull>): Promise<void>;
 }
 
 /** Another step is at work on the pull request. The state machine tries again. */
@@ -58,6 +56,10 @@ export class BusyError extends Error {
 }
 
 const keyOf = ({ repositoryId, number }: PullKey) => ({ pk: `pull#${repositoryId}#${number}`, sk: 'state' });
+
+/** Without waiting for a turn, so it may be about to change. */
+export const peekAtPull = async (table: Table, pull: PullKey): Promise<StoredPull> =>
+  (await table.get(keyOf(pull), Item))?.state ?? StoredPull.parse({});
 
 /**
  * Runs `work` while no other step works on this pull request. Stopping an execution does not stop a function that it
@@ -84,7 +86,7 @@ export async function takeTurn<Result>(
   async function acquire(): Promise<Item> {
     const giveUpAt = Date.now() + patienceMs;
     for (let pause = POLL_MS; ; pause = Math.min(pause * 1.5, MAX_POLL_MS)) {
-      const { state, revision, lease } = (await table.get(key, Item)) ?? { state: PullState.parse({}), revision: 0 };
+      const { state, revision, lease } = (await table.get(key, Item)) ?? { state: StoredPull.parse({}), revision: 0 };
       const mine = { state, revision: revision + 1, lease: { holder, until } };
       const free = !lease || lease.holder === holder || lease.until < Date.now();
       if (free && (await write(mine))) return mine;

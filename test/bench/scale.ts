@@ -59,7 +59,10 @@ const figures = {
   'Writes to GitHub for each pull request': each(answered.filter(({ write, name }) => write && !/token/.test(name))),
   'Tokens for cloning for each pull request': each(answered.filter(({ input }) => input?.permissions)),
   'Calls that met a rate limit': limited.length,
-  'Most looks at the line by one run': most(pulls, ({ states }) => states.filter((one) => one === 'In line').length),
+  'Most looks at the waitlist by one run': most(
+    pulls,
+    ({ states }) => states.filter((one) => one === 'Waitlisted').length,
+  ),
   'Most history events of one run, of 25,000': most(pulls, ({ historyEvents }) => historyEvents),
   'Claims, places, grants and holds left over': left.length,
   ...Object.fromEntries(Object.entries(failures).map(([what, times]) => [`Tried again after ${what}`, times])),

@@ -45,10 +45,11 @@ test('the life of a pull request', { timeout: 400_000 }, async () => {
   expect(passes).toEqual(['cross-file', 'file', 'verify', 'verify', 'verify']);
   const [last, mean, first] = BUGS.map((bug) => threadAbout(pull, bug));
 
-  // A push pays for the new file alone, and only its finding is posted.
+  // A push pays to verify the new finding alone, and only that is posted.
   const pushed = await push(withBug(EMPTY));
   expect(pushed.passes).toEqual(['cross-file', 'file', 'verify']);
-  expect(pushed.asked.find(({ pass }) => pass === 'file').prompt).not.toContain(LAST.code);
+  const verified = pushed.asked.find(({ pass }) => pass === 'verify').prompt;
+  expect(verified.split('<claim ').at(-1)).toContain(EMPTY.title);
   expect([pull.reviews.length, pull.threads.length]).toEqual([2, 4]);
   const empty = threadAbout(pull, EMPTY);
 

@@ -118,7 +118,7 @@ describe('the configuration of the base branch', () => {
     expect(tasks).toEqual([]);
     expect(summaryOf(pull)).toMatch(/assay\.yml:1: .*ignor.*ignore/);
     expect(summaryOf(pull)).toMatch(/assay\.yml:2: .*at most 50/);
-    expect(checkOf(pull)).toMatchObject({ conclusion: 'neutral', title: expect.stringContaining('failed') });
+    expect(checkOf(pull)).toMatchObject({ conclusion: 'failure', title: expect.stringContaining('failed') });
   });
 
   test('decides what is reviewed unasked, and a gate lets the rest pass', { tags: 'slow' }, async () => {

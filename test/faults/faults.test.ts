@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { holdPlace, leaveLine } from '../../lib/store/line.ts';
 import { openTable } from '../../lib/store/table.ts';
+import { holdPlace, leaveWaitlist } from '../../lib/store/waitlist.ts';
 import { burst } from '../bench/scale-burst.ts';
 import { BASE } from '../e2e/world.ts';
 import { createRepository } from '../support/repository.ts';
@@ -57,10 +57,10 @@ test('with one vCPU to spare and GitHub taking nothing new for a time, a small r
   const tasks = aws.tasks.length;
 
   const pulls = await burst(lane.deployment, tree, [3, 1]);
-  await leaveLine(table, large.run);
+  await leaveWaitlist(table, large.run);
   expect(pulls.map(({ reviewed }) => reviewed)).toEqual([true, true, true, true]);
   expect(pulls.toSorted((a, b) => a.run.stoppedAt - b.run.stoppedAt).at(-1).busy).toBe(true);
-  expect(pulls.filter(({ run }) => run.states.includes('In line'))).toHaveLength(3);
+  expect(pulls.filter(({ run }) => run.states.includes('Waitlisted'))).toHaveLength(3);
   expect(aws.tasks.length - tasks).toBe(4);
   expect(pulls.map(({ pull }) => pull.comments[0].edits.length).every((edits) => edits <= 1)).toBe(true);
   expect(await leftInTable(aws)).toEqual([]);

@@ -113,8 +113,8 @@ export async function startLane({ instances = 2 } = {}) {
       const states = since().runs.map(({ status, states }) => `${status} in ${states.at(-1)}`);
       throw new Error(`It never ended. Its runs: ${states.join(', ')}. Its last call: ${calls.at(-1).name}`);
     };
-    const settle = () => Promise.race([rest(), sleep(LONGEST_MS, undefined, { ref: false }).then(giveUp)]);
-    await settle();
+    const restOrGiveUp = () => Promise.race([rest(), sleep(LONGEST_MS, undefined, { ref: false }).then(giveUp)]);
+    await restOrGiveUp();
     meet = () => undefined;
     if (
       github.webhooks.deliveries.some(
@@ -122,7 +122,7 @@ export async function startLane({ instances = 2 } = {}) {
       )
     ) {
       await aws.fireSchedule('Redelivery');
-      await settle();
+      await restOrGiveUp();
     }
     const reached = strikes.some(({ struck }) => struck > 0);
     return { calls, reached, pull, ...(await judge({ deployment, repo, pull, schedule, known, ...since() })) };

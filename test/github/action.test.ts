@@ -40,11 +40,8 @@ async function runStep({ env, pull }, { inputs = {}, name = 'pull_request', even
       resolve({ status: child.exitCode, log }),
     );
   });
-  const written = new Map(
-    readFileSync(output, 'utf8')
-      .split('\n')
-      .map((line) => line.split(/=(.*)/)),
-  );
+  const blocks = readFileSync(output, 'utf8').matchAll(/^(.+)<<(.+)\n([\s\S]*?)\n\2$/gm);
+  const written = new Map([...blocks].map(([, key, , value]) => [key, value]));
   const outputs = Object.entries(ACTION.outputs).map(([key, { value }]) => [
     key,
     written.get(/review\.outputs\.(\S+)/.exec(value)[1]),

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { readFailedChecks, setCheck } from '../../lib/github/checks.ts';
-import { readFates } from '../../lib/github/fates.ts';
+import { readFeedback } from '../../lib/github/feedback.ts';
 import { fileReader, readBranchTip } from '../../lib/github/files.ts';
 import { canWrite } from '../../lib/github/people.ts';
 import { hasMovedOn, readChangedPaths, readClosingIssues, readPull } from '../../lib/github/pull.ts';
@@ -146,8 +146,8 @@ describe('threads', () => {
 });
 
 describe('the fate of a finding', () => {
-  const fatesOf = async ({ github, pull }) =>
-    readFates(github, pull, await readThreads(github, pull), (body) => body.startsWith('/review dismiss'));
+  const feedbackOn = async ({ github, pull }) =>
+    readFeedback(github, pull, await readThreads(github, pull), (body) => body.startsWith('/review dismiss'));
 
   it('is decided by people with write access alone', async () => {
     const world = await connect({}, { author: 'stranger', fork: true });
@@ -162,7 +162,7 @@ describe('the fate of a finding', () => {
       record.react(thumbed.comments[0], 'THUMBS_DOWN', outsider);
     await record.reply(heckled, '/review dismiss', 'stranger');
     await record.resolve(heckled, 'stranger');
-    expect(await fatesOf(world)).toEqual([
+    expect(await feedbackOn(world)).toEqual([
       { finding: 'f8', dismissed: true, resolved: false, reason: '/review dismiss The list is never empty.' },
       { finding: 'f9', dismissed: true, resolved: true, reason: 'On purpose.' },
       { finding: 'f10', dismissed: false, resolved: false, thumbs: 'up' },
@@ -175,6 +175,6 @@ describe('the fate of a finding', () => {
     await world.publish([findingAt(10)]);
     await world.record.push(world.source.commit({ 'a.txt': numbered(40, { 10: 'mended', 30: 'thirty' }) }));
     await world.record.resolve(world.record.threads[0], 'author');
-    expect(await fatesOf(world)).toEqual([{ finding: 'f10', dismissed: false, resolved: true }]);
+    expect(await feedbackOn(world)).toEqual([{ finding: 'f10', dismissed: false, resolved: true }]);
   });
 });

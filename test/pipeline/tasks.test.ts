@@ -2,9 +2,9 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Config } from '../../lib/config/schema.ts';
 import { failedReport } from '../../lib/findings/report.ts';
-import { NOT_QUEUED, setbackOf, waitOut } from '../../lib/pipeline/queue.ts';
+import { NOT_QUEUED, setbackOf, waitOut } from '../../lib/pipeline/capacity/setbacks.ts';
 import { Settings } from '../../lib/pipeline/settings.ts';
-import { allowanceOf, combinedReport, shardsFor, spentBy } from '../../lib/pipeline/tasks.ts';
+import { allowanceOf, combinedReport, shardsFor, spentBy } from '../../lib/pipeline/spending/tasks.ts';
 
 const settings = Settings.parse({});
 const briefWith = (limits) => ({ config: Config.parse({ limits }), pull: { base: 'b', head: 'h' }, admittedAt: 0 });

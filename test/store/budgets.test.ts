@@ -28,9 +28,9 @@ test('a budget gives less as it runs low, then says when it refills, and does', 
   const { clock, of } = await account([{ per: 'user', capacity: '$6.00', rate: '$5.00/day' }]);
   expect(await of().reserve(hold('a'), OPUS)).toEqual({ usd: 5 });
   await expect(of().reserve(hold('b'), OPUS)).rejects.toThrow(BudgetBusyError);
-  await of().settle('a', costing(4));
+  await of().charge('a', costing(4));
   expect(await of().reserve(hold('b'), OPUS)).toEqual({ usd: 2, shortage: expect.stringContaining('had $2.00 left') });
-  await of().settle('b', costing(2));
+  await of().charge('b', costing(2));
   await expect(of('ADA').reserve(hold('c'), OPUS)).rejects.toThrow(/is used up.* by 2030-01-02 12:0[01] UTC/);
   expect(await of('bob').reserve(hold('d'), OPUS)).toEqual({ usd: 5 });
   clock.now += 24 * HOUR;
@@ -44,7 +44,7 @@ test('a budget for some models counts those alone', async () => {
   await of().reserve(hold('a'), ['claude-sonnet-5-5']);
   expect(await balances()).toEqual([]);
   await of().reserve(hold('b'), OPUS);
-  await of().settle('b', () => [...costing(1, OPUS[0])(), ...costing(2, 'claude-sonnet-5-5')(), ...costing(0.5)()]);
+  await of().charge('b', () => [...costing(1, OPUS[0])(), ...costing(2, 'claude-sonnet-5-5')(), ...costing(0.5)()]);
   expect(await balances()).toMatchObject([{ name: 'acme/r1', freeUsd: 8.5 }]);
 });
 
@@ -52,7 +52,7 @@ test('a hold that nobody settles ends by itself, as spent', async () => {
   const { clock, of, balances } = await account([{ per: 'deployment', capacity: '$1,000', rate: '$1/month' }]);
   await of().reserve(hold('lost'), OPUS);
   clock.now += 2 * HOUR;
-  await of().settle('lost', costing(0));
+  await of().charge('lost', costing(0));
   expect(await balances()).toMatchObject([{ freeUsd: expect.closeTo(995, 1) }]);
 });
 
@@ -96,11 +96,11 @@ test('50 racing reviews, with crashes and repeats, never overdraw a budget or lo
         }
         if (fate === 'repeats every step') expect((await budgets.reserve(hold(run, cap), OPUS)).usd).toBe(granted.usd);
         const cost = fate === 'crashes before it spends' ? 0 : (granted.usd * percentUsed) / 100;
-        const settle = () => budgets.settle(run, costing(cost));
+        const charge = () => budgets.charge(run, costing(cost));
         add(spent, names, cost);
-        if (fate.startsWith('crashes')) return crashed.push(settle);
+        if (fate.startsWith('crashes')) return crashed.push(charge);
         add(promised, names, cost - granted.usd);
-        await Promise.all(fate === 'ends' ? [settle()] : [settle(), settle()]);
+        await Promise.all(fate === 'ends' ? [charge()] : [charge(), charge()]);
       }),
     );
     await Promise.all(crashed.map((recover) => recover()));

@@ -5,7 +5,7 @@ import {
   MIN_OUTCOMES,
   RECENT_OUTCOMES,
   tallyOutcomes,
-} from '../../pipeline/learning.ts';
+} from '../../pipeline/learning/learning.ts';
 import { oneLine } from '../../report/plain-text.ts';
 import type { Outcome } from '../../store/outcomes.ts';
 import { groups, textTable } from './tables.ts';

@@ -32,7 +32,7 @@ export async function openDebtAccount(context: StepContext, run: string, wish: D
 
 /** For a report that is given up. Its calls stay in the repository's memory, and the next report is charged for them. */
 export const releaseDebtAccount = ({ table, settings }: StepContext, run: string, place: Place): Promise<void> =>
-  budgetsOf(table, settings.budgets, place).settle(run, () => []);
+  budgetsOf(table, settings.budgets, place).charge(run, () => []);
 
 /** Charges what the report cost, and gives back the rest. It can be called twice. */
 export async function closeDebtAccount(context: StepContext, run: string, { place }: DebtBrief, report: DebtReport) {
@@ -45,7 +45,7 @@ export async function closeDebtAccount(context: StepContext, run: string, { plac
     pass: `debt-${pass}`,
     model: model || undefined,
   }));
-  await budgetsOf(table, settings.budgets, place).settle(run, () => records);
+  await budgetsOf(table, settings.budgets, place).charge(run, () => records);
   const first = await recordSpend(bucket, run, Date.parse(report.date), records);
   if (first) context.measure('ModelCostUsd', report.usage.costUsd);
 }

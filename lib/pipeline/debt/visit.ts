@@ -14,8 +14,8 @@ import {
   type Place,
 } from '../../store/debt.ts';
 import { withdrawGrants } from '../../store/grants.ts';
-import { issueGrant } from '../accounts.ts';
 import { TASK_OVERHEAD_SECONDS } from '../settings.ts';
+import { issueGrant } from '../spending/accounts.ts';
 import { type StepContext, StepInput } from '../step.ts';
 import { TaskFailure } from '../task-failure.ts';
 import { closeDebtAccount, openDebtAccount, releaseDebtAccount } from './account.ts';

@@ -1,12 +1,12 @@
 import type * as z from 'zod';
 import { redact } from '../../secrets/redact.ts';
-import { leaveLine } from '../../store/line.ts';
-import { revokeTokens, settleTasks } from '../accounts.ts';
-import { Queue, setbackOf, waitOut } from '../queue.ts';
-import { showStatus } from '../show.ts';
+import { leaveWaitlist } from '../../store/waitlist.ts';
+import { Queue, setbackOf, waitOut } from '../capacity/setbacks.ts';
+import { showStatus } from '../publish/status.ts';
+import { chargeTasks, revokeTokens } from '../spending/accounts.ts';
+import { combinedReport, tasksOf } from '../spending/tasks.ts';
 import { admitted, type StepContext, StepInput, whileClaimed } from '../step.ts';
 import { budgetRefusal, TaskFailure } from '../task-failure.ts';
-import { combinedReport, tasksOf } from '../tasks.ts';
 
 export const AggregateInput = StepInput.extend({ failure: TaskFailure.nullable(), queue: Queue });
 
@@ -16,7 +16,7 @@ export async function aggregate(step: StepContext, { run, failure, queue }: z.in
   const { brief, files, table, settings } = context;
   await revokeTokens(context);
   const tasks = await tasksOf(table, files, run);
-  await settleTasks(context, tasks);
+  await chargeTasks(context, tasks);
   const { result, grantedAt = Date.now() } = (budgetRefusal(failure) ? undefined : tasks.at(-1)) ?? {};
 
   const setback = setbackOf(result, failure);
@@ -25,11 +25,11 @@ export async function aggregate(step: StepContext, { run, failure, queue }: z.in
   if (longer) {
     step.measure('Waits', 1);
     step.log(`Queued for ${longer.seconds} s. ${redact(setback.reason)}`);
-    await whileClaimed(context, async () => void (await showStatus(context, brief, setback)));
+    await whileClaimed(context, async (turn) => void (await showStatus(context, turn, setback)));
     return { next: 'wait', queue: longer, failure: null };
   }
   await files.report.write(combinedReport(brief, tasks, result?.ended ? undefined : setback?.reason));
   // Publishing needs no task, and may have to wait for GitHub.
-  await leaveLine(table, run);
+  await leaveWaitlist(table, run);
   return { next: 'publish' };
 }

@@ -4,12 +4,12 @@ import { readFailedChecks } from '../../github/checks.ts';
 import { GitHubError } from '../../github/errors.ts';
 import { readClosingIssues } from '../../github/pull.ts';
 import { othersThreads } from '../../github/threads.ts';
+import { readReception, verdictsOfPeople } from '../../pull/reception.ts';
 import { listOutcomes } from '../../store/outcomes.ts';
 import { CONTEXT_PARTS, type ContextPart } from '../../store/runs.ts';
 import { TrackerTokens } from '../../tickets/access.ts';
 import { fetchTickets } from '../../tickets/tickets.ts';
-import { lessonsFrom, RECENT_OUTCOMES } from '../learning.ts';
-import { dismissedIn, readReception } from '../outcomes.ts';
+import { lessonsFrom, RECENT_OUTCOMES } from '../learning/learning.ts';
 import { DeploymentError, variable } from '../settings.ts';
 import { type Admitted, admitted, type StepContext, StepInput } from '../step.ts';
 
@@ -44,9 +44,9 @@ async function trackerTickets({ brief: { pull, config }, settings, readSecret }:
 
 const SOURCES: Record<ContextPart, (context: Admitted) => Promise<Part>> = {
   // The one source that a review cannot do without: it would repeat what others have said or dismissed.
-  async threads(context) {
-    const reception = await readReception(context, context.brief.pull);
-    return { threads: othersThreads(reception.threads), dismissed: dismissedIn(reception) };
+  async threads({ github, settings, brief }) {
+    const reception = await readReception({ github, word: settings.command }, brief.pull, { dismissed: {} });
+    return { threads: othersThreads(reception.threads), ...verdictsOfPeople(reception) };
   },
   async tickets(context) {
     const parts = await Promise.all([

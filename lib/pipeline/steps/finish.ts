@@ -1,5 +1,5 @@
-import { closeAccount } from '../accounts.ts';
-import { conclude } from '../conclude.ts';
+import { conclude } from '../publish/conclude.ts';
+import { closeAccount } from '../spending/accounts.ts';
 import { admitted, type StepContext, type StepInput, whileClaimed } from '../step.ts';
 
 /** Writes the summary and the check, and ends the run. */

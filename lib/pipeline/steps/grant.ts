@@ -1,9 +1,9 @@
 import type * as z from 'zod';
 import { Assignment } from '../../store/grants.ts';
-import { closeAccount, issueGrant, reserveFor, settleTasks } from '../accounts.ts';
 import { TASK_OVERHEAD_SECONDS } from '../settings.ts';
+import { chargeTasks, closeAccount, issueGrant, reserveFor } from '../spending/accounts.ts';
+import { allowanceOf, tasksOf } from '../spending/tasks.ts';
 import { admitted, type StepContext, StepInput } from '../step.ts';
-import { allowanceOf, tasksOf } from '../tasks.ts';
 
 export const GrantInput = StepInput.extend({ shard: Assignment.shape.shard });
 
@@ -12,7 +12,7 @@ export async function grant(step: StepContext, { run, shard }: z.infer<typeof Gr
   const context = await admitted(step, run);
   const { brief, files, table } = context;
   const earlier = shard ? [] : await tasksOf(table, files, run);
-  if (!shard) await settleTasks(context, earlier);
+  if (!shard) await chargeTasks(context, earlier);
   const { maxCostUsd, seconds } = allowanceOf(brief, shard, earlier);
   const grantedAt = Date.now();
   const task = `${grantedAt}-${shard ? `shard-${shard.index}` : 'whole'}`;

@@ -1,6 +1,7 @@
 import * as z from 'zod';
+import { showProgress } from '../../pull/show.ts';
 import { runOfResult } from '../../store/runs.ts';
-import { showProgress } from '../show.ts';
+import { hostOf } from '../publish/host.ts';
 import { admitted, type StepContext, type StepInput, whileClaimed } from '../step.ts';
 
 /** The bucket's event for the report of a task's checks. */
@@ -12,8 +13,8 @@ export const ProgressInput = z
 export async function progress(step: StepContext, { run }: StepInput): Promise<void> {
   const context = await admitted(step, run);
   const { files, brief } = context;
-  await whileClaimed(context, async () => {
+  await whileClaimed(context, async (turn) => {
     if (await files.report.find()) return;
-    await showProgress(context, brief, { state: 'in-progress', checks: await files.checks.read() });
+    await showProgress(hostOf(context, turn, brief), { state: 'in-progress', checks: await files.checks.read() });
   });
 }

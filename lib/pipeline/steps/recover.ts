@@ -1,17 +1,22 @@
 import * as z from 'zod';
-import { Config } from '../../config/schema.ts';
-import { closeCheck } from '../../github/checks.ts';
+import { ConfigError } from '../../config/load.ts';
 import { GitHubError } from '../../github/errors.ts';
-import { readPull } from '../../github/pull.ts';
+import { closeCheck } from '../../github/own-check.ts';
+import { type Pull, readPull } from '../../github/pull.ts';
 import { clearPendingReview } from '../../github/review.ts';
+import { readFacts } from '../../pull/facts.ts';
+import { failedGroupCheck } from '../../pull/merge-queue.ts';
+import { showCheck, showFailure } from '../../pull/show.ts';
+import { subjectOf } from '../../pull/state.ts';
 import type { Turn } from '../../store/pulls.ts';
-import { closeAccount } from '../accounts.ts';
-import { conclude, postFindings } from '../conclude.ts';
-import { checkOf, showFailure, subjectOf } from '../show.ts';
+import { setGroupCheck } from '../admission/merge-queue.ts';
+import { conclude, postFindings } from '../publish/conclude.ts';
+import { checkOf, hostOf } from '../publish/host.ts';
+import { closeAccount } from '../spending/accounts.ts';
+import { combinedReport, tasksOf } from '../spending/tasks.ts';
 import { type Admitted, inTurn, type RunContext, runContext, type StepContext, StepInput } from '../step.ts';
-import { combinedReport, tasksOf } from '../tasks.ts';
 import { Trigger } from '../trigger.ts';
-import { postAnswer } from './respond.ts';
+import { answerWith } from './respond.ts';
 
 const Ended = z.object({ name: z.string(), status: z.string(), input: z.string(), error: z.string().nullish() });
 
@@ -50,7 +55,7 @@ async function endRun(context: Admitted, input: Input): Promise<void> {
   const { brief, run, github } = context;
   const problem = explain(input);
   await closeAccount(context, { stopped: true });
-  if (brief.question) return postAnswer(context, { ok: false, problem });
+  if (brief.question) return answerWith(context, { ok: false, problem });
   await inTurn(context, brief.target, async (turn) => {
     if (turn.state.claim?.run === run) {
       await publishWhatIsDone(context, turn, problem);
@@ -65,13 +70,23 @@ async function endRun(context: Admitted, input: Input): Promise<void> {
 
 /** If Admit itself failed or was never reached, nobody knows whether a review was due. Silence would look like one that is not. */
 async function reportUnadmitted(context: RunContext, { target, cause }: Trigger, problem: string): Promise<void> {
-  const commanded = cause.kind === 'rerun' || (cause.kind === 'comment' && cause.command?.name === 'review');
-  if (!commanded && (cause.kind !== 'change' || cause.label !== undefined)) return;
-  await inTurn(context, target, async ({ state }) => {
+  if (cause.kind === 'queue') return setGroupCheck(context, target, cause, failedGroupCheck(cause, problem));
+  const asks = cause.kind === 'comment' && ['review', 'resume', 'override'].includes(cause.command?.name ?? '');
+  if (!asks && cause.kind !== 'rerun' && cause.kind !== 'change') return;
+  await inTurn(context, target, async (turn) => {
     const pull = await readPull(context.github, target);
-    const covered = [state.claim, state.finished].some((review) => review?.subject === subjectOf(pull));
-    if (pull.state !== 'open' || pull.draft || state.paused || covered) return;
-    await showFailure(context, { pull, config: Config.parse({}), previous: state.previous }, [problem]);
+    if (pull.state !== 'open' || turn.state.claim?.subject === subjectOf(pull)) return;
+    const host = hostOf(context, turn, { target, pull });
+    const { configOf } = host;
+    // What kept Admit from the configuration may still be there.
+    host.configOf = (of: Pull) =>
+      configOf(of).catch((error: unknown) => {
+        if (!(error instanceof GitHubError)) throw error;
+        return new ConfigError('The configuration', [{ message: error.message }]);
+      });
+    const facts = await readFacts(host);
+    const undue = facts.skip || pull.draft || turn.state.paused || (cause.kind === 'change' && cause.label);
+    await (facts.review || undue ? showCheck(host, facts) : showFailure(host, facts.gate, [problem]));
   });
 }
 

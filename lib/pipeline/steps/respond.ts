@@ -1,49 +1,25 @@
 import type * as z from 'zod';
-import { canWrite } from '../../github/people.ts';
-import { resolveThread } from '../../github/replies.ts';
-import { readThreads } from '../../github/threads.ts';
-import { answerReply } from '../../report/replies.ts';
-import type { Result } from '../../store/runs.ts';
-import { closeAccount } from '../accounts.ts';
-import { ANSWERED } from '../admission/question.ts';
-import { CONCEDED } from '../outcomes.ts';
-import { say } from '../say.ts';
-import { refresh } from '../show.ts';
+import { readPull } from '../../github/pull.ts';
+import { type Answer, postAnswer } from '../../pull/commands/question.ts';
+import { hostOf } from '../publish/host.ts';
+import { closeAccount } from '../spending/accounts.ts';
+import { tasksOf } from '../spending/tasks.ts';
 import { type Admitted, admitted, inTurn, type StepContext, StepInput } from '../step.ts';
 import { budgetRefusal, TaskFailure } from '../task-failure.ts';
-import { tasksOf } from '../tasks.ts';
 
 export const RespondInput = StepInput.extend({ failure: TaskFailure.nullable() });
 
 /** Posts the answer to the run's question, or says that there is none. */
-export async function postAnswer(context: Admitted, answer: Result['answer']): Promise<void> {
-  const { github, brief } = context;
-  const { pull, question, sender } = brief;
+export async function answerWith(
+  context: Admitted,
+  answer: Answer = { ok: false, problem: 'The task did not finish.' },
+) {
+  const { target, question, sender, pull: asked } = context.brief;
   if (!question) return;
-  await inTurn(context, brief.target, async (turn) => {
-    const threads = question.thread ? await readThreads(github, pull) : [];
-    const thread = threads.find(({ id }) => id === question.thread?.id);
-    if (question.thread && !thread) return;
-    const said = thread?.comments.find(({ replyKey }) =>
-      [ANSWERED, CONCEDED].some((key) => replyKey === key + question.comment),
-    );
-
-    // Anyone may be told that they are right, but only a maintainer's argument takes a finding away.
-    const withdrawn = answer?.ok && answer.concedes && (await canWrite(github, pull, sender));
-    const text = answer?.ok
-      ? answer
-      : { body: `This could not be answered. ${answer?.problem ?? 'The task did not finish.'}` };
-    const links = {
-      repoUrl: pull.repoUrl,
-      base: answer?.ok ? answer.base : pull.base,
-      head: pull.head,
-      rulesCommit: pull.base,
-    };
-    const key = (withdrawn ? CONCEDED : ANSWERED) + question.comment;
-    if (!said) await say(context, pull, thread, answerReply(text, { key, links }));
-    if (!withdrawn || !thread) return;
-    await resolveThread(github, thread);
-    await refresh(context, turn, brief);
+  await inTurn(context, target, async (turn) => {
+    // A concession changes the check, which must be that of the pull request as it is now.
+    const pull = answer.ok && answer.concedes ? await readPull(context.github, target) : asked;
+    await postAnswer(hostOf(context, turn, { target, pull }), sender, question, answer, asked.head);
   });
 }
 
@@ -51,6 +27,6 @@ export async function respond(step: StepContext, { run, failure }: z.infer<typeo
   const context = await admitted(step, run);
   await closeAccount(context);
   const problem = budgetRefusal(failure);
-  if (problem) return postAnswer(context, { ok: false, problem });
-  await postAnswer(context, (await tasksOf(context.table, context.files, run)).at(-1)?.result?.answer);
+  if (problem) return answerWith(context, { ok: false, problem });
+  await answerWith(context, (await tasksOf(context.table, context.files, run)).at(-1)?.result?.answer);
 }

@@ -1,4 +1,4 @@
-import { postFindings } from '../conclude.ts';
+import { postFindings } from '../publish/conclude.ts';
 import { admitted, type StepContext, type StepInput, whileClaimed } from '../step.ts';
 
 /** Posts the confirmed findings as one review, and the replies in threads. */

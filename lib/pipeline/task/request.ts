@@ -9,7 +9,7 @@ import type { Bucket } from '../../store/bucket.ts';
 import type { Grant } from '../../store/grants.ts';
 import { type Brief, CONTEXT_PARTS, type RunFiles, reportOf, runFiles } from '../../store/runs.ts';
 
-const LISTS = ['tickets', 'failedChecks', 'threads', 'lessons', 'dismissed', 'notices'] as const;
+const LISTS = ['tickets', 'failedChecks', 'threads', 'lessons', 'dismissed', 'resolved', 'notices'] as const;
 
 async function gatherContext(files: RunFiles, { context, question }: Brief): Promise<ReviewContext> {
   const parts = question ? [] : await Promise.all(CONTEXT_PARTS.map((part) => files.context(part).read()));

@@ -1,7 +1,7 @@
 import type { Installation } from '../../github/app.ts';
 import { allowsOwner } from '../allowed-owners.ts';
 import type { Deployment } from '../deployment.ts';
-import { BASIC_PERMISSIONS, EVENTS, FEATURES, lacking, permissionName, permissionsFor } from '../needs.ts';
+import { BASIC_PERMISSIONS, eventsFor, FEATURES, lacking, permissionName, permissionsFor } from '../needs.ts';
 import type { Registration } from '../registration.ts';
 import { fault, ok, type Verdict, warning } from './result.ts';
 
@@ -11,8 +11,8 @@ export function checkPermissions({ permissions, settingsUrl }: Registration): Ve
   const where = `${settingsUrl}/permissions`;
   const missing = lacking(permissions, BASIC_PERMISSIONS).join(', ');
   const needless = lacking(ALL_PERMISSIONS, permissions).join(', ');
-  const off = FEATURES.filter(({ permission }) => permissions[permission] !== 'write').map(
-    ({ name, permission }) => ` Off: "${name}" (needs ${permissionName(permission, 'write')}).`,
+  const off = FEATURES.filter(({ permission, level }) => lacking(permissions, { [permission]: level }).length > 0).map(
+    ({ name, permission, level, caveat }) => ` Off: "${name}" (needs ${permissionName(permission, level)}). ${caveat}`,
   );
   return [
     missing
@@ -25,7 +25,9 @@ export function checkPermissions({ permissions, settingsUrl }: Registration): Ve
 export function checkEvents({ events, permissions, settingsUrl }: Registration): Verdict {
   // An App that writes checks hears of Re-run without subscribing.
   const implied = (event: string) => event.startsWith('check_') && permissions.checks === 'write';
-  const missing = EVENTS.filter((event) => !events.includes(event) && !implied(event)).join(', ');
+  const missing = eventsFor(permissions)
+    .filter((event) => !events.includes(event) && !implied(event))
+    .join(', ');
   return missing
     ? fault(`The App does not subscribe to ${missing}.`, `Subscribe at ${settingsUrl}/permissions.`)
     : ok('The App hears of pull requests, comments and checks.');

@@ -1,0 +1,119 @@
+import { answerQuestion } from '../ask/answer.ts';
+import { ConfigError } from '../config/load.ts';
+import { canWrite } from '../github/people.ts';
+import { admit } from '../pull/admission/admit.ts';
+import { type Decision, nothing, PLAIN_REVIEW } from '../pull/admission/decision.ts';
+import { admitWish, termsOf } from '../pull/admission/review.ts';
+import { type Answer, postAnswer } from '../pull/commands/question.ts';
+import { checkFrom, readFacts } from '../pull/facts.ts';
+import type { Admission, Check } from '../pull/host.ts';
+import { groupCheck } from '../pull/merge-queue.ts';
+import { showCheck } from '../pull/show.ts';
+import { overrideOf, subjectOf } from '../pull/state.ts';
+import type { JobEvent } from './event.ts';
+import type { Machine, TokenHost } from './host.ts';
+import { causeOf, withRequest } from './request.ts';
+import { type PullResult, reviewPull } from './review.ts';
+
+/** The events that a review is always made for. Any other repeats the commit's result, if it has one. */
+const REVIEWED_AGAIN = ['opened', 'synchronize', 'reopened', 'ready_for_review'];
+const AFTERWORD = 'Re-run the failed job of Assay for the check to show it.';
+
+export interface Job {
+  event: JobEvent;
+  /** `withheld` where GitHub keeps the key from the job. */
+  model: 'on' | 'off' | 'withheld';
+}
+
+export interface JobResult {
+  /** Absent if the job is no check of the pull request, and made no review. */
+  check?: Check;
+  review?: PullResult;
+  /** Why there is no review. */
+  why?: string;
+}
+
+function admissionOf(host: TokenHost, { event, model }: Job): Admission {
+  const { cause, sender, isCheck } = event;
+  return Object.assign(host, {
+    sender,
+    hasModel: model === 'on',
+    hearsEveryPush: false,
+    // A job that cannot post leaves no record, so a push is taken to follow a review.
+    reviewedBefore: host.record.memory !== undefined || (cause?.kind === 'change' && cause.action === 'synchronize'),
+    afterword: isCheck ? undefined : AFTERWORD,
+    // The workflow's `concurrency` lets one job run at a time.
+    isUnderWay: async () => false,
+    stopReview: async () => false,
+  });
+}
+
+async function decide(host: TokenHost, job: Job): Promise<Decision> {
+  const { github, pull, state } = host;
+  const { cause, head, rerunBy } = job.event;
+  const admission = admissionOf(host, job);
+  if (!cause || cause.kind === 'queue') return nothing('This event asks for nothing.');
+  if (cause.kind === 'dispatch') return admitWish(admission, PLAIN_REVIEW);
+  if (cause.kind !== 'change') {
+    const unheard = host.mute && !(cause.kind === 'comment' && cause.command?.name === 'review');
+    if (unheard) return nothing('With the input post off, only a review can be asked for.');
+    return admit(admission, cause).catch((error: unknown) => host.tolerate(error) ?? nothing(causeOf(error)));
+  }
+  if (head !== undefined && head !== pull.head) return nothing('The pull request has moved on.');
+  if (overrideOf(state, pull)) return nothing('The gate is overridden.');
+  // A job without the key must not put its own look in the place of a review that a maintainer asked for.
+  const outdone = job.model === 'withheld' && state.finished?.subject === subjectOf(pull);
+  const again = !outdone && (rerunBy !== undefined || REVIEWED_AGAIN.includes(cause.action));
+  const vouched = rerunBy !== undefined && head === pull.head && (await canWrite(github, pull, rerunBy));
+  return admit(admission, cause, { again, allowed: vouched || job.model !== 'on' });
+}
+
+async function answer(host: TokenHost, machine: Machine, sender: string, decision: Decision & { next: 'answer' }) {
+  const { loaded, question, requested } = decision;
+  await host.flush();
+  const answered = await withRequest(host, termsOf(host.pull, loaded, requested), async (request): Promise<Answer> => {
+    const given = await machine.withHost(request.config, (engine) => answerQuestion(request, engine, question));
+    return given.ok ? { ...given, base: request.change.base.id } : given;
+  }).catch((error: unknown): Answer => ({ ok: false, problem: causeOf(error) }));
+  await postAnswer(host, sender, question, answered).catch((error: unknown) => host.tolerate(error));
+}
+
+async function review(host: TokenHost, machine: Machine, job: Job, decision: Decision & { next: 'review' }) {
+  const { pull, state } = host;
+  const { gate } = decision.loaded.config;
+  const provisional = job.model === 'withheld';
+  const result = await reviewPull(host, machine, { ...decision, provisional });
+  const { report, posting } = result;
+  const unfinished = posting?.state === 'failed' || (provisional && gate !== 'off');
+  const review = unfinished && report.status === 'complete' ? { ...report, status: 'partial' as const } : report;
+  const overtaken = posting?.state === 'overtaken';
+  await showCheck(host, { head: pull.head, gate, override: overrideOf(state, pull), review, overtaken });
+  return result;
+}
+
+/** The result that a job's commit has already. A job that is skipped or merely succeeds would pass a required check. */
+async function standingCheck(host: TokenHost, { head }: JobEvent): Promise<Check | undefined> {
+  if (head !== undefined && head !== host.pull.head) {
+    const loaded = await host.configOf(host.pull);
+    const gate = loaded instanceof ConfigError ? 'unknown' : loaded.config.gate;
+    return checkFrom(
+      { head, gate, halt: { state: 'unreviewed', reason: 'The pull request has moved on.' } },
+      host.word,
+    );
+  }
+  if (!host.check) await showCheck(host, await readFacts(host));
+  return host.check;
+}
+
+/** Does what the event of a workflow asks for. */
+export async function runJob(host: TokenHost, machine: Machine, job: Job): Promise<JobResult> {
+  const { event } = job;
+  if (event.cause?.kind === 'queue') return { check: await groupCheck(host, event.cause) };
+  const decision = await decide(host, job);
+  const made = decision.next === 'review' ? await review(host, machine, job, decision) : undefined;
+  if (decision.next === 'answer') await answer(host, machine, event.sender, decision);
+  if (!made) await host.flush();
+  const why = decision.next === 'nothing' ? decision.why : 'A question was answered.';
+  const check = event.isCheck ? await standingCheck(host, event) : made && host.check;
+  return made ? { check, review: made } : { check, why };
+}

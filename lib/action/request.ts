@@ -1,0 +1,73 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Config } from '../config/schema.ts';
+import type { ReviewContext } from '../findings/context.ts';
+import { readFailedChecks } from '../github/checks.ts';
+import { GitHubError } from '../github/errors.ts';
+import { readClosingIssues } from '../github/pull.ts';
+import { engineThread } from '../github/threads.ts';
+import { readReception, verdictsOfPeople } from '../pull/reception.ts';
+import { loadChange, resolveRange } from '../repo/change.ts';
+import { clonePull } from '../repo/clone.ts';
+import type { ReviewRequest } from '../review/host.ts';
+import { trackerAccessFromEnv } from '../tickets/access.ts';
+import { fetchTickets } from '../tickets/tickets.ts';
+import type { TokenHost } from './host.ts';
+
+export const causeOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** Adds what GitHub and the trackers know. A source that the token cannot read becomes a notice. */
+export async function gatherContext(host: TokenHost, config: Config, known: ReviewContext): Promise<ReviewContext> {
+  const { github, pull, state, record } = host;
+  const notices: string[] = [];
+  const without = (what: string) => (error: unknown) => {
+    if (!(error instanceof GitHubError)) throw error;
+    notices.push(`${what} could not be read. ${error.message}`);
+    return [];
+  };
+
+  const text = { title: pull.title, body: pull.description, branch: pull.headBranch };
+  const [reception, issues, failedChecks, tracked] = await Promise.all([
+    readReception(host, pull, state),
+    readClosingIssues(github, pull).catch(without('Linked issues')),
+    readFailedChecks(github, pull).catch(without('CI results')),
+    fetchTickets(text, config.tickets, trackerAccessFromEnv(process.env)),
+  ]);
+
+  // A thread of ours that the last report has no record of still keeps its point from being made again.
+  const remembered = new Set<string | undefined>(record.memory?.report.findings.map(({ id }) => id));
+  return {
+    ...known,
+    ...verdictsOfPeople(reception),
+    tickets: [...issues, ...tracked.tickets],
+    failedChecks,
+    threads: reception.threads.filter(({ finding }) => !remembered.has(finding)).map(engineThread),
+    notices: [...notices.sort(), ...tracked.notices, ...known.notices],
+  };
+}
+
+/** Clones the pull request, and gives `use` all that the engine needs to know. */
+export async function withRequest<Result>(
+  { pull, token, record }: TokenHost,
+  { config, context }: Pick<ReviewRequest, 'config' | 'context'>,
+  use: (request: ReviewRequest) => Promise<Result>,
+): Promise<Result> {
+  const seconds = config.limits.timeoutSeconds;
+  const dir = await mkdtemp(join(tmpdir(), 'assay-pull-'));
+  const signal = AbortSignal.timeout(Math.ceil(seconds * 1000));
+  try {
+    const repo = await clonePull(dir, { ...pull, url: pull.cloneUrl, token }, signal).catch((cause: unknown) => {
+      const why = signal.aborted ? `It took more than ${seconds} s.` : causeOf(cause);
+      throw new Error(`${pull.cloneUrl} could not be cloned. ${why}`, { cause });
+    });
+    try {
+      const change = await loadChange(await resolveRange(repo, pull), config.ignore);
+      return await use({ change, config, context, previous: record.memory?.report });
+    } finally {
+      await repo.close();
+    }
+  } finally {
+    await rm(dir, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,103 @@
+import { mkdtemp, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { asStep, type Ending, failed, reviewed, unreviewed } from '../../action/ending.ts';
+import { Payload, readJobEvent } from '../../action/event.ts';
+import { TokenHost } from '../../action/host.ts';
+import { type Job, runJob } from '../../action/job.ts';
+import { ConfigError } from '../../config/load.ts';
+import type { Config } from '../../config/schema.ts';
+import type { Report } from '../../findings/report.ts';
+import type { Pull } from '../../github/pull.ts';
+import { passes } from '../../pull/gate.ts';
+import type { Check } from '../../pull/host.ts';
+import { failedGroupCheck } from '../../pull/merge-queue.ts';
+import type { ChangedFile } from '../../repo/changed-files.ts';
+import { redactAll } from '../../secrets/redact.ts';
+import { EXIT, isUsageError, messageOf, UsageError } from '../exit.ts';
+import { readJsonFile } from '../json-file.ts';
+import { renderReport } from '../render-report.ts';
+import type { ReviewOptions } from '../review.ts';
+import { openPull } from './access.ts';
+import { configWith, thisMachine } from './review.ts';
+
+const NO_KEY =
+  'No model ran, because this workflow has no ANTHROPIC_API_KEY. GitHub keeps secrets from the pull_request workflows of forks and of Dependabot.';
+
+export interface ActionOptions extends Pick<ReviewOptions, 'maxCost' | 'timeout' | 'model'> {
+  post?: boolean;
+  pullRequest?: string;
+  failOn?: Config['gate'];
+}
+
+function exitOf(check: Check | undefined): number {
+  if (!check || (passes(check) && check.ground !== 'incomplete')) return EXIT.done;
+  return check.ground === 'findings' ? EXIT.findings : EXIT.incomplete;
+}
+
+function addressOf(pull: string | number): string {
+  const { GITHUB_SERVER_URL, GITHUB_REPOSITORY } = process.env;
+  const number = /^#?(\d+)$/.exec(String(pull).trim())?.[1];
+  return number ? `${GITHUB_SERVER_URL}/${GITHUB_REPOSITORY}/pull/${number}` : String(pull);
+}
+
+/** Anywhere but in the jobs of forks and of Dependabot, a missing key is a mistake in the workflow, and an error. */
+function modelFor(pull: Pull, wanted: boolean): Job['model'] {
+  const { ANTHROPIC_API_KEY, ASSAY_PROVIDER, GITHUB_EVENT_NAME = '', GITHUB_ACTOR } = process.env;
+  const distrusted =
+    /^pull_request(?!_target)/.test(GITHUB_EVENT_NAME) && (pull.fork || GITHUB_ACTOR === 'dependabot[bot]');
+  if (!wanted) return 'off';
+  return distrusted && !ANTHROPIC_API_KEY && !ASSAY_PROVIDER ? 'withheld' : 'on';
+}
+
+async function saveReport(report: Report, files: ChangedFile[]) {
+  const folder = await mkdtemp(join(process.env.RUNNER_TEMP ?? tmpdir(), 'assay-'));
+  const paths = { json: join(folder, 'report.json'), sarif: join(folder, 'report.sarif') };
+  for (const format of ['json', 'sarif'] as const)
+    await writeFile(paths[format], await renderReport(report, files, { format }));
+  return paths;
+}
+
+async function act(options: ActionOptions): Promise<Ending> {
+  const { GITHUB_EVENT_PATH: path, GITHUB_EVENT_NAME: name } = process.env;
+  if (!path)
+    throw new UsageError('GITHUB_EVENT_PATH is not set. Outside a workflow, use `assay review PULL_REQUEST_URL`.');
+  const event = readJobEvent(await readJsonFile(path, Payload, 'an event of GitHub'));
+  const { cause } = event;
+  if (cause?.kind === 'queue' && !event.number) {
+    return { ...unreviewed({ check: failedGroupCheck(cause) }), exit: EXIT.incomplete };
+  }
+  if (!cause && !event.number) return { ...unreviewed({ why: 'This event asks for nothing.' }), exit: EXIT.done };
+  const named = options.pullRequest ?? event.number;
+  if (!named) throw new UsageError(`The event ${name} names no pull request. Set the input "pull-request".`);
+
+  const open = await openPull(addressOf(named));
+  let broken: ConfigError | undefined;
+  const configOf = async (pull: Pull) => {
+    const loaded = await configWith(options, open.github, pull);
+    if (loaded instanceof ConfigError && pull.number === open.pull.number) broken = loaded;
+    return loaded;
+  };
+  const host = await TokenHost.open(open, { ...options, configOf });
+  const model = modelFor(open.pull, options.model);
+  const result = await runJob(host, thisMachine({ model: model === 'on' }), { event, model });
+  const { check, review } = result;
+  if (broken && check?.ground !== 'override') {
+    return { ...failed([broken.message, check?.advice].filter(Boolean).join('\n\n')), exit: EXIT.usage };
+  }
+  const warnings = [...host.warnings];
+  if (!review) return { ...unreviewed(result, warnings), exit: exitOf(check) };
+
+  const report = redactAll(review.report, host.secrets);
+  const told = { ...review, report, check, paths: await saveReport(report, review.files), repoUrl: open.pull.repoUrl };
+  return { ...reviewed(told, model === 'withheld' ? [NO_KEY, ...warnings] : warnings), exit: exitOf(check) };
+}
+
+/** The one step of `action.yml` that holds secrets. Returns the exit status. */
+export const runAction = (options: ActionOptions): Promise<number> =>
+  asStep(() =>
+    act(options).catch((error: unknown) => ({
+      ...failed(messageOf(error)),
+      exit: isUsageError(error) ? EXIT.usage : EXIT.incomplete,
+    })),
+  );

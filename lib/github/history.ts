@@ -1,0 +1,27 @@
+import * as z from 'zod';
+import { at, type GitHub, nodesOf } from './client.ts';
+import { unless } from './errors.ts';
+import { nameOf, PULL, type PullRef, pullQuery, pullVariables } from './refs.ts';
+
+/** In milliseconds since 1970, by GitHub's clock, which shows whole seconds. */
+const Time = z.iso.datetime().transform(Date.parse);
+
+/** When the pull request last changed, and the id of its newest comment outside threads. Such ids only grow. */
+export async function readLatestActivity(github: GitHub, pull: PullRef) {
+  const comments = at('nodes', nodesOf(at('fullDatabaseId', z.coerce.number())));
+  const latest = await github.graphql(
+    pullQuery('updatedAt comments(last: 1) { nodes { fullDatabaseId } }'),
+    pullVariables(pull),
+    { what: `read when ${nameOf(pull)} last changed`, answer: at(PULL, z.object({ updatedAt: Time, comments })) },
+  );
+  return { updatedAt: latest.updatedAt, lastComment: latest.comments[0] ?? 0 };
+}
+
+/** When a comment was written, and its id if it is outside threads. Undefined once it is deleted. */
+export function readWritten(github: GitHub, id: string) {
+  const query = `query($id: ID!) { node(id: $id) {
+    ... on IssueComment { createdAt fullDatabaseId } ... on PullRequestReviewComment { createdAt }
+  } }`;
+  const answer = at('node', z.object({ createdAt: Time, fullDatabaseId: z.coerce.number().optional() }));
+  return github.graphql(query, { id }, { what: 'read when a comment was written', answer }).catch(unless(404));
+}

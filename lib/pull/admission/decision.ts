@@ -1,0 +1,32 @@
+import type { LoadedConfig } from '../../config/load.ts';
+import type { Profile } from '../../config/schema.ts';
+import type { Thread } from '../../findings/context.ts';
+import type { Finding } from '../../findings/finding.ts';
+
+/** What someone with write access asked for. */
+export interface Wish {
+  full: boolean;
+  profiles: Profile[];
+}
+
+export interface Question {
+  /** The node id of the comment that asks it. */
+  comment: string;
+  question: string;
+  thread?: Thread;
+  finding?: Finding;
+}
+
+/** What a host has left to do, which is whatever needs the model. `why` is for the log. */
+export type Decision =
+  | { next: 'review'; loaded: LoadedConfig; wish?: Wish }
+  | { next: 'answer'; loaded: LoadedConfig; question: Question; requested: boolean }
+  | { next: 'nothing'; why: string };
+
+export const nothing = (why: string) => ({ next: 'nothing', why }) as const;
+
+export const PLAIN_REVIEW: Wish = { full: false, profiles: [] };
+
+/** Whether it asks for passes that an ordinary review does not run. */
+export const wantsMore = (wish: Wish | undefined): boolean =>
+  wish !== undefined && (wish.full || wish.profiles.length > 0);
