@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Sandbox } from './sandbox.ts';
+import { PREPARE_SECONDS, type Sandbox, START_SECONDS } from './sandbox.ts';
 
-/** Long enough for a task to start and install, and short enough to leave a pass time to do without. */
-const PATIENCE_MS = 150_000;
+/** As long as a sandbox may take, counted from when it was asked for, so that none is given up while it may still come. */
+const PATIENCE_MS = (START_SECONDS + PREPARE_SECONDS) * 1000;
 
 /** The engine's hold on a sandbox that may come late, fail or never come. Whichever it is, the review says so. */
 export class SandboxAccess {
   readonly #arrival: Promise<Sandbox | Error>;
   readonly #signal: AbortSignal;
-  readonly #patienceMs: number;
+  readonly #dueAt: number;
   readonly #notices: { add(notice: string): unknown };
   /** Set once it is ready, for what is not worth a wait. */
   current: Sandbox | undefined;
@@ -20,7 +20,7 @@ export class SandboxAccess {
     notices: { add(notice: string): unknown },
     patienceMs = PATIENCE_MS,
   ) {
-    this.#patienceMs = patienceMs;
+    this.#dueAt = Date.now() + patienceMs;
     this.#signal = signal;
     this.#notices = notices;
     this.#arrival = sandbox.then(
@@ -39,7 +39,8 @@ export class SandboxAccess {
   /** Throws what to tell the model if the sandbox cannot do it. */
   async use<Result>(work: (sandbox: Sandbox) => Promise<Result>): Promise<Result> {
     // All callers share one wait, so that a sandbox that never comes delays the review only once.
-    this.#wait ??= sleep(this.#patienceMs, undefined, { signal: this.#signal, ref: false }).catch(() => undefined);
+    const left = Math.max(0, this.#dueAt - Date.now());
+    this.#wait ??= sleep(left, undefined, { signal: this.#signal, ref: false }).catch(() => undefined);
     const sandbox = await Promise.race([this.#arrival, this.#wait]);
     if (sandbox && !(sandbox instanceof Error)) return work(sandbox);
     if (!sandbox) this.#notices.add('The sandbox was not ready in time, so parts of the review went on by reading.');

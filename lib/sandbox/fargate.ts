@@ -9,10 +9,9 @@ import { SandboxError } from './error.ts';
 import { shipmentOf } from './order.ts';
 import { CONTAINER, type Placement, PORTS } from './placement.ts';
 import { hashOf } from './protocol.ts';
-import type { Sandbox } from './sandbox.ts';
+import { type Sandbox, START_SECONDS } from './sandbox.ts';
 import type { StartedSandbox } from './workspace.ts';
 
-const START_SECONDS = 240;
 const POLL_MS = { first: 100, most: 3000 };
 
 export interface FargateOptions {

@@ -12,7 +12,7 @@ import { type Limits, makePipe, supervise } from './supervise.ts';
 import { isOpenToAll, linkTools } from './toolchain.ts';
 
 /** Neither Debian nor systemd hands these out, and they fit a container that maps only 65,536. */
-const FREE_IDS = { from: 60_578, to: 61_182 };
+const FREE_IDS = { from: 60_578, to: 61_181 };
 const MAX_FILE_KIB = 1024 * 1024;
 
 const execute = (program: string, ...args: string[]) => promisify(execFile)(systemProgram(program), args);
@@ -21,8 +21,8 @@ export interface Job {
   /** For bash. */
   script: string;
   cwd: string;
-  /** An installer has the network. A script has none, and under root it is a different user from the installer. */
-  role: 'installer' | 'script';
+  /** An installer has the network. A script has none, nor has a check, which yields to it. Under root each is another user. */
+  role: 'installer' | 'script' | 'check';
   readable?: string[];
   writable?: string[];
   /** Folders to put first on PATH. */
@@ -36,8 +36,8 @@ function unusedUsers(): Record<Job['role'], User> {
   const accounts = readFileSync('/etc/passwd', 'utf8').split('\n');
   const taken = new Set([...accounts.map((row) => Number(row.split(':')[2])), ...allProcesses().map(({ uid }) => uid)]);
   let id = randomInt(FREE_IDS.from, FREE_IDS.to);
-  while (taken.has(id) || taken.has(id + 1)) id += 1;
-  return { installer: { uid: id, gid: id }, script: { uid: id + 1, gid: id } };
+  while ([id, id + 1, id + 2].some((each) => taken.has(each))) id += 1;
+  return { installer: { uid: id, gid: id }, script: { uid: id + 1, gid: id }, check: { uid: id + 2, gid: id } };
 }
 
 /** What the kernel enforces between two looks of the supervisor. It counts threads, and memory that was never touched. */
@@ -107,8 +107,9 @@ export class Jail {
       const user = this.#users?.[role];
       if (user) await execute('chown', '-R', '-h', `${user.uid}:${user.gid}`, home, ...writable);
       const bash = systemProgram('bash');
+      const priority = role === 'check' ? 'nice -n 10 ' : '';
       const command = await this.isolation.wrap(
-        [bash, '-c', `${backstops(limits)}\nexec "$0" -c "$1" script`, bash, script],
+        [bash, '-c', `${backstops(limits)}\nexec ${priority}"$0" -c "$1" script`, bash, script],
         {
           readable: [...this.#tools, ...readable],
           writable: [home, ...writable],

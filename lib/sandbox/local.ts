@@ -30,3 +30,17 @@ export function startLocalSandbox(
     },
   };
 }
+
+/**
+ * Why code that others wrote should not be run on this machine, or undefined if it can be. Beyond what
+ * `startLocalSandbox` asks, other files must be hidden, since a CI runner leaves tokens in files that any user may read.
+ */
+export async function isolationFault(signal: AbortSignal, ways?: JailOptions['ways']): Promise<string | undefined> {
+  try {
+    const { jail, hidesFiles } = await openJail(signal, { ways });
+    await jail.close();
+    return hidesFiles ? undefined : 'Scripts could read other files of this machine. Install bubblewrap to hide them.';
+  } catch (error) {
+    return (error as Error).message;
+  }
+}

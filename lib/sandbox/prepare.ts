@@ -4,11 +4,9 @@ import { stripVTControlCharacters } from 'node:util';
 import { type Ecosystem, type Install, planInstalls } from './installers.ts';
 import type { Jail, Job } from './jail.ts';
 import type { Order } from './order.ts';
-import { INSTALL_FOLDERS, type ScriptResult } from './sandbox.ts';
+import { INSTALL_FOLDERS, PREPARE_SECONDS, type ScriptResult } from './sandbox.ts';
 import { resolveInside } from './trees.ts';
 
-/** For all the installs of one tree together, with its set-up command. */
-const PREPARE_SECONDS = 240;
 const LIMITS = { memoryMiB: 3072, processes: 256, outputBytes: 64 * 1024 * 1024 };
 
 export interface Prepared {

@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import * as z from 'zod';
 import { SandboxError } from './error.ts';
 import { Order } from './order.ts';
-import { LIMITS, MAX_SCRIPT_CHARACTERS } from './sandbox.ts';
+import { KEPT_BYTES, LIMITS, MAX_SCRIPT_CHARACTERS } from './sandbox.ts';
 
 export const MAX_MESSAGE_BYTES = 32 * 1024 * 1024;
 
@@ -36,11 +36,14 @@ export const CALLS = {
       script: z.string().max(MAX_SCRIPT_CHARACTERS),
       revision: z.enum(['head', 'base']),
       edit: z.object({ path: Path, start: Line, end: Line, text: z.string() }).optional(),
+      seconds: z.number().positive().max(3600).optional(),
+      background: z.boolean().optional(),
     }),
     output: z.object({
       exitCode: z.int().nullable(),
       cutOffBy: z.enum(LIMITS).optional(),
-      output: z.string().max(20_000),
+      output: z.string().max(KEPT_BYTES.check * 2 + 100),
+      incomplete: z.boolean().optional(),
     }),
   },
 };

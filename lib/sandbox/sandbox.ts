@@ -16,11 +16,22 @@ export type Limit = (typeof LIMITS)[number];
 
 export const MAX_SCRIPT_CHARACTERS = 30_000;
 
+/** How much of each end of its output a script gives back. */
+export const KEPT_BYTES = { script: 6000, check: 256 * 1024 };
+
+/** What a sandbox on Fargate may take to start, and any sandbox to install and set up one tree. */
+export const START_SECONDS = 240;
+export const PREPARE_SECONDS = 240;
+
 export interface Script {
   script: string;
   revision: 'head' | 'base';
   /** Lines to replace before it runs. */
   edit?: { path: string; start: number; end: number; text: string };
+  /** Its time limit, in place of `scriptSeconds`. */
+  seconds?: number;
+  /** For the project's own commands: it runs beside other scripts, at a lower priority, and more output is kept. */
+  background?: boolean;
 }
 
 export interface ScriptResult {
@@ -29,6 +40,8 @@ export interface ScriptResult {
   cutOffBy?: Limit;
   /** Standard output and error together, less the middle of a long one. */
   output: string;
+  /** The install or the set-up of its tree failed. */
+  incomplete?: boolean;
 }
 
 export interface InstalledSearch {

@@ -7,9 +7,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { systemProgram } from './isolation/isolation.ts';
 import { familyOf } from './processes.ts';
-import type { Limit, ScriptResult } from './sandbox.ts';
+import { KEPT_BYTES, type Limit, type ScriptResult } from './sandbox.ts';
 
-const KEPT_BYTES_AT_EACH_END = 6000;
 const WATCH_MS = 250;
 const DRAIN_MS = 1000;
 
@@ -18,6 +17,8 @@ export interface Limits {
   memoryMiB: number;
   processes: number;
   outputBytes: number;
+  /** Of each end of the output. */
+  keptBytes?: number;
 }
 
 export interface Supervised {
@@ -41,12 +42,17 @@ class Excerpt {
   bytes = 0;
   #start = Buffer.alloc(0);
   #end = Buffer.alloc(0);
+  readonly #kept: number;
+
+  constructor(kept: number) {
+    this.#kept = kept;
+  }
 
   add(chunk: Buffer): void {
-    const room = KEPT_BYTES_AT_EACH_END - this.#start.length;
+    const room = this.#kept - this.#start.length;
     this.bytes += chunk.length;
     this.#start = Buffer.concat([this.#start, chunk.subarray(0, room)]);
-    this.#end = Buffer.concat([this.#end, chunk.subarray(room)]).subarray(-KEPT_BYTES_AT_EACH_END);
+    this.#end = Buffer.concat([this.#end, chunk.subarray(room)]).subarray(-this.#kept);
   }
 
   toString(): string {
@@ -102,7 +108,7 @@ export async function supervise({
     cutOffBy ??= limit;
     if (limit) stop();
   };
-  const output = new Excerpt();
+  const output = new Excerpt(limits.keptBytes ?? KEPT_BYTES.script);
   reader.on('data', (chunk: Buffer) => {
     output.add(chunk);
     if (output.bytes <= limits.outputBytes) return;

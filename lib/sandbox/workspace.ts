@@ -7,12 +7,15 @@ import { removeFolder } from './jail.ts';
 import type { Shipment } from './order.ts';
 import { type Prepared, prepare, sourceFolders, toolSettings } from './prepare.ts';
 import { registrySettings } from './registries.ts';
-import type { Sandbox, Script, ScriptResult } from './sandbox.ts';
+import { KEPT_BYTES, type Sandbox, type Script, type ScriptResult } from './sandbox.ts';
 import type { CheckedJail } from './self-check.ts';
 import { applyEdit, checkOut, copyTree, storeTrees } from './trees.ts';
 
 const MAX_PROBLEMS = 8;
-const SCRIPT_LIMITS = { memoryMiB: 2048, processes: 128, outputBytes: 1024 * 1024 };
+const LIMITS = {
+  script: { memoryMiB: 2048, processes: 128, outputBytes: 1024 * 1024 },
+  check: { memoryMiB: 2048, processes: 128, outputBytes: 16 * 1024 * 1024, keptBytes: KEPT_BYTES.check },
+};
 
 /** A sandbox on its way. */
 export interface StartedSandbox {
@@ -35,10 +38,11 @@ export async function openWorkspace(
 ): Promise<Workspace> {
   const { order } = shipment;
   const at = (name: string) => join(jail.dir, name);
-  const [store, cache, registryFiles] = [at('store'), at('cache'), at('registries')];
+  const [store, cache, builds, registryFiles] = [at('store'), at('cache'), at('builds'), at('registries')];
   const [registries] = await Promise.all([
     registrySettings(registryFiles),
     mkdir(cache),
+    mkdir(builds),
     storeTrees(store, shipment, lifetime),
   ]);
   await jail.share(registryFiles);
@@ -52,24 +56,37 @@ export async function openWorkspace(
   // Most reviews never run anything on the base.
   let base: Promise<Prepared> | undefined;
 
-  async function run({ script, revision, edit }: Script, signal: AbortSignal): Promise<ScriptResult> {
+  async function run(wanted: Script, signal: AbortSignal): Promise<ScriptResult> {
+    const { script, revision, edit, background, seconds = order.settings.scriptSeconds } = wanted;
     signal.throwIfAborted();
     if (fault) throw new SandboxError(`Scripts are refused, because the isolation does not hold: ${fault}.`);
     if (revision === 'base') base ??= prepareTree('base');
     const tree = (revision === 'base' && (await base)) || head;
-    const cwd = at('work');
+    const cwd = at(background ? 'check' : 'work');
     try {
       await copyTree(tree.dir, cwd);
       if (edit) await applyEdit(cwd, edit);
-      const limits = { ...SCRIPT_LIMITS, seconds: order.settings.scriptSeconds };
-      const folders = { cwd, readable: [tree.dir], writable: [cwd] };
-      return await jail.run({ script, role: 'script', ...folders, ...toolSettings(tree, cwd), limits, signal });
+      const role = background ? 'check' : 'script';
+      const { path, env } = toolSettings(tree, cwd);
+      const result = await jail.run({
+        script,
+        role,
+        cwd,
+        readable: [tree.dir],
+        writable: background ? [cwd, builds] : [cwd],
+        path,
+        // With no cache, Go would spend most of the checks' time compiling its own library again and again.
+        env: background ? { ...env, GOCACHE: builds } : env,
+        limits: { ...LIMITS[role], seconds },
+        signal,
+      });
+      return tree.problems.length > 0 ? { ...result, incomplete: true } : result;
     } finally {
       await removeFolder(cwd);
     }
   }
 
-  const inTurn = pLimit(1);
+  const [scripts, checks] = [pLimit(1), pLimit(1)];
   return {
     installed: await sourceFolders(head),
     complete: head.problems.length === 0,
@@ -80,8 +97,8 @@ export async function openWorkspace(
       ...(fault ? [`No script was run, because the sandbox's isolation does not hold: ${fault}.`] : []),
     ],
     ...installedSource(head.dir, store),
-    run: (script, signal) => inTurn(run, script, AbortSignal.any([signal, lifetime])),
-    idle: () => inTurn(() => {}),
+    run: (script, signal) => (script.background ? checks : scripts)(run, script, AbortSignal.any([signal, lifetime])),
+    idle: () => scripts(() => checks(() => {})),
   };
 }
 
