@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { Config } from '../../lib/config/schema.ts';
+import { runProjectChecks } from '../../lib/sandbox/checks/project-checks.ts';
 import { connect, hold } from '../../lib/sandbox/client.ts';
 import { bubblewrap } from '../../lib/sandbox/isolation/bubblewrap.ts';
 import { shipmentOf } from '../../lib/sandbox/order.ts';
@@ -52,6 +53,15 @@ test('it obeys only the token of its run, and ends when its reviewer goes', asyn
   await ended;
   expect(log).toContain('The reviewer has gone.');
   await expect(sandbox.read('node_modules/b/b.js')).rejects.toThrow('did not answer (ECONNREFUSED)');
+});
+
+test("the project's checks run through it, with all of a long output", async () => {
+  const { endpoint } = serve();
+  const change = await changeOf({ 'a.js': '' }, { 'a.js': 'a.js:1: error: broken\n' });
+  const config = Config.parse({ sandbox: { commands: ['seq 5000; cat a.js; seq 5000; test ! -s a.js'] } });
+  const sandbox = await connect(endpoint, await shipmentOf(change, config, never), never);
+  const { failures } = await runProjectChecks(change, config.sandbox, sandbox, never);
+  expect(failures).toMatchObject([{ places: [{ path: 'a.js', line: 1 }], base: { exitCode: 0 } }]);
 });
 
 test('it ends at its own deadline', async () => {

@@ -78,8 +78,3 @@ export async function findCommands(trees: Trees, paths: string[], signal?: Abort
   commands.sort((a, b) => order.indexOf(a.kind) - order.indexOf(b.kind));
   return { commands: merged(commands, notices), notices };
 }
-
-/** The commands that run the tests which bear on these paths. `scriptOf` makes a script of each. */
-export async function findTestCommands(trees: Trees, paths: string[], signal?: AbortSignal): Promise<Command[]> {
-  return (await findCommands(trees, paths, signal)).commands.filter(({ kind }) => kind === 'tests');
-}
