@@ -12,10 +12,11 @@ const KEY_START =
 /** The widths at which PEM, OpenSSH and MIME wrap base64. */
 const WIDTHS = [64, 70, 76];
 
-export const KEY_HINT = /PRIVATE KEY|(?<![A-Za-z0-9+/])([A-Za-z0-9+/]{62}|[A-Za-z0-9+/]{14,61}=(?!=?[^\s"'`\\]))/;
+const KEY_HINT = /PRIVATE KEY|(?<![A-Za-z0-9+/])([A-Za-z0-9+/]{62}|[A-Za-z0-9+/]{14,61}=(?!=?[^\s"'`\\]))/;
 
-/** Tells base64 from a long identifier, a path or hexadecimal. */
+/** Tells base64 from a long identifier, a path, a link to a commit, and the older kind of GitHub's ids. */
 function looksEncoded(run: string): boolean {
+  if (/[\da-f]{40}/.test(run) || /^0\d+:[A-Z][a-z]/.test(Buffer.from(run, 'base64').toString('latin1'))) return false;
   const share = (pattern: RegExp) => (run.match(pattern)?.length ?? 0) / run.length;
   return share(/[A-Z]/g) >= 0.1 && share(/[a-z]/g) >= 0.05 && share(/[A-Z0-9]/g) >= 0.28;
 }
@@ -31,7 +32,8 @@ function bodiesIn(line: string, opened: boolean): Secret[] {
     const run = whole.slice(markOf(whole));
     const end = index + whole.length;
     const begins = run.length >= 64 && KEY_START.test(run);
-    const body = (WIDTHS.includes(run.length) || (marked && run.length >= 32)) && looksEncoded(run);
+    const wrapped = WIDTHS.includes(run.length) && !/^[._-]\w/.test(line.slice(end, end + 2));
+    const body = (wrapped || (marked && run.length >= 32)) && (opened || looksEncoded(run));
     const tail = marked && found.length > 0 && BEFORE_END.test(line.slice(end, end + 30));
     if (!begins && !body && !tail) continue;
     const kind = begins || opened || (header >= 0 && header < index) ? 'private-key' : 'fragment';
@@ -44,7 +46,7 @@ function bodiesIn(line: string, opened: boolean): Secret[] {
  * The parts of private keys on each line. A full line of a key is known by its shape alone, so a part of a key is found
  * as well, and so is a certificate. Only a short last line with no padding needs its neighbours.
  */
-export function findKeyParts(lines: string[]): Secret[][] {
+function partsByLine(lines: string[]): Secret[][] {
   let state: 'outside' | 'opened' | 'inside' = 'outside';
   return lines.map((line, index) => {
     const closing = lines[index + 1]?.includes('PRIVATE KEY') && END.test(lines[index + 1] ?? '');
@@ -64,5 +66,16 @@ export function findKeyParts(lines: string[]): Secret[][] {
     else if (waiting || (BEGIN.test(line) && found.length === 0)) state = 'opened';
     else state = found.some(({ kind }) => state !== 'outside' || kind === 'private-key') ? 'inside' : 'outside';
     return found;
+  });
+}
+
+export function findKeyParts(text: string): Secret[] {
+  if (!KEY_HINT.test(text)) return [];
+  const lines = text.split('\n');
+  let next = 0;
+  return partsByLine(lines).flatMap((parts, index) => {
+    const offset = next;
+    next += (lines[index]?.length ?? 0) + 1;
+    return parts.map((part) => ({ ...part, start: offset + part.start, end: offset + part.end }));
   });
 }

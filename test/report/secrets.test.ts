@@ -21,7 +21,14 @@ test('a password in an address and an AWS secret are hidden, and their surroundi
 test('a private key is hidden without moving the lines after it', () => {
   const edge = (word) => `-----${word} RSA PRIVATE KEY-----`;
   const key = [edge('BEGIN'), 'A'.repeat(64), 'B'.repeat(64), 'Cd==', edge('END')];
-  expect(redact([...key, 'after'].join('\n')).split('\n')).toEqual([...key.map(() => '[redacted]'), 'after']);
+  expect(redact([...key, 'after'].join('\n')).split('\n')).toEqual([
+    key[0],
+    '[redacted]',
+    '[redacted]',
+    '[redacted]',
+    key[4],
+    'after',
+  ]);
 });
 
 test('exact values are hidden, the longest first, but not ones too short to be secret', () => {
