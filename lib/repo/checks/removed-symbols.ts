@@ -1,24 +1,28 @@
 import { posix } from 'node:path';
+import type { Evidence } from '../../findings/finding.ts';
 import type { Change } from '../change.ts';
 import { skipByName } from '../file-kinds.ts';
 import { changedLines } from '../hunks.ts';
 import type { Match } from '../snapshot.ts';
-import { languageOf } from '../syntax/languages.ts';
+import { type Language, languageOf } from '../syntax/languages.ts';
 import { outline } from '../syntax/outline.ts';
 import { findMentions } from './mentions.ts';
 import { type Removed, removedDefinitions } from './removed-definitions.ts';
-import { type CheckResult, evidenceAt, isFixture } from './result.ts';
+import { evidenceAt, isFixture } from './result.ts';
 import { moduleOf, type Reader, staleUses } from './stale-uses.ts';
 
 const MAX_NAMES = 500;
 const MAX_FILES_FOR_A_NAME = 60;
 const MAX_PARSED_FILES = 300;
-const USES_SHOWN = 5;
 
 /** A module that passes on another's names, or makes them up when asked. */
 const OPEN_MODULE =
   /^export \*(?! as)|^from \S+ import \*|^def __getattr__|\bglobals\(\)|^module\.exports = (?!\{)|^\s*\.\.\.(require\(|\w+,?$)|Object\.assign\((module\.)?exports/m;
 const OPEN_CLASS = /\b(__getattr__|method_missing|define_method|__call(Static)?|__get|setattr|Deref)\b|@Delegate\b/;
+
+/** Languages that have no grammar here, and whose definitions this one can use. */
+const NEIGHBOURS: Partial<Record<Language, RegExp>> = { java: /\.(kts?|scala|groovy)$/, 'c-sharp': /\.(fs|vb)$/ };
+const DECLARES = '\\b([Cc]lass|[Ii]nterface|object|trait|enum|type|[Mm]odule|fun|def|va[lr]|let|member|Function|Sub) ';
 
 const usesModules = ({ language, member }: Removed) => !member && (language === 'javascript' || language === 'python');
 const wordPattern = (name: string, before = '') =>
@@ -65,6 +69,7 @@ function isProvided(removed: Removed, readers: Reader[], matches: Match[]): bool
   // `attr_reader :name`, a macro's argument, assembly and grammar files define names where no outline shows them.
   const symbol = wordPattern(definition.name, ':(?<!::)');
   const hidden = ({ path, text: line }: Match) =>
+    (NEIGHBOURS[language]?.test(path) && wordPattern(definition.name, DECLARES).test(line)) ||
     (language === 'ruby' && languageOf(path) === 'ruby' && symbol.test(line)) ||
     (language === 'cpp' &&
       (/\.(s|asm|inc|def|in|y|l|m|mm|ac|cmake)$|Makefile|CMakeLists/i.test(path) ||
@@ -81,29 +86,10 @@ function gainedLibrary(change: Change, { language }: Removed, path: string): boo
   return Boolean(file && changedLines(file.hunks).added.some((line) => pattern.test(file.after[line - 1] ?? '')));
 }
 
-function resultOf({ file, definition, successor }: Removed, uses: { reader: Reader; line: number }[]): CheckResult {
-  const { name, line } = definition;
-  const places = uses.slice(0, USES_SHOWN).map((use) => `\`${use.reader.path}:${use.line}\``);
-  const more = uses.length > USES_SHOWN ? ` and ${uses.length - USES_SHOWN} more` : '';
-  const what = successor ? `renames \`${name}\` to \`${successor.name}\`` : `removes \`${name}\` from this file`;
-  return {
-    check: 'removed-symbol',
-    path: file.path,
-    line: successor?.line ?? line,
-    side: successor ? 'RIGHT' : 'LEFT',
-    severity: 'major',
-    category: 'correctness',
-    title: `\`${name}\` was ${successor ? 'renamed' : 'removed'} but is still used`,
-    body: `This change ${what}, but \`${name}\` is still used at ${places.join(', ')}${more}. That code will fail to build, or fail when it runs.`,
-    evidence: [
-      ...uses.slice(0, USES_SHOWN).map((use) => evidenceAt(use.reader.path, use.reader.lines, use.line)),
-      { ...evidenceAt(file.oldPath, file.before, line), source: 'base' },
-    ],
-  };
-}
+export type StillUsed = Removed & { uses: Evidence[] };
 
-/** Definitions that the change removed or renamed while code at the head still needs them. */
-export async function removedSymbols(change: Change, files: Change['files']): Promise<CheckResult[]> {
+/** Definitions that the change removed or renamed while code at the head seems to need them, by names and grammars alone. */
+export async function removedSymbols(change: Change, files: Change['files']): Promise<StillUsed[]> {
   const candidates: Removed[] = [];
   for (const file of files) if (candidates.length < MAX_NAMES) candidates.push(...(await removedDefinitions(file)));
   candidates.splice(MAX_NAMES);
@@ -128,7 +114,7 @@ export async function removedSymbols(change: Change, files: Change['files']): Pr
     }
   }
 
-  const results: CheckResult[] = [];
+  const results: StillUsed[] = [];
   for (const removed of candidates) {
     const { file, language, definition } = removed;
     const found = byName.get(definition.name) ?? [];
@@ -147,9 +133,11 @@ export async function removedSymbols(change: Change, files: Change['files']): Pr
     const uses = readers
       .filter(({ path }) => !isFixture(path) && !skipByName(path) && !gainedLibrary(change, removed, path))
       .flatMap((reader) =>
-        [...new Set(staleUses(removed, reader).map(({ line }) => line))].map((line) => ({ reader, line })),
+        [...new Set(staleUses(removed, reader).map(({ line }) => line))].map((line) =>
+          evidenceAt(reader.path, reader.lines, line),
+        ),
       );
-    if (uses.length > 0) results.push(resultOf(removed, uses));
+    if (uses.length > 0) results.push({ ...removed, uses });
   }
   return results;
 }

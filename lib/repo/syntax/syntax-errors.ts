@@ -1,5 +1,19 @@
 import type { Node } from '@vscode/tree-sitter-wasm';
-import { present, withTree } from './parse.ts';
+import { checkJson, checkYaml } from './data-parsers.ts';
+import { languageOf } from './languages.ts';
+import { MAX_PARSED_CHARACTERS, present, withTree } from './parse.ts';
+import type { Parsed } from './parse-error.ts';
+
+/** What the language's own parser says. Babel and Ruff are loaded by the first file that needs them. */
+export async function parseExactly(path: string, source: string): Promise<Parsed> {
+  const text = source.replace(/^\uFEFF/, '');
+  if (text.length > MAX_PARSED_CHARACTERS) return 'unknown';
+  const language = languageOf(path);
+  if (language === 'javascript') return (await import('./script-parser.ts')).checkScript(path, text);
+  if (language === 'python') return (await import('./python-parser.ts')).checkPython(text);
+  if (/\.json$/i.test(path)) return checkJson(path, text);
+  return /\.ya?ml$/i.test(path) ? checkYaml(text) : 'unknown';
+}
 
 /** Counts the innermost errors, because an outer one may hold any number of them. */
 function countErrors(root: Node): number {
@@ -13,18 +27,12 @@ function countErrors(root: Node): number {
   return count;
 }
 
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 /** Whether an edit adds no syntax error. True where that cannot be told, as for plain text. */
 export async function stillParses(path: string, before: string, after: string): Promise<boolean> {
-  if (/\.json$/i.test(path)) return isJson(after) || !isJson(before);
+  const parsed = await parseExactly(path, after);
+  if (parsed === 'sound') return true;
+  if (parsed !== 'unknown' && (await parseExactly(path, before)) === 'sound') return false;
+  // An exact parser stops at the first error, so in a file that had one, a grammar has to count them.
   const errors = await withTree(path, after, countErrors);
   if (!errors) return true;
   const known = await withTree(path, before, countErrors);
