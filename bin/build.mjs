@@ -38,6 +38,7 @@ function engineFiles(folder) {
   return Object.fromEntries([
     ...prompts.map((path) => [join(folder, 'prompts', basename(path)), path]),
     ...grammars.map((name) => [join(folder, 'grammars', name), `node_modules/@vscode/tree-sitter-wasm/wasm/${name}`]),
+    [join(folder, 'grammars/ruff_wasm_bg.wasm'), 'node_modules/@astral-sh/ruff-wasm-web/ruff_wasm_bg.wasm'],
   ]);
 }
 

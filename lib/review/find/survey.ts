@@ -23,7 +23,6 @@ async function checkCandidates({ change, sources }: Surveying, signal: AbortSign
         ? sources.lines('base', file?.oldPath ?? path)
         : sources.lines('head', path));
       return {
-        exact: true,
         ...result,
         code: lines?.[line - 1] ?? '',
         inDiff:
