@@ -43,7 +43,7 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .action(async (url, options) => {
       if (url !== undefined) return finish(await (await import('./pull/review.ts')).runPullReview(url, options));
       if (options.post) throw new UsageError('--post needs a pull request: assay review PULL_REQUEST_URL --post');
-      finish(await (await import('./review.ts')).runReview(options));
+      finish(await (await import('./review/review.ts')).runReview(options));
     });
 
   program
@@ -75,7 +75,7 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .option('--pypi-registry <url>', 'look up the latest versions of Python dependencies here', webAddress)
     .option('--cargo-registry <url>', 'look up the latest versions of crates in this sparse index', webAddress)
     .option('--go-registry <url>', 'look up the latest versions of Go modules at this proxy', webAddress)
-    .action(async (options) => finish(await (await import('./debt.ts')).runDebt(options)));
+    .action(async (options) => finish(await (await import('./debt/debt.ts')).runDebt(options)));
 
   program
     .command('config')
@@ -93,14 +93,14 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .option('--private-key <file>', "that App's key (- for standard input)", filled)
     .option('--replace', "replace the stored App, or take over an App's webhook")
     .option('--port <port>', 'for the page on 127.0.0.1 (default: any free one)', wholeNumber)
-    .action(async (options) => finish(await (await import('./setup.ts')).runSetup(options)));
+    .action(async (options) => finish(await (await import('./deployment/setup.ts')).runSetup(options)));
 
   program
     .command('doctor')
     .description('check a deployment, and say how to mend each fault; exits with 1 if there is one')
     .addOption(stackOption())
     .addOption(formatOption(['text', 'json']))
-    .action(async (options) => finish(await (await import('./doctor.ts')).runDoctor(options)));
+    .action(async (options) => finish(await (await import('./deployment/doctor.ts')).runDoctor(options)));
 
   program
     .command('inspect')
@@ -110,7 +110,7 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .option('--run <id>', 'which run (default: the latest review)', filled)
     .addOption(formatOption(['text', 'json', 'html']))
     .addOption(outputOption())
-    .action(async (url, options) => finish(await (await import('./inspect.ts')).runInspect(url, options)));
+    .action(async (url, options) => finish(await (await import('./deployment/inspect.ts')).runInspect(url, options)));
 
   program
     .command('stats')
@@ -120,7 +120,7 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .option('--repository <owner/name>', 'only the outcomes and spend of this repository', filled)
     .option('--days <count>', 'how many days of spend', wholeNumber, 30)
     .addOption(formatOption(['text', 'json', 'csv']))
-    .action(async (part, options) => finish(await (await import('./stats.ts')).runStats(part, options)));
+    .action(async (part, options) => finish(await (await import('./stats/stats.ts')).runStats(part, options)));
 
   program
     .command('eval')

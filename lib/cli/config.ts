@@ -6,7 +6,7 @@ import type { Config } from '../config/schema.ts';
 import { type Repository, RepositoryError } from '../repo/repository.ts';
 import { Snapshot } from '../repo/snapshot.ts';
 import { EXIT } from './exit.ts';
-import { inRepository } from './repository.ts';
+import { inRepository } from './io/repository.ts';
 
 const configAt = async (repo: Repository, ref: string) =>
   loadConfig(snapshotReader(new Snapshot(repo, await repo.commit(ref))));

@@ -12,13 +12,13 @@ import { cleanPath } from '../review/evidence/sources.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
 import { review } from '../review/review.ts';
 import { EXIT, messageOf, UsageError } from './exit.ts';
-import { withHost } from './host.ts';
-import { readJsonFile } from './json-file.ts';
-import { localContext } from './local-context.ts';
-import { checkOutput, writeOutput } from './output.ts';
-import { inRepository } from './repository.ts';
-import { configFor, type ReviewOptions } from './review.ts';
-import { stoppable } from './stoppable.ts';
+import { readJsonFile } from './io/json-file.ts';
+import { checkOutput, writeOutput } from './io/output.ts';
+import { inRepository } from './io/repository.ts';
+import { stoppable } from './io/stoppable.ts';
+import { withHost } from './review/host.ts';
+import { localContext } from './review/local-context.ts';
+import { configFor, type ReviewOptions } from './review/review.ts';
 
 interface EvalOptions extends Pick<ReviewOptions, 'repo' | 'config' | 'output' | 'maxCost' | 'timeout' | 'model'> {
   format: 'text' | 'json';

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { readJsonFile } from '../../lib/cli/json-file.ts';
+import { readJsonFile } from '../../lib/cli/io/json-file.ts';
 import { Cases, unknownKeys } from '../../lib/eval/cases.ts';
 import { scratchFolder } from '../support/repository.ts';
 

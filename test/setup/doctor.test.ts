@@ -1,5 +1,5 @@
 import { beforeEach, describe, expect, it } from 'vitest';
-import { findDeployment } from '../../lib/cli/deployment.ts';
+import { findDeployment } from '../../lib/cli/deployment/deployment.ts';
 import { examine } from '../../lib/setup/doctor/doctor.ts';
 import { assay } from '../support/command.ts';
 import { createRepository } from '../support/repository.ts';

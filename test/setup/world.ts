@@ -1,5 +1,5 @@
 import { afterAll, afterEach, beforeAll, beforeEach, expect, vi } from 'vitest';
-import { findDeployment } from '../../lib/cli/deployment.ts';
+import { findDeployment } from '../../lib/cli/deployment/deployment.ts';
 import { startDeployment } from '../../lib/local/deployment.ts';
 import { PROPS } from '../e2e/world.ts';
 

@@ -15,9 +15,9 @@ import { failedGroupCheck } from '../../pull/merge-queue.ts';
 import type { ChangedFile } from '../../repo/changed-files.ts';
 import { redactAll } from '../../secrets/redact.ts';
 import { EXIT, isUsageError, messageOf, UsageError } from '../exit.ts';
-import { readJsonFile } from '../json-file.ts';
-import { renderReport } from '../render-report.ts';
-import type { ReviewOptions } from '../review.ts';
+import { readJsonFile } from '../io/json-file.ts';
+import { renderReport } from '../review/render-report.ts';
+import type { ReviewOptions } from '../review/review.ts';
 import { openPull } from './access.ts';
 import { configWith, thisMachine } from './review.ts';
 

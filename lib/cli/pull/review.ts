@@ -11,10 +11,10 @@ import { PLAIN_REVIEW } from '../../pull/admission/decision.ts';
 import { readConfig } from '../../pull/host.ts';
 import { oneLine } from '../../report/plain-text.ts';
 import { EXIT, isUsageError, UsageError } from '../exit.ts';
-import { withHost } from '../host.ts';
-import { checkOutput, writeOutput } from '../output.ts';
-import { renderReport } from '../render-report.ts';
-import { type ReviewOptions, reviewHere, statusOf } from '../review.ts';
+import { checkOutput, writeOutput } from '../io/output.ts';
+import { withHost } from '../review/host.ts';
+import { renderReport } from '../review/render-report.ts';
+import { type ReviewOptions, reviewHere, statusOf } from '../review/review.ts';
 import { openPull } from './access.ts';
 
 type Flags = Pick<ReviewOptions, 'config' | 'maxCost' | 'timeout'> & { failOn?: Config['gate'] };

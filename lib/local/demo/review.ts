@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { EXIT } from '../../cli/exit.ts';
-import { localContext } from '../../cli/local-context.ts';
+import { localContext } from '../../cli/review/local-context.ts';
 import { Config } from '../../config/schema.ts';
 import { loadChange, resolveRange } from '../../repo/change.ts';
 import { Repository } from '../../repo/repository.ts';

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { styleText } from 'node:util';
 import { UsageError } from '../../cli/exit.ts';
-import { modelOptionsFromEnvironment } from '../../cli/model.ts';
+import { modelOptionsFromEnvironment } from '../../cli/io/model.ts';
 import { visible } from '../../report/plain-text.ts';
 import type { AwsEvent } from '../aws/types.ts';
 import { type Deployment, type DeploymentOptions, startDeployment } from '../deployment.ts';

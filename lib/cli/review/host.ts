@@ -1,9 +1,9 @@
-import { Wallet } from '../budget/wallet.ts';
-import { type Config, modelsOf } from '../config/schema.ts';
-import type { ReviewHost } from '../review/host.ts';
-import { modelFromEnvironment } from './model.ts';
+import { Wallet } from '../../budget/wallet.ts';
+import { type Config, modelsOf } from '../../config/schema.ts';
+import type { ReviewHost } from '../../review/host.ts';
+import { modelFromEnvironment } from '../io/model.ts';
+import { stoppable } from '../io/stoppable.ts';
 import { showProgress } from './progress.ts';
-import { stoppable } from './stoppable.ts';
 
 export interface HostOptions {
   model: boolean;

@@ -1,19 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { loadConfigFile } from '../config/disk.ts';
-import { loadConfig, snapshotReader } from '../config/load.ts';
-import { debtReport, type Patience } from '../debt/debt.ts';
-import type { DebtReport } from '../debt/report.ts';
-import type { Repository } from '../repo/repository.ts';
-import { Snapshot } from '../repo/snapshot.ts';
-import { oneLine } from '../report/plain-text.ts';
-import { openDebtMemory } from './debt-memory.ts';
-import { EXIT } from './exit.ts';
-import { modelOptionsFromEnvironment } from './model.ts';
-import { checkOutput, screenFor, writeOutput } from './output.ts';
-import { inRepository } from './repository.ts';
-import { stoppable } from './stoppable.ts';
+import { loadConfigFile } from '../../config/disk.ts';
+import { loadConfig, snapshotReader } from '../../config/load.ts';
+import { debtReport, type Patience } from '../../debt/debt.ts';
+import type { DebtReport } from '../../debt/report.ts';
+import type { Repository } from '../../repo/repository.ts';
+import { Snapshot } from '../../repo/snapshot.ts';
+import { oneLine } from '../../report/plain-text.ts';
+import { EXIT } from '../exit.ts';
+import { modelOptionsFromEnvironment } from '../io/model.ts';
+import { checkOutput, screenFor, writeOutput } from '../io/output.ts';
+import { inRepository } from '../io/repository.ts';
+import { stoppable } from '../io/stoppable.ts';
+import { openDebtMemory } from './memory.ts';
 
 const LONGEST_PAUSE_MS = 60_000;
 const TROUBLES_IN_A_ROW = 5;
@@ -61,11 +61,11 @@ async function render(report: DebtReport, repo: Repository, { format, output }: 
     case 'json':
       return JSON.stringify(report, null, 2);
     case 'text':
-      return (await import('../debt/render/text.ts')).debtText(report, screenFor(output));
+      return (await import('../../debt/render/text.ts')).debtText(report, screenFor(output));
     case 'markdown':
-      return (await import('../debt/render/markdown.ts')).debtMarkdown(report);
+      return (await import('../../debt/render/markdown.ts')).debtMarkdown(report);
     case 'html':
-      return (await import('../debt/render/html.ts')).debtHtml(report, { repository: await nameOf(repo) });
+      return (await import('../../debt/render/html.ts')).debtHtml(report, { repository: await nameOf(repo) });
   }
 }
 

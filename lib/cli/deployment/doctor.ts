@@ -1,9 +1,9 @@
-import { oneLine } from '../report/plain-text.ts';
-import { count } from '../report/wording.ts';
-import { examine } from '../setup/doctor/doctor.ts';
-import type { Result } from '../setup/doctor/result.ts';
+import { oneLine } from '../../report/plain-text.ts';
+import { count } from '../../report/wording.ts';
+import { examine } from '../../setup/doctor/doctor.ts';
+import type { Result } from '../../setup/doctor/result.ts';
+import { EXIT } from '../exit.ts';
 import { findDeployment } from './deployment.ts';
-import { EXIT } from './exit.ts';
 
 function asText(name: string, results: Result[]): string {
   const row = (status: string, check: string, text: string) => `${status.padEnd(9)}${check.padEnd(15)}${oneLine(text)}`;

@@ -1,8 +1,8 @@
 import yoctoSpinner from 'yocto-spinner';
-import type { PassRecord } from '../findings/report.ts';
-import { oneLine } from '../report/plain-text.ts';
-import { count, dollars } from '../report/wording.ts';
-import type { Progress } from '../review/host.ts';
+import type { PassRecord } from '../../findings/report.ts';
+import { oneLine } from '../../report/plain-text.ts';
+import { count, dollars } from '../../report/wording.ts';
+import type { Progress } from '../../review/host.ts';
 
 const PHASES: Record<string, string> = {
   file: 'Reviewing files',

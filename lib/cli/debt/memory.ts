@@ -2,10 +2,10 @@ import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { Memory, type MemoryStore } from '../debt/memory.ts';
-import { digest } from '../findings/digest.ts';
-import { messageOf, UsageError } from './exit.ts';
-import { readJsonFile } from './json-file.ts';
+import { Memory, type MemoryStore } from '../../debt/memory.ts';
+import { digest } from '../../findings/digest.ts';
+import { messageOf, UsageError } from '../exit.ts';
+import { readJsonFile } from '../io/json-file.ts';
 
 /** Version 2 adds optional fields to the hotspots. */
 const Stored = Memory.extend({ version: z.literal([1, 2]) });

@@ -1,21 +1,21 @@
-import { loadConfigFile } from '../config/disk.ts';
-import { ConfigError, type LoadedConfig, loadConfig, snapshotReader } from '../config/load.ts';
-import type { Severity } from '../findings/finding.ts';
-import { failedReport, Report } from '../findings/report.ts';
-import { leavesCodeUnread, tripsGate } from '../findings/standing.ts';
-import { loadChange, type Range, resolveRange } from '../repo/change.ts';
-import type { ChangedFile } from '../repo/changed-files.ts';
-import type { Repository } from '../repo/repository.ts';
-import type { ReviewRequest } from '../review/host.ts';
-import { review } from '../review/review.ts';
-import { EXIT, isUsageError, messageOf, UsageError } from './exit.ts';
+import { loadConfigFile } from '../../config/disk.ts';
+import { ConfigError, type LoadedConfig, loadConfig, snapshotReader } from '../../config/load.ts';
+import type { Severity } from '../../findings/finding.ts';
+import { failedReport, Report } from '../../findings/report.ts';
+import { leavesCodeUnread, tripsGate } from '../../findings/standing.ts';
+import { loadChange, type Range, resolveRange } from '../../repo/change.ts';
+import type { ChangedFile } from '../../repo/changed-files.ts';
+import type { Repository } from '../../repo/repository.ts';
+import type { ReviewRequest } from '../../review/host.ts';
+import { review } from '../../review/review.ts';
+import { EXIT, isUsageError, messageOf, UsageError } from '../exit.ts';
+import { readJsonFile } from '../io/json-file.ts';
+import { checkOutput, writeOutput } from '../io/output.ts';
+import { inRepository } from '../io/repository.ts';
+import { adviceOnLimits, localNotices } from './advice.ts';
 import { type HostOptions, withHost } from './host.ts';
-import { readJsonFile } from './json-file.ts';
 import { localContext } from './local-context.ts';
-import { checkOutput, writeOutput } from './output.ts';
 import { type ReportFormat, renderReport } from './render-report.ts';
-import { inRepository } from './repository.ts';
-import { adviceOnLimits, localNotices } from './review-advice.ts';
 
 export interface ReviewOptions extends HostOptions {
   repo?: string;

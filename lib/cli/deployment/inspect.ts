@@ -1,17 +1,17 @@
-import { nameOf, parsePullUrl } from '../github/refs.ts';
-import { combinedReport, tasksOf } from '../pipeline/spending/tasks.ts';
-import { explainPasses, explainReport } from '../report/explanation.ts';
-import { shortCommit } from '../report/wording.ts';
-import { redactAll } from '../secrets/redact.ts';
-import { openBucket } from '../store/bucket.ts';
-import { FOLDERS } from '../store/layout.ts';
-import { type RunEntry, runsOf } from '../store/run-index.ts';
-import { runFiles } from '../store/runs.ts';
-import { openTable } from '../store/table.ts';
+import { nameOf, parsePullUrl } from '../../github/refs.ts';
+import { combinedReport, tasksOf } from '../../pipeline/spending/tasks.ts';
+import { explainPasses, explainReport } from '../../report/explanation.ts';
+import { shortCommit } from '../../report/wording.ts';
+import { redactAll } from '../../secrets/redact.ts';
+import { openBucket } from '../../store/bucket.ts';
+import { FOLDERS } from '../../store/layout.ts';
+import { type RunEntry, runsOf } from '../../store/run-index.ts';
+import { runFiles } from '../../store/runs.ts';
+import { openTable } from '../../store/table.ts';
+import { EXIT, UsageError } from '../exit.ts';
+import { checkOutput, writeOutput } from '../io/output.ts';
+import { renderReport } from '../review/render-report.ts';
 import { findDeployment } from './deployment.ts';
-import { EXIT, UsageError } from './exit.ts';
-import { checkOutput, writeOutput } from './output.ts';
-import { renderReport } from './render-report.ts';
 
 interface InspectOptions {
   stack: string;

@@ -1,8 +1,8 @@
-import type { Config } from '../config/schema.ts';
-import { ReviewContext } from '../findings/context.ts';
-import type { Range } from '../repo/change.ts';
-import { trackerAccessFromEnv } from '../tickets/access.ts';
-import { fetchTickets } from '../tickets/tickets.ts';
+import type { Config } from '../../config/schema.ts';
+import { ReviewContext } from '../../findings/context.ts';
+import type { Range } from '../../repo/change.ts';
+import { trackerAccessFromEnv } from '../../tickets/access.ts';
+import { fetchTickets } from '../../tickets/tickets.ts';
 
 const COMMITS_READ = 20;
 

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import type { Access } from '../model/access.ts';
-import { createModel, type Model, type ModelOptions } from '../model/model.ts';
-import { Prices, priceOf } from '../model/prices.ts';
-import { UsageError } from './exit.ts';
+import type { Access } from '../../model/access.ts';
+import { createModel, type Model, type ModelOptions } from '../../model/model.ts';
+import { Prices, priceOf } from '../../model/prices.ts';
+import { UsageError } from '../exit.ts';
 
 const Url = z.url({ protocol: /^https?$/, error: 'must be a URL that starts with http:// or https://' });
 const Json = z.string().transform((text, context): unknown => {

@@ -1,12 +1,12 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
-import type { AppKey } from '../github/app.ts';
-import { decodeText } from '../repo/text.ts';
-import { connectApp } from '../setup/connect.ts';
-import { storeModelKey } from '../setup/model-key.ts';
-import { runWizard } from '../setup/wizard.ts';
+import type { AppKey } from '../../github/app.ts';
+import { decodeText } from '../../repo/text.ts';
+import { connectApp } from '../../setup/connect.ts';
+import { storeModelKey } from '../../setup/model-key.ts';
+import { runWizard } from '../../setup/wizard.ts';
+import { EXIT, UsageError } from '../exit.ts';
 import { findDeployment } from './deployment.ts';
-import { EXIT, UsageError } from './exit.ts';
 
 const MAX_KEY_BYTES = 16_384;
 

@@ -1,9 +1,9 @@
-import type { Report } from '../findings/report.ts';
-import { oneLine } from '../report/plain-text.ts';
-import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import { review } from '../review/review.ts';
-import { startLocalSandbox } from '../sandbox/local.ts';
-import { messageOf } from './exit.ts';
+import type { Report } from '../../findings/report.ts';
+import { oneLine } from '../../report/plain-text.ts';
+import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
+import { review } from '../../review/review.ts';
+import { startLocalSandbox } from '../../sandbox/local.ts';
+import { messageOf } from '../exit.ts';
 
 /** On a terminal it takes the line of the spinner, which goes on below. */
 const say = (message: string) =>

@@ -1,14 +1,14 @@
-import { listBalances } from '../store/balances.ts';
-import { openBucket } from '../store/bucket.ts';
-import { listOutcomes } from '../store/outcomes.ts';
-import { listSpend, SpendRecord } from '../store/spend.ts';
-import { openTable } from '../store/table.ts';
-import { findDeployment } from './deployment.ts';
-import { EXIT } from './exit.ts';
-import { writeOutput } from './output.ts';
-import { balanceRow, balancesText, spendText, summarizeSpend } from './stats/money.ts';
-import { outcomesText, summarizeOutcomes } from './stats/outcomes.ts';
-import { csvTable } from './stats/tables.ts';
+import { listBalances } from '../../store/balances.ts';
+import { openBucket } from '../../store/bucket.ts';
+import { listOutcomes } from '../../store/outcomes.ts';
+import { listSpend, SpendRecord } from '../../store/spend.ts';
+import { openTable } from '../../store/table.ts';
+import { findDeployment } from '../deployment/deployment.ts';
+import { EXIT } from '../exit.ts';
+import { writeOutput } from '../io/output.ts';
+import { balanceRow, balancesText, spendText, summarizeSpend } from './money.ts';
+import { outcomesText, summarizeOutcomes } from './outcomes.ts';
+import { csvTable } from './tables.ts';
 
 const MOST_DAYS = 3660;
 

@@ -1,7 +1,7 @@
 import { constants } from 'node:fs';
 import { access, mkdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, sep } from 'node:path';
-import { messageOf, UsageError } from './exit.ts';
+import { messageOf, UsageError } from '../exit.ts';
 
 const isFile = (path: string | undefined): path is string => path !== undefined && path !== '-';
 

@@ -1,10 +1,10 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import * as z from 'zod';
-import type { Fault } from '../config/interpret.ts';
-import { decodeWritten } from '../repo/code-pages.ts';
-import { oneLine } from '../report/plain-text.ts';
-import { messageOf, UsageError } from './exit.ts';
+import type { Fault } from '../../config/interpret.ts';
+import { decodeWritten } from '../../repo/code-pages.ts';
+import { oneLine } from '../../report/plain-text.ts';
+import { messageOf, UsageError } from '../exit.ts';
 
 const MAX_BYTES = 128 * 1024 * 1024;
 const MAX_CHARACTERS_LOCATED = 1_000_000;
@@ -29,7 +29,7 @@ async function readJson(path: string): Promise<{ text: string; value: unknown }>
 
 /** One line for each fault. JSON is also YAML, whose parser knows where each key stands. */
 async function describe(faults: Fault[], path: string, text: string): Promise<string> {
-  const { readYaml } = await import('../config/yaml-source.ts');
+  const { readYaml } = await import('../../config/yaml-source.ts');
   const source = text.length <= MAX_CHARACTERS_LOCATED ? readYaml(text) : undefined;
   const lines = faults.slice(0, FAULTS_SHOWN).map((fault) => {
     const line = source?.lineOf(fault.path);

@@ -2,10 +2,10 @@ import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-clo
 import { GetSecretValueCommand, PutSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { GetServiceQuotaCommand, ServiceQuotasClient } from '@aws-sdk/client-service-quotas';
 import * as z from 'zod';
-import { needsModelKey, Settings } from '../pipeline/settings.ts';
-import { storedAppKey } from '../setup/app-secret.ts';
-import type { Deployment } from '../setup/deployment.ts';
-import { messageOf, UsageError } from './exit.ts';
+import { needsModelKey, Settings } from '../../pipeline/settings.ts';
+import { storedAppKey } from '../../setup/app-secret.ts';
+import type { Deployment } from '../../setup/deployment.ts';
+import { messageOf, UsageError } from '../exit.ts';
 
 const FARGATE_VCPUS = { ServiceCode: 'fargate', QuotaCode: 'L-3032A538' };
 const CLIENT = { requestHandler: { connectionTimeout: 10_000, socketTimeout: 30_000 } };
