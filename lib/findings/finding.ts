@@ -79,6 +79,8 @@ export const Finding = z.object({
   question: z.string().optional(),
   settledBy: z.string().optional(),
   proof: Proof.optional(),
+  /** The project's own command, if the finding is that this fails. */
+  command: z.string().optional(),
   /** `new` in this review; any other state belongs to a finding of an earlier one. */
   state: z.enum(['new', 'open', 'partly-fixed', 'fixed', 'dismissed']),
   /** What a later commit did about it: the text of the reply when it is partly or wholly fixed. */

@@ -49,9 +49,7 @@ export const reviewHere = (
   options: Pick<ReviewOptions, 'model' | 'startedAt' | 'runCode'>,
 ): Promise<Report> =>
   withHost(request.config, options, async (host) =>
-    options.runCode && host.model
-      ? (await import('./run-code.ts')).reviewRunningCode(request, host)
-      : review(request, host),
+    options.runCode ? (await import('./run-code.ts')).reviewRunningCode(request, host) : review(request, host),
   );
 
 /** A confirmed finding outranks an incomplete review, so that a script which tolerates outages still stops for it. */

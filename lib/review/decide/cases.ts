@@ -67,7 +67,7 @@ function ended(
   if (verification) return verified(config, candidate, verification);
   if (candidate.exact) {
     const finding = routed(config, { ...candidate, agreed: true }, { verdict: 'confirmed', quotesHold: true });
-    const reason = candidate.proof
+    const reason = candidate.command
       ? 'The command fails with this change, and did not before.'
       : 'A check found it in the commit. No model was needed.';
     return finding.route === 'post' ? { ...finding, reason } : finding;

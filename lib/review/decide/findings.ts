@@ -7,7 +7,7 @@ import { squeeze } from '../evidence/quotes.ts';
 import { likeness } from '../evidence/wording.ts';
 import { areOnOneLine, type Candidate, haveOneTitle } from '../find/candidate.ts';
 import type { Found } from '../find/found.ts';
-import { docketOf } from '../judge/docket.ts';
+import { claimMark, docketOf } from '../judge/docket.ts';
 import type { Earlier } from '../judge/earlier.ts';
 import { type Judged, noticedIn } from '../judge/judged.ts';
 import { findingOf, type Unnamed } from './cases.ts';
@@ -38,8 +38,21 @@ export const dismissed = (finding: Finding): Finding => ({
 /** What a check reported is fixed when the same check, run on the same file, no longer finds it. */
 function checkedAgain(finding: Finding, again: Candidate | undefined): Finding {
   if (!again) return { ...finding, state: 'fixed', update: 'The check that found this no longer does.' };
-  const { path, line, startLine, side, code, inDiff, evidence } = again;
-  return { ...finding, path, line, startLine, side, code, inDiff, evidence, state: 'open', update: undefined };
+  const { path, line, startLine, side, code, inDiff, evidence, command, body, proof } = again;
+  const output = command && { command, body, proof };
+  return {
+    ...finding,
+    path,
+    line,
+    startLine,
+    side,
+    code,
+    inDiff,
+    evidence,
+    ...output,
+    state: 'open',
+    update: undefined,
+  };
 }
 
 function carriedOn(
@@ -47,10 +60,11 @@ function carriedOn(
   earlier: Earlier,
   [again]: Candidate[],
 ): Finding {
-  const { id, pass, path, state, proof } = earlier.finding;
+  const { id, pass, path, state, command } = earlier.finding;
   const recheck = judged.rechecks[id];
-  const ran =
-    proof && pass === 'check' ? found.commands?.ran.includes(proof.script) : found.survey?.checks && !skipped.has(path);
+  const ran = command
+    ? again || found.commands?.complete || found.commands?.ran.includes(command)
+    : found.survey?.checks && !skipped.has(path);
   let finding = recheck?.finding ?? earlier.finding;
   if (pass === 'check' && state !== 'dismissed' && ran) finding = checkedAgain(finding, again);
   // What showed it to be fixed has changed, and nobody could look again.
@@ -119,6 +133,11 @@ export function decideFindings(given: Given, unread: Finding[]): Finding[] {
   const explained = fresh.flatMap(({ one }) =>
     (judged.rulings[one.name]?.verification?.explains ?? []).map((failure): [string, string] => [failure, one.name]),
   );
+  // The finding that explained a failure last time still does, while it stands.
+  for (const { name, candidate } of cases.filter((one) => one.candidate.command)) {
+    const cause = earlier.find(({ finding }) => finding.claims?.includes(claimMark(candidate)));
+    if (cause) explained.unshift([name, cause.finding.id]);
+  }
   return [...foldRepeats(byName, repeats, new Map(explained)), ...unread].sort(
     (a, b) =>
       byRoute(a, b) || SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || b.confidence - a.confidence,

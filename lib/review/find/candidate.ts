@@ -13,7 +13,10 @@ export type Place = Pick<Finding, 'path' | 'line' | 'startLine' | 'side' | 'code
 /** A claim that code has placed in the commit, waiting for its verdict. */
 export interface Candidate
   extends Place,
-    Pick<Finding, 'pass' | 'severity' | 'category' | 'title' | 'body' | 'suggestion' | 'evidence' | 'proof'> {
+    Pick<
+      Finding,
+      'pass' | 'severity' | 'category' | 'title' | 'body' | 'suggestion' | 'evidence' | 'proof' | 'command'
+    > {
   /** The conversation or check that it came from. */
   origin: string;
   /** It quoted something that is not in the commit. */

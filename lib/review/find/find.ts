@@ -6,9 +6,10 @@ import type { Report } from '../../findings/report.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Session } from '../session.ts';
 import { byStableId } from './candidate.ts';
+import { runCommands } from './commands.ts';
 import { runCrossFilePass } from './cross-file-pass.ts';
 import { type Funds, runFilePasses } from './file-pass.ts';
-import { type Found, joinFound, lacksMoney } from './found.ts';
+import { candidatesIn, type Found, joinFound, lacksMoney } from './found.ts';
 import { survey } from './survey.ts';
 
 /** Parsing for the map keeps the thread busy, so the first requests go out before it starts. */
@@ -32,17 +33,14 @@ async function reviewWhole(using: Session, { plan, previous, earlier, onFound }:
   const { config, context } = using;
   const threads = config.conversation.answerThreads ? context.threads.filter(({ open }) => open) : [];
   const matters = plan.units.some(({ light }) => !light) || plan.files.some(({ status }) => status === 'renamed');
-  const needed = matters || (plan.units.length > 0 && context.tickets.length + threads.length > 0);
+  const questions = context.tickets.length + threads.length + (found.commands?.candidates.length ?? 0);
+  const needed = matters || (plan.units.length > 0 && questions > 0);
   const subject = {
     pieces: plan.units.flatMap(({ pieces }) => pieces),
     sameEdits: plan.same.size,
     contracts: found.units.flatMap(({ contracts }) => contracts),
     related: found.survey?.related ?? [],
-    candidates: byStableId(
-      [...found.units.flatMap(({ candidates }) => candidates), ...(found.survey?.checks ?? [])].filter(
-        ({ rejected }) => !rejected,
-      ),
-    ),
+    candidates: byStableId(candidatesIn({ ...found, crossFile: undefined }).filter(({ rejected }) => !rejected)),
     earlier,
     threads,
   };
@@ -51,19 +49,23 @@ async function reviewWhole(using: Session, { plan, previous, earlier, onFound }:
   return { ...found, crossFile };
 }
 
-/** The candidates of a change: from the checks and the per-file passes side by side, and then from the cross-file pass. */
+/** The candidates of a change: from the checks, the project's commands and the per-file passes side by side, then the cross-file pass. */
 export async function find(using: Session, search: Search): Promise<Found> {
   const { plan, wallet, onFound } = search;
   const keptBack = Math.min(wallet.capUsd, using.config.limits.maxCostUsd * (1 - FILE_PASS_SHARE));
   const funds = { wallet: wallet.part(Math.max(0, leftIn(wallet) - keptBack)), tentative: true };
   const files = using.hasModel ? runFilePasses(using, plan, funds, (units) => onFound({ units })) : [];
   await Promise.race([files, sleep(HEAD_START_MS, undefined, { ref: false })]);
-  const surveyed = survey(using).then((result) => {
-    onFound({ survey: result });
-    return result;
-  });
-  const [units, result] = await Promise.all([files, surveyed]);
-  const found = joinFound([{ units, survey: result }]);
+  const told = (part: Partial<Found>) => {
+    onFound(part);
+    return part;
+  };
+  const [units, ...parts] = await Promise.all([
+    files,
+    survey(using).then((result) => told({ survey: result })),
+    runCommands(using).then((commands) => (commands ? told({ commands }) : {})),
+  ]);
+  const found = joinFound([{ units }, ...parts]);
   if (!using.hasModel) return found;
   return reviewWhole(using, search, found, { wallet: wallet.part(leftIn(wallet) * CROSS_FILE_SHARE), tentative: true });
 }

@@ -46,8 +46,8 @@ export interface CrossFileResult {
 /** What the find stage gives, or any part of it. */
 export interface Found {
   survey?: Survey;
-  /** What the project's own commands showed, where there is a sandbox. */
-  commands?: { ran: string[]; candidates: Candidate[] };
+  /** What the project's own commands showed, where there is a sandbox. If `complete`, nothing else fails. */
+  commands?: { ran: string[]; complete: boolean; candidates: Candidate[] };
   units: UnitResult[];
   /** Empty where the pass was needless, and undefined until that is known. */
   crossFile?: { result?: CrossFileResult; failure?: Failure };

@@ -35,7 +35,7 @@ async function ruleOn(using: Session, one: Case, { cases, known }: Docket): Prom
   const minor = !isAtLeast(candidate.severity, 'major');
   if (objection && minor && using.sources.disproves(objection, candidate)) return { withdrawal: objection };
   const earlier = [...known.keys()].map(({ finding }) => finding).filter(isKnown);
-  const failing = cases.filter((other) => other.candidate.proof);
+  const failing = cases.filter((other) => other.candidate.command);
   return verify(using, one, { cases: cases.slice(0, cases.indexOf(one)), earlier }, failing);
 }
 

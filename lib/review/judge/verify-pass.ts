@@ -1,16 +1,17 @@
 import * as z from 'zod';
-import { type Finding, Severity } from '../../findings/finding.ts';
+import { Severity } from '../../findings/finding.ts';
 import { distinctEvidence, quoteOf } from '../evidence/sources.ts';
 import { isPlaceholder } from '../evidence/wording.ts';
 import { byStableId, type Candidate, placeClaim } from '../find/candidate.ts';
 import { Claim, QuoteAnswer } from '../find/claim.ts';
-import { showPoint, showThread } from '../prompts/briefing.ts';
+import { showPoint } from '../prompts/briefing.ts';
 import { fitting, numbered, quoted, sections, showEvidence, tag } from '../prompts/layout.ts';
 import { showNamed, showScene } from '../prompts/surroundings.ts';
 import type { Session } from '../session.ts';
 import type { Case } from './docket.ts';
 import { basisOf } from './earlier.ts';
 import type { Ruling } from './judged.ts';
+import { type Neighbours, pointsNear } from './neighbours.ts';
 import { prove } from './proof.ts';
 
 const MAX_TOKENS = 10_000;
@@ -57,13 +58,6 @@ const AnswerWithSandbox = VerifyAnswer.extend({
   explains: z.array(z.string()).optional(),
 });
 
-/** What a verifier may name as the same defect. */
-export interface Neighbours {
-  /** Only cases that rank above its own, so that no two can name each other. */
-  cases: Case[];
-  earlier: Finding[];
-}
-
 type Verifying = Pick<
   Session,
   'change' | 'config' | 'context' | 'sources' | 'sandbox' | 'signal' | 'notify' | 'runPass' | 'guidance'
@@ -93,37 +87,6 @@ function showClaim({
   return tag('claim', [quoted(`${title}\n\n${body}`), lines, ...outside, fix], { category });
 }
 
-/** By the ids that the verifier is shown, the nearest first. */
-function pointsNear({ context }: Verifying, candidate: Candidate, { cases, earlier }: Neighbours) {
-  const paths = new Set([candidate.path, ...candidate.evidence.map(({ path }) => path)]);
-  const distance = ({
-    path,
-    line,
-    evidence = [],
-  }: {
-    path: string;
-    line: number | null;
-    evidence?: Finding['evidence'];
-  }) => {
-    if (path === candidate.path) return Math.abs((line ?? 0) - candidate.line);
-    return paths.has(path) || evidence.some((quote) => paths.has(quote.path)) ? 1e6 : 1e7;
-  };
-  const names = new Map(cases.map((one) => [one.candidate, one.name]));
-  const claims = [...byStableId([...names.keys()].filter(({ proof, rejected }) => !proof && !rejected))];
-  return [
-    ...earlier.map((finding) => ({
-      id: finding.id,
-      name: finding.id,
-      at: finding,
-      text: showPoint(finding.id, finding),
-    })),
-    ...claims.map(([id, claim]) => ({ id, name: names.get(claim), at: claim, text: showPoint(id, claim) })),
-    ...context.threads
-      .filter(({ path }) => paths.has(path))
-      .map((thread) => ({ id: thread.id, name: thread.id, at: thread, text: showThread(thread) })),
-  ].sort((a, b) => distance(a.at) - distance(b.at));
-}
-
 const meaningful = (text: string | null) => (text && !isPlaceholder(text) ? text.trim() : undefined);
 
 export async function verify(
@@ -148,7 +111,7 @@ export async function verify(
     ),
     objection && tag('objection', quoted(objection.reason, 1000)),
   );
-  const points = pointsNear(using, candidate, neighbours);
+  const points = pointsNear(using.context, candidate, neighbours);
   const result = await using.runPass<z.infer<typeof AnswerWithSandbox>>({
     name: 'verify',
     label: candidate.title,
