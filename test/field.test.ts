@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { startGitHub } from '../lib/local/github/github.ts';
 import { close, listen } from '../lib/local/http.ts';
 import { parseCommand } from '../lib/pull/commands/parse.ts';
+import { lookUp } from '../lib/pull/commands/table.ts';
 import { loadChange, resolveRange } from '../lib/repo/change.ts';
 import { clonePull } from '../lib/repo/clone.ts';
 import { summaryComment } from '../lib/report/summary-comment.ts';
@@ -103,7 +104,7 @@ test('a command has no argument that could name a host', () => {
     'full https://evil.example',
     '--config.git.url evil.example',
   ]) {
-    expect(parseCommand(`/review ${rest}`, '/review')).toMatchObject({ name: 'help' });
+    expect(lookUp(parseCommand(`/review ${rest}`, '/review'))).toMatchObject({ name: 'help' });
   }
 });
 

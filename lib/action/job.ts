@@ -5,6 +5,7 @@ import { admit } from '../pull/admission/admit.ts';
 import { type Decision, nothing, PLAIN_REVIEW } from '../pull/admission/decision.ts';
 import { admitWish, termsOf } from '../pull/admission/review.ts';
 import { type Answer, postAnswer } from '../pull/commands/question.ts';
+import { lookUp } from '../pull/commands/table.ts';
 import { checkFrom, readFacts } from '../pull/facts.ts';
 import type { Admission, Check } from '../pull/host.ts';
 import { groupCheck } from '../pull/merge-queue.ts';
@@ -55,8 +56,8 @@ async function decide(host: TokenHost, job: Job): Promise<Decision> {
   if (!cause || cause.kind === 'queue') return nothing('This event asks for nothing.');
   if (cause.kind === 'dispatch') return admitWish(admission, PLAIN_REVIEW);
   if (cause.kind !== 'change') {
-    const unheard = host.mute && !(cause.kind === 'comment' && cause.command?.name === 'review');
-    if (unheard) return nothing('With the input post off, only a review can be asked for.');
+    const command = cause.kind === 'comment' && cause.command ? lookUp(cause.command).name : undefined;
+    if (host.mute && command !== 'review') return nothing('With the input post off, only a review can be asked for.');
     return admit(admission, cause).catch((error: unknown) => host.tolerate(error) ?? nothing(causeOf(error)));
   }
   if (head !== undefined && head !== pull.head) return nothing('The pull request has moved on.');

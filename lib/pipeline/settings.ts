@@ -7,7 +7,7 @@ const MAX_TIMEOUT_SECONDS = 3000;
 /** For a task to be placed, to pull its image and to save its report. */
 export const TASK_OVERHEAD_SECONDS = 300;
 const STEPS_SECONDS = 3600;
-/** For the line and for GitHub's rate limits. */
+/** For the waitlist and for GitHub's rate limits. */
 const PATIENCE_SECONDS = 86_400;
 /** With more, the history of an execution could pass its limit. */
 const MAX_WAIT_SECONDS = 43_200;

@@ -4,7 +4,7 @@ import type { GitHub } from '../github/client.ts';
 import { type Feedback, readFeedback } from '../github/feedback.ts';
 import type { Pull } from '../github/pull.ts';
 import { type ReviewThread, readThreads } from '../github/threads.ts';
-import { parseCommand } from './commands/parse.ts';
+import { parseCommand, readDismissal } from './commands/parse.ts';
 import type { PullState } from './state.ts';
 
 /** How the key of a reply starts in which Assay grants a maintainer that it was wrong. */
@@ -32,7 +32,7 @@ export async function readReception(
   const threads = await readThreads(github, pull);
   const inThreads = await readFeedback(github, pull, threads, (body, finding) => {
     const command = parseCommand(body, word);
-    return command?.name === 'dismiss' && finding.startsWith(command.id ?? '');
+    return command?.name === 'dismiss' && finding.startsWith(readDismissal(command.text).id ?? '');
   });
   const feedback = new Map(inThreads.map((one) => [one.finding, withConcession(one, threads)]));
   for (const [finding, reason] of Object.entries(dismissed)) {

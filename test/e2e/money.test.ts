@@ -73,14 +73,14 @@ test('a review through a gateway is charged what the service counted, until an e
 test.each(['aborted', 'killed'])(
   'a run whose task is %s gives back what it did not spend',
   { tags: 'slow' },
-  async (fate) => {
+  async (ending) => {
     const { tree, repo } = await world.addRepo(BASE);
     let struck = false;
     world.script = {
       async 'cross-file'() {
         if (struck) return {};
         struck = true;
-        if (fate === 'aborted') await pull.close();
+        if (ending === 'aborted') await pull.close();
         else world.aws.tasks.findLast(({ status }) => status === 'RUNNING').kill();
         return { fault: 'silent' };
       },
@@ -88,7 +88,7 @@ test.each(['aborted', 'killed'])(
     const pull = await repo.openPull({ head: tree.commit(withBug(LAST)) });
     await world.idle();
     const { byRepository, byPass } = await expectBooksToBalance();
-    expect(byRepository.at(-1).costUsd).toBeLessThan(fate === 'aborted' ? 0.05 : 0.6);
-    expect(byPass.some(({ name }) => name === 'lost')).toBe(fate === 'killed');
+    expect(byRepository.at(-1).costUsd).toBeLessThan(ending === 'aborted' ? 0.05 : 0.6);
+    expect(byPass.some(({ name }) => name === 'lost')).toBe(ending === 'killed');
   },
 );

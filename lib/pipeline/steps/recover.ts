@@ -4,6 +4,7 @@ import { GitHubError } from '../../github/errors.ts';
 import { closeCheck } from '../../github/own-check.ts';
 import { type Pull, readPull } from '../../github/pull.ts';
 import { clearPendingReview } from '../../github/review.ts';
+import { lookUp } from '../../pull/commands/table.ts';
 import { readFacts } from '../../pull/facts.ts';
 import { failedGroupCheck } from '../../pull/merge-queue.ts';
 import { showCheck, showFailure } from '../../pull/show.ts';
@@ -71,7 +72,7 @@ async function endRun(context: Admitted, input: Input): Promise<void> {
 /** If Admit itself failed or was never reached, nobody knows whether a review was due. Silence would look like one that is not. */
 async function reportUnadmitted(context: RunContext, { target, cause }: Trigger, problem: string): Promise<void> {
   if (cause.kind === 'queue') return setGroupCheck(context, target, cause, failedGroupCheck(cause, problem));
-  const asks = cause.kind === 'comment' && ['review', 'resume', 'override'].includes(cause.command?.name ?? '');
+  const asks = cause.kind === 'comment' && cause.command && lookUp(cause.command).setsCheck;
   if (!asks && cause.kind !== 'rerun' && cause.kind !== 'change') return;
   await inTurn(context, target, async (turn) => {
     const pull = await readPull(context.github, target);

@@ -1,23 +1,26 @@
 import { fromMarkdown } from 'mdast-util-from-markdown';
 import * as z from 'zod';
-import { Profile } from '../../config/schema.ts';
 import { redact } from '../../secrets/redact.ts';
 
-export const MAX_QUESTION_CHARACTERS = 4000;
 const MAX_REASON_CHARACTERS = 500;
 /** Parsing Markdown can take quadratic time, and a webhook must be answered quickly. */
 const SEARCHED_CHARACTERS = 10_000;
 
-const Simple = z.enum(['pause', 'resume', 'follow-ups']);
-
+/** The first word after the trigger word, and all that follows it. `table.ts` says what they mean. */
 export const Command = z.union([
-  z.object({ name: z.literal('review'), full: z.boolean(), profiles: z.array(Profile) }),
-  z.object({ name: z.literal('ask'), question: z.string() }),
-  z.object({ name: z.literal('help'), problem: z.string().optional() }),
-  /** Without an id, which may be the start of one, it is about the thread that it is in. */
-  z.object({ name: z.literal('dismiss'), id: z.string().optional(), reason: z.string().optional() }),
-  z.object({ name: z.literal('override'), reason: z.string() }),
-  z.object({ name: Simple }),
+  z.object({ name: z.string(), text: z.string() }),
+  // An execution that release 0.1.0 started has the arguments taken apart.
+  z
+    .object({
+      name: z.string(),
+      question: z.string().default(''),
+      full: z.boolean().default(false),
+      profiles: z.array(z.string()).default([]),
+    })
+    .transform(({ name, question, full, profiles }) => ({
+      name,
+      text: [question, full ? 'full' : '', ...profiles].join(' ').trim(),
+    })),
 ]);
 export type Command = z.infer<typeof Command>;
 
@@ -36,46 +39,31 @@ function afterTrigger(body: string, word: string): string | undefined {
   return end === undefined ? undefined : body.slice(end);
 }
 
-function ask(question: string): Command {
-  if (!question) return { name: 'help', problem: 'The question is missing.' };
-  if (question.length <= MAX_QUESTION_CHARACTERS) return { name: 'ask', question: redact(question) };
-  return { name: 'help', problem: `A question can have at most ${MAX_QUESTION_CHARACTERS} characters.` };
-}
-
-const reasonIn = (text: string): string => redact(text).replace(/\s+/g, ' ').trim().slice(0, MAX_REASON_CHARACTERS);
-
-function dismiss(text: string): Command {
-  const [, id, rest = ''] = /^`?([\da-f]{8,64})`?(?![\w-])[\s:,.]*(.*)/is.exec(text) ?? [];
-  return id ? { name: 'dismiss', id: id.toLowerCase(), reason: reasonIn(rest) } : { name: 'dismiss' };
-}
-
-function override(text: string): Command {
-  const reason = reasonIn(text);
-  return reason ? { name: 'override', reason } : { name: 'help', problem: 'An override needs a reason.' };
-}
-
-/** The commands that take free text, which is all that follows their name. */
-const WITH_TEXT = new Map([
-  ['ask', ask],
-  ['dismiss', dismiss],
-  ['override', override],
-]);
+/** In lower case, without punctuation and politeness. */
+export const wordsOfLine = (text: string): string[] =>
+  (text.split(/[\r\n]/, 1)[0] ?? '')
+    .toLowerCase()
+    .split(/[\s,.!:]+/)
+    .filter((one) => one && one !== 'please');
 
 /** The command in a comment, if it has one. `word` is the trigger word, such as `/review`. */
 export function parseCommand(body: string, word: string): Command | undefined {
-  const rest = afterTrigger(body, word);
-  if (rest === undefined) return undefined;
-  const line = (rest.split(/[\r\n]/, 1)[0] ?? '').toLowerCase().replace(/follow[\s-]*ups?/, 'follow-ups');
-  const words = line.split(/[\s,.!:]+/).filter((one) => one && one !== 'please');
-  const [first = ''] = words;
+  const after = afterTrigger(body, word);
+  if (after === undefined) return undefined;
+  const rest = redact(after.slice(0, SEARCHED_CHARACTERS)).replace(
+    /^([^\r\n\w]*(?:please[ ,]+)?)follow[ \t-]*ups?/i,
+    '$1follow-ups',
+  );
+  const [name] = wordsOfLine(rest);
+  if (!name) return { name: 'review', text: '' };
+  const text = rest.slice(rest.toLowerCase().indexOf(name) + name.length);
+  return { name, text: text.replace(/^[^\S\r\n]*[:,]*[^\S\r\n]*/, '').trimEnd() };
+}
 
-  const read = WITH_TEXT.get(first);
-  if (read) return read(rest.replace(new RegExp(`^.*?${first}[\\s:,]*`, 'i'), '').trim());
-  if (first === 'help') return { name: 'help' };
-  const simple = Simple.safeParse(first);
-  if (simple.success) return { name: simple.data };
-  const unknown = words.find((one) => one !== 'full' && !Profile.safeParse(one).success);
-  if (unknown) return { name: 'help', problem: `"${redact(unknown).slice(0, 40)}" is not a command.` };
-  const profiles = Profile.options.filter((profile) => words.includes(profile));
-  return { name: 'review', full: words.includes('full'), profiles };
+export const reasonIn = (text: string): string => text.replace(/\s+/g, ' ').trim().slice(0, MAX_REASON_CHARACTERS);
+
+/** The id may be the start of one. Without it, a dismissal is about the thread that it is in. */
+export function readDismissal(text: string): { id?: string; reason: string } {
+  const [, id, rest = text] = /^\s*`?([\da-f]{8,64})`?(?![\w-])[\s:,.]*(.*)/is.exec(text) ?? [];
+  return { id: id?.toLowerCase(), reason: reasonIn(rest) };
 }

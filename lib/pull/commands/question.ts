@@ -10,6 +10,9 @@ import { type Decision, nothing, type Question } from '../admission/decision.ts'
 import type { Admission, PullHost } from '../host.ts';
 import { CONCEDED } from '../reception.ts';
 import { refresh, say, takeFeedback } from '../show.ts';
+import type { Definition } from './order.ts';
+
+export const MAX_QUESTION_CHARACTERS = 4000;
 
 /** How the key of an answer starts that concedes nothing. The id of the comment that it answers follows. */
 const ANSWERED = 'answered-';
@@ -51,6 +54,17 @@ export async function admitQuestion(host: Admission, asked: Asked): Promise<Deci
   const question = redactAll({ comment, question: asked.question, thread: thread && engineThread(thread), finding });
   return { next: 'answer', loaded, question, requested };
 }
+
+export const ask: Definition = {
+  usage: { 'ask QUESTION': 'answers from the code' },
+  problemWith(text) {
+    const { length } = text.trim();
+    if (length > MAX_QUESTION_CHARACTERS) return `A question can have at most ${MAX_QUESTION_CHARACTERS} characters.`;
+    return length === 0 ? 'The question is missing.' : undefined;
+  },
+  obey: (host, { id, thread, text }) =>
+    admitQuestion(host, { comment: id, question: text.trim(), thread, requested: true }),
+};
 
 /** Posts the answer to the question of `sender`, or says that there is none. `head` is the commit that it quotes. */
 export async function postAnswer(
