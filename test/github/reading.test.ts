@@ -1,7 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { readFailedChecks, setCheck } from '../../lib/github/checks.ts';
+import { readFailedChecks } from '../../lib/github/checks.ts';
+import { GitHub } from '../../lib/github/client.ts';
 import { readFeedback } from '../../lib/github/feedback.ts';
 import { fileReader, readBranchTip } from '../../lib/github/files.ts';
+import { setCheck } from '../../lib/github/own-check.ts';
 import { canWrite } from '../../lib/github/people.ts';
 import { hasMovedOn, readChangedPaths, readClosingIssues, readPull } from '../../lib/github/pull.ts';
 import { othersThreads, readThreads } from '../../lib/github/threads.ts';
@@ -113,6 +115,17 @@ it('reads the failing checks with their annotations, and which the base fails to
   ]);
 });
 
+it('reads failed commit statuses too, and does without them where it may not', async () => {
+  const { hub, github, pull, record } = await connect();
+  record.setStatus({ context: 'ci/build', state: 'failure', description: 'Exit 1' });
+  record.setStatus({ context: 'ci/lint', state: 'success' });
+  expect(await readFailedChecks(github, pull)).toEqual([
+    { name: 'ci/build', summary: 'Exit 1', annotations: [], preExisting: false },
+  ]);
+  const narrow = new GitHub(record.repo.actionsToken({ checks: 'read' }), { apiUrl: hub.apiUrl });
+  expect(await readFailedChecks(narrow, pull)).toEqual([]);
+});
+
 describe('threads', () => {
   it('are read to the last page, and so are their comments', async () => {
     const { github, pull, record } = await connect();
@@ -145,7 +158,7 @@ describe('threads', () => {
   });
 });
 
-describe('the fate of a finding', () => {
+describe('the feedback on a finding', () => {
   const feedbackOn = async ({ github, pull }) =>
     readFeedback(github, pull, await readThreads(github, pull), (body) => body.startsWith('/review dismiss'));
 
@@ -164,7 +177,7 @@ describe('the fate of a finding', () => {
     await record.resolve(heckled, 'stranger');
     expect(await feedbackOn(world)).toEqual([
       { finding: 'f8', dismissed: true, resolved: false, reason: '/review dismiss The list is never empty.' },
-      { finding: 'f9', dismissed: true, resolved: true, reason: 'On purpose.' },
+      { finding: 'f9', dismissed: false, resolved: true, reason: 'On purpose.' },
       { finding: 'f10', dismissed: false, resolved: false, thumbs: 'up' },
       { finding: 'f11', dismissed: false, resolved: false },
     ]);
@@ -175,6 +188,6 @@ describe('the fate of a finding', () => {
     await world.publish([findingAt(10)]);
     await world.record.push(world.source.commit({ 'a.txt': numbered(40, { 10: 'mended', 30: 'thirty' }) }));
     await world.record.resolve(world.record.threads[0], 'author');
-    expect(await feedbackOn(world)).toEqual([{ finding: 'f10', dismissed: false, resolved: true }]);
+    expect(await feedbackOn(world)).toEqual([{ finding: 'f10', dismissed: false, resolved: false }]);
   });
 });

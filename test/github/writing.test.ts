@@ -1,9 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { closeCheck, setCheck } from '../../lib/github/checks.ts';
+import { GitHub } from '../../lib/github/client.ts';
 import { commentOnce, react, writeSummary } from '../../lib/github/comments.ts';
 import { callHumans } from '../../lib/github/escalate.ts';
 import { fileFollowUps, keepIssue } from '../../lib/github/issues.ts';
-import { checkOutcome } from '../../lib/report/check-outcome.ts';
+import { closeCheck, setCheck } from '../../lib/github/own-check.ts';
+import { checkFrom } from '../../lib/pull/facts.ts';
+import { checkState } from '../../lib/pipeline/publish/host.ts';
 import { marker } from '../../lib/report/markers.ts';
 import { answerReply } from '../../lib/report/replies.ts';
 import { summaryComment } from '../../lib/report/summary-comment.ts';
@@ -51,7 +53,7 @@ describe('the summary', () => {
     const { github, pull, record, reportOf } = await connect();
     const report = reportOf(Array.from({ length: 100 }, (_, n) => findingAt(n + 1, { body: '語'.repeat(3000) })));
     await writeSummary(github, pull, summaryComment(report));
-    await setCheck(github, { ...pull, run: 'r1' }, checkOutcome(report));
+    await setCheck(github, { ...pull, run: 'r1' }, checkState(checkFrom({ head: pull.head, gate: 'off', review: report }, '/review')));
     expect(record.comments[0].body).toMatch(/^<!-- assay:v1:summary -->.*Shortened to fit/s);
     expect(record.checks()).toMatchObject([{ conclusion: 'neutral' }]);
   });
@@ -101,6 +103,15 @@ it('calls in the humans that it can, and names the one that it cannot', async ()
     expect.stringContaining('ask stranger'),
   ]);
   expect(record).toMatchObject({ labels: ['needs a human'], requestedReviewers: ['maintainer', 'acme/payments'] });
+});
+
+it('names the permission that it takes to ask a team', async () => {
+  const { hub, pull, repo } = await connect();
+  repo.teams.push('payments');
+  const workflow = new GitHub(repo.actionsToken(), { apiUrl: hub.apiUrl });
+  expect(await callHumans(workflow, pull, { reviewers: ['acme/payments'] })).toEqual([
+    expect.stringContaining('Members: read'),
+  ]);
 });
 
 describe('an issue', () => {

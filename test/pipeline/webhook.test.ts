@@ -37,8 +37,8 @@ test('every published example payload is accepted, and only those that concern a
     }
   }
   const actions = ['opened', 'reopened', 'synchronize', 'ready_for_review', 'labeled', 'unlabeled', 'closed'];
-  const reruns = ['check_suite.rerequested'];
-  expect([...starters].sort()).toEqual([...actions.map((action) => `pull_request.${action}`), ...reruns].sort());
+  const others = ['check_suite.rerequested', 'merge_group.checks_requested'];
+  expect([...starters].sort()).toEqual([...actions.map((action) => `pull_request.${action}`), ...others].sort());
   for (const run of runs.keys()) expect(run).toMatch(/^[\w-]{1,80}$/);
 });
 
