@@ -4,8 +4,8 @@ import { commentOnce, react, writeSummary } from '../../lib/github/comments.ts';
 import { callHumans } from '../../lib/github/escalate.ts';
 import { fileFollowUps, keepIssue } from '../../lib/github/issues.ts';
 import { closeCheck, setCheck } from '../../lib/github/own-check.ts';
-import { checkFrom } from '../../lib/pull/facts.ts';
 import { checkState } from '../../lib/pipeline/publish/host.ts';
+import { checkFrom } from '../../lib/pull/facts.ts';
 import { marker } from '../../lib/report/markers.ts';
 import { answerReply } from '../../lib/report/replies.ts';
 import { summaryComment } from '../../lib/report/summary-comment.ts';
@@ -53,7 +53,11 @@ describe('the summary', () => {
     const { github, pull, record, reportOf } = await connect();
     const report = reportOf(Array.from({ length: 100 }, (_, n) => findingAt(n + 1, { body: '語'.repeat(3000) })));
     await writeSummary(github, pull, summaryComment(report));
-    await setCheck(github, { ...pull, run: 'r1' }, checkState(checkFrom({ head: pull.head, gate: 'off', review: report }, '/review')));
+    await setCheck(
+      github,
+      { ...pull, run: 'r1' },
+      checkState(checkFrom({ head: pull.head, gate: 'off', review: report }, '/review')),
+    );
     expect(record.comments[0].body).toMatch(/^<!-- assay:v1:summary -->.*Shortened to fit/s);
     expect(record.checks()).toMatchObject([{ conclusion: 'neutral' }]);
   });
