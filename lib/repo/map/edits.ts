@@ -3,9 +3,9 @@ import { isProse, isTest } from '../file-kinds.ts';
 import { changedLines, rowsOf } from '../hunks.ts';
 import { type Definition, isCallable } from '../syntax/definitions.ts';
 import { type Outline, outline } from '../syntax/outline.ts';
-import { focusOn } from './focus.ts';
 import { isSource, pushTo } from './names.ts';
-import { type Source, sourceOf } from './source.ts';
+import { focusOn } from './resolve/focus.ts';
+import { type Source, sourceOf } from './resolve/source.ts';
 
 const MAX_FILES = 150;
 const MAX_LINES = 1500;

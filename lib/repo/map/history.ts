@@ -2,8 +2,8 @@ import { isProse } from '../file-kinds.ts';
 import type { Repository } from '../repository.ts';
 import { splitFields } from '../text.ts';
 import type { Edit } from './edits.ts';
-import type { Link } from './link.ts';
 import { isSource } from './names.ts';
+import type { Link } from './ranking/link.ts';
 
 const COMMITS = 1500;
 /** A larger commit is a sweep, such as a reformatting, and ties nothing together. */

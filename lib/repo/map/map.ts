@@ -1,9 +1,9 @@
 import type { Change } from '../change.ts';
-import { chooseExcerpts, type Excerpt, mostTellingFirst } from './excerpts.ts';
-import { type Explanation, explainLinks, explainTies } from './explain.ts';
 import { gatherLinks } from './gather.ts';
 import { isSource } from './names.ts';
-import { scoreOf } from './score.ts';
+import { type Explanation, explainLinks, explainTies } from './ranking/explain.ts';
+import { scoreOf } from './ranking/score.ts';
+import { chooseExcerpts, type Excerpt, mostTellingFirst } from './ties/excerpts.ts';
 
 const MAX_RELATED = 20;
 /** Tests and documents repeat the change's words, and would crowd out the code. */

@@ -3,45 +3,47 @@ import { defineTool, type Tool } from '../../model/conversation.ts';
 import type { Change } from '../../repo/change.ts';
 import { isProse, isTest, skipByName } from '../../repo/file-kinds.ts';
 import { findSymbol } from '../../repo/map/find-symbol.ts';
+import { pushTo } from '../../repo/map/names.ts';
 import { inSubmodule, type Match, type Snapshot, SUBMODULE_MODE } from '../../repo/snapshot.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
 import { cleanPath } from '../evidence/sources.ts';
-import { clip, inline, numberedLine, sections } from '../prompts/layout.ts';
+import { atMost, clip, inline, numberedLine, sections } from '../prompts/layout.ts';
 import type { InstalledAccess } from './installed.ts';
 import { IN_SUBMODULE, isInSandbox, ONLY_AT_HEAD, revisionInput, showWindow } from './reading.ts';
 
 const MATCHES_SHOWN = 80;
-const MATCHES_IN_A_FILE = 12;
+const LEAST_IN_A_FILE = 4;
+const FILES_COUNTED = 40;
 const DEFINITIONS_SHOWN = 3;
-const DEFINITION_LINES = 100;
+const DEFINITION_LINES = { first: 100, namesake: 30 };
 
 const interestOf = (path: string) => (skipByName(path) ? 3 : isProse(path) ? 2 : isTest(path) ? 1 : 0);
 
-/** By file, source before tests and prose, so that a common name still shows its real callers. */
+/** By file, source before tests and prose, so that a common name still shows its real callers. The rest are counted. */
 async function showMatches(matches: Match[], cut: boolean): Promise<string> {
   const byPath = new Map<string, Match[]>();
-  for (const match of matches) {
-    const found = byPath.get(match.path) ?? [];
-    found.push(match);
-    byPath.set(match.path, found);
-  }
+  for (const match of matches) pushTo(byPath, match.path, match);
+  const share =
+    matches.length <= MATCHES_SHOWN ? MATCHES_SHOWN : Math.max(LEAST_IN_A_FILE, MATCHES_SHOWN / byPath.size);
   const rows: string[] = [];
+  const counts: string[] = [];
   let shown = 0;
   for (const [path, found] of [...byPath].sort(([a], [b]) => interestOf(a) - interestOf(b))) {
-    if (shown >= MATCHES_SHOWN) break;
-    const some = found.slice(
-      0,
-      byPath.size === 1 || matches.length <= MATCHES_SHOWN ? MATCHES_SHOWN : MATCHES_IN_A_FILE,
-    );
+    if (shown >= MATCHES_SHOWN) {
+      counts.push(`${inline(path)}: ${found.length}`);
+      continue;
+    }
+    const some = found.slice(0, share);
     rows.push(inline(path));
     // Masking comes first: half of a secret would no longer look like one.
     for (const { line, text } of some) rows.push(numberedLine(line, clip(await maskSecrets(text), 240)));
+    if (some.length < found.length) rows.push(`[${found.length - some.length} more in this file]`);
     shown += some.length;
   }
+  if (counts.length > 0) rows.push('Matches in other files:', ...atMost(counts, FILES_COUNTED));
   if (shown < matches.length || cut) {
-    rows.push(
-      `[${shown} of ${cut ? 'more than ' : ''}${matches.length} matches shown. Narrow the search to see others.]`,
-    );
+    const total = `${cut ? 'more than ' : ''}${matches.length} matches in ${byPath.size} ${byPath.size === 1 ? 'file' : 'files'}`;
+    rows.push(`[${shown} of ${total} shown. Search with \`path\` or a narrower pattern to see others.]`);
   }
   return rows.join('\n');
 }
@@ -90,19 +92,26 @@ export function searchingTools(change: Change, access?: InstalledAccess): Tool[]
   const symbol = defineTool({
     name: 'find_symbol',
     description:
-      'Show the definition of a function, method, class, type or constant at the head, and the lines that use it.',
-    input: z.object({ name: z.string().describe('The bare name, without its class or module.') }),
-    async run({ name }, signal) {
-      const { definitions, uses, cut } = await findSymbol(change.head, name, signal);
+      'Show the definition of a function, method, class, type or constant at the head, and the lines that use that name.',
+    input: z.object({
+      name: z.string().describe('The bare name, or `Class.method`.'),
+      path: z.string().optional().describe('A file that uses or defines it, to tell it from its namesakes.'),
+    }),
+    async run({ name, path: given }, signal) {
+      const near = given ? [cleanPath(given)] : change.files.map(({ path }) => path);
+      const { definitions, uses, cut } = await findSymbol(change.head, name, { near, signal });
       if (definitions.length + uses.length === 0) return nothingFound(change.head);
-      const bodies = definitions.slice(0, DEFINITIONS_SHOWN).map(async ({ path, line, endLine }) => {
+      const bodies = definitions.slice(0, DEFINITIONS_SHOWN).map(async ({ path, line, endLine, parent }, at) => {
         const content = await change.head.read(path);
-        const lines = content.kind === 'text' ? content.lines : [];
-        return `Defined in ${inline(path)}\n${showWindow(lines, line, Math.min(endLine, line + DEFINITION_LINES))}`;
+        const end = Math.min(endLine, line + DEFINITION_LINES[at === 0 ? 'first' : 'namesake']);
+        const place = `${inline(path)}${parent ? `, in ${inline(parent)}` : ''}`;
+        const body = showWindow(content.kind === 'text' ? content.lines : [], line, end);
+        return `Defined in ${place}\n${body}${end < endLine ? `\n[It goes on for ${endLine - end} more lines.]` : ''}`;
       });
       const others = definitions.slice(DEFINITIONS_SHOWN);
       return sections(
         ...(await Promise.all(bodies)),
+        definitions.length === 0 && 'No definition was recognised. If there is one, it may be among these lines.',
         others.length > 0 && `Also defined in\n${await showMatches(others, false)}`,
         uses.length > 0 ? `Used in\n${await showMatches(uses, cut)}` : 'No use by this name was found.',
       );

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { focusOn } from '../../../lib/repo/map/focus.ts';
+import { focusOn } from '../../../lib/repo/map/resolve/focus.ts';
 import { outline } from '../../../lib/repo/syntax/outline.ts';
 
 describe('focusOn', () => {

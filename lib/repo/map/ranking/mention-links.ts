@@ -1,8 +1,8 @@
-import type { Edit } from './edits.ts';
+import type { Edit } from '../edits.ts';
+import type { Mentions } from '../mentions.ts';
+import { stemOf } from '../names.ts';
+import type { Role, Term } from '../terms.ts';
 import type { Link } from './link.ts';
-import type { Mentions } from './mentions.ts';
-import { stemOf } from './names.ts';
-import type { Role, Term } from './terms.ts';
 
 /** A term in more files than this tells nothing by itself. */
 const COMMON = 150;

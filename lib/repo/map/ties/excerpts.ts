@@ -1,8 +1,8 @@
-import type { ChangedFile } from '../changed-files.ts';
-import { enclosingRange, mergeRanges } from '../syntax/enclosing.ts';
-import type { LineRange } from '../syntax/parse.ts';
-import { isSource, pushTo } from './names.ts';
-import { covers } from './source.ts';
+import type { ChangedFile } from '../../changed-files.ts';
+import { enclosingRange, mergeRanges } from '../../syntax/enclosing.ts';
+import type { LineRange } from '../../syntax/parse.ts';
+import { isSource, pushTo } from '../names.ts';
+import { covers } from '../resolve/source.ts';
 import type { Tie } from './tie.ts';
 
 const CONTEXT = 3;

@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
-import { isProse, isTest } from '../file-kinds.ts';
-import { languageOf } from '../syntax/languages.ts';
-import type { Edit } from './edits.ts';
+import { isProse, isTest } from '../../file-kinds.ts';
+import { languageOf } from '../../syntax/languages.ts';
+import type { Edit } from '../edits.ts';
+import { refersTo } from '../modules.ts';
+import { identifiersIn, isSource, pushTo, spellingOf, stemOf, wordsOf } from '../names.ts';
 import type { Link } from './link.ts';
 import { rarity } from './mention-links.ts';
-import { refersTo } from './modules.ts';
-import { identifiersIn, isSource, pushTo, spellingOf, stemOf, wordsOf } from './names.ts';
 
 const MAX_NAMESAKES = 40;
 const MAX_IMPORTS = 200;

@@ -1,5 +1,5 @@
-import type { Language } from '../syntax/languages.ts';
-import type { Use } from '../syntax/outline.ts';
+import type { Language } from '../../syntax/languages.ts';
+import type { Use } from '../../syntax/outline.ts';
 import type { Source } from './source.ts';
 
 const MAX_CALL_LINES = 30;

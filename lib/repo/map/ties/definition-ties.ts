@@ -1,10 +1,10 @@
-import { changedLines } from '../hunks.ts';
-import { type Definition, isCallable } from '../syntax/definitions.ts';
-import type { Use } from '../syntax/outline.ts';
-import type { Edit } from './edits.ts';
-import { isSource, pushTo } from './names.ts';
-import { type Context, resolves } from './resolve.ts';
-import { covers, type Source } from './source.ts';
+import { changedLines } from '../../hunks.ts';
+import { type Definition, isCallable } from '../../syntax/definitions.ts';
+import type { Use } from '../../syntax/outline.ts';
+import type { Edit } from '../edits.ts';
+import { isSource, pushTo } from '../names.ts';
+import { type Context, resolves } from '../resolve/resolve.ts';
+import { covers, type Source } from '../resolve/source.ts';
 import type { Tie } from './tie.ts';
 import { CONSTRUCTOR } from './user-ties.ts';
 

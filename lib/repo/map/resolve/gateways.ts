@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
-import type { Snapshot } from '../snapshot.ts';
-import type { Import } from '../syntax/imports.ts';
-import { refersTo } from './modules.ts';
+import type { Snapshot } from '../../snapshot.ts';
+import type { Import } from '../../syntax/imports.ts';
+import { refersTo } from '../modules.ts';
 import { readSources, type Source } from './source.ts';
 
 const INDEXES = ['index.ts', 'index.tsx', 'index.js', 'index.mjs', '__init__.py', 'mod.rs', 'lib.rs'];

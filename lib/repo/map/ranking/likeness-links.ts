@@ -1,7 +1,7 @@
-import type { Edit } from './edits.ts';
+import type { Edit } from '../edits.ts';
+import { isSource, pushTo, wordsOf } from '../names.ts';
 import type { Link } from './link.ts';
 import { rarity } from './mention-links.ts';
-import { isSource, pushTo, wordsOf } from './names.ts';
 
 const MIN_LINE = 16;
 const BOILERPLATE = /^(import|from|use|using|#include|package)\b|^(\/?\*|\/\/|# )/;

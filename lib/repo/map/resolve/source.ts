@@ -1,11 +1,11 @@
-import { skipByContent } from '../file-kinds.ts';
-import type { Snapshot } from '../snapshot.ts';
-import type { Import } from '../syntax/imports.ts';
-import { type Language, languageOf } from '../syntax/languages.ts';
-import { type Outline, outline, type Use } from '../syntax/outline.ts';
-import type { LineRange } from '../syntax/parse.ts';
+import { skipByContent } from '../../file-kinds.ts';
+import type { Snapshot } from '../../snapshot.ts';
+import type { Import } from '../../syntax/imports.ts';
+import { type Language, languageOf } from '../../syntax/languages.ts';
+import { type Outline, outline, type Use } from '../../syntax/outline.ts';
+import type { LineRange } from '../../syntax/parse.ts';
+import { pushTo } from '../names.ts';
 import { focusOn } from './focus.ts';
-import { pushTo } from './names.ts';
 
 /** A name that an import brings into a file. `name` is what the other file calls it, `default`, or `*` for the module. */
 export interface Binding {

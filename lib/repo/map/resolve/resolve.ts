@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
-import { type Definition, isCallable } from '../syntax/definitions.ts';
-import type { Use } from '../syntax/outline.ts';
+import { type Definition, isCallable } from '../../syntax/definitions.ts';
+import type { Use } from '../../syntax/outline.ts';
+import { spellingOf, wordsOf } from '../names.ts';
 import type { Reaches } from './gateways.ts';
-import { spellingOf, wordsOf } from './names.ts';
 import { argumentsOf, bracketed, declaredType, receiverOf } from './receivers.ts';
 import { covers, type Source } from './source.ts';
 
@@ -97,7 +97,14 @@ function isMember(user: Source, use: Use, { home, definition }: Target, owner: s
   const kin = (type: string) => isKin(user, type, home, owner, context);
   if (receiver === undefined || SELF.test(receiver)) {
     const imported = user.bindings.get(use.name);
-    if (!use.member && imported) return context.reaches(user.path, imported.entry, home.path, use.name);
+    // Only Java and Rust import a type's member by its own name.
+    if (!use.member && imported) {
+      return (
+        /^(java|rust)$/.test(user.language) &&
+        imported.entry.source.includes(owner) &&
+        context.reaches(user.path, imported.entry, home.path, use.name)
+      );
+    }
     if (!use.member && !IMPLICIT_SELF.test(user.language)) return false;
     if (
       !use.member &&

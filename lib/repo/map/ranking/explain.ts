@@ -1,6 +1,6 @@
+import type { Tie } from '../ties/tie.ts';
 import type { Link } from './link.ts';
 import { type Signal, worth } from './score.ts';
-import type { Tie } from './tie.ts';
 
 const MAX_CAUSES = 10;
 const MAX_REASONS = 3;

@@ -1,6 +1,6 @@
-import type { LineRange } from '../syntax/parse.ts';
-import type { Signal } from './score.ts';
-import type { Source } from './source.ts';
+import type { LineRange } from '../../syntax/parse.ts';
+import type { Signal } from '../ranking/score.ts';
+import type { Source } from '../resolve/source.ts';
 
 /** A place in unchanged code that is known to depend on the change, or that the change is known to depend on. */
 export interface Tie extends LineRange {

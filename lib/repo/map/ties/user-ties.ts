@@ -1,9 +1,9 @@
-import { isCallable } from '../syntax/definitions.ts';
-import { breaksUsers, type ChangedSymbol, type Edit } from './edits.ts';
-import { refersTo } from './modules.ts';
-import { argumentsOf, bracketed } from './receivers.ts';
-import { type Context, isKin, resolves, type Target } from './resolve.ts';
-import { covers, type Source } from './source.ts';
+import { isCallable } from '../../syntax/definitions.ts';
+import { breaksUsers, type ChangedSymbol, type Edit } from '../edits.ts';
+import { refersTo } from '../modules.ts';
+import { argumentsOf, bracketed } from '../resolve/receivers.ts';
+import { type Context, isKin, resolves, type Target } from '../resolve/resolve.ts';
+import { covers, type Source } from '../resolve/source.ts';
 import type { Tie } from './tie.ts';
 
 const MAX_USES = 40;
@@ -60,6 +60,12 @@ function counterpartTies(user: Source, changed: Changed, context: Context): Tie[
   });
 }
 
+/** `module.exports = { a }` names a symbol without depending on it. */
+function isExportList({ outline, lines }: Source, line: number): boolean {
+  const first = lines[(outline.statements.find((each) => covers(each, line))?.start ?? line) - 1] ?? '';
+  return /^(module\.exports|exports\.|export (default [\w$]+;?$|\{))/.test(first) && !lines[line - 1]?.includes('(');
+}
+
 /** The places in one file that use or implement a changed symbol. */
 export function userTies(user: Source, changed: Changed, context: Context): Tie[] {
   const { home, definition, edit } = changed;
@@ -80,7 +86,7 @@ export function userTies(user: Source, changed: Changed, context: Context): Tie[
     .flatMap((each) => user.uses.get(each)?.slice(0, MAX_USES) ?? [])
     .filter((use) => (use.call || !built) && resolves(user, use, target, context));
   const importOf = (line: number) => user.outline.imports.find((entry) => covers(entry, line));
-  const real = uses.filter(({ line }) => !importOf(line));
+  const real = uses.filter(({ line }) => !importOf(line) && (change === 'removed' || !isExportList(user, line)));
   const breaks = breaksUsers(definition);
   const signal = breaks ? 'breaks' : change === 'body' ? 'calls' : 'usesType';
   const tie = { source: user, term: name, cause: edit.file.path, signal } as const;
@@ -97,12 +103,12 @@ export function userTies(user: Source, changed: Changed, context: Context): Tie[
     ...real.map((use) => {
       const given = argumentsOf(user, use);
       const misfit = given && takes !== undefined && given.items !== takes;
-      const whole = change === 'holder' ? 0 : isCallable(kind) ? 5 : 4;
+      const whole = change === 'holder' ? 0 : isCallable(kind) && use.call ? 5 : 4;
       return {
         ...tie,
         reason: `${use.call ? 'calls' : 'uses'} ${label}, ${whatHappened(changed)}`,
         start: use.line,
-        end: use.line + Math.min(given?.lines ?? 0, CALL_LINES),
+        end: use.line + Math.min(given?.lines ?? 0, breaks ? CALL_LINES : CALL_LINES / 2),
         weight: change === 'removed' ? 10 : breaks ? (misfit ? 9 : 8) : whole,
         inContext: true,
       };
