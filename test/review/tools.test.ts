@@ -8,7 +8,10 @@ import { reviewWith } from '../support/review.ts';
 test('the tools read git objects at either revision, and nothing else on the machine', async () => {
   const canary = join(scratchFolder(), 'canary');
   writeFileSync(canary, 'CANARY');
-  const { dir, git, commit, write } = createRepository({ 'long.txt': numbered(500) });
+  const { dir, git, commit, write } = createRepository({
+    'long.txt': numbered(500),
+    ...Object.fromEntries(Array.from({ length: 25 }, (_, at) => [`many/${at + 10}.txt`, 'often\n'.repeat(9)])),
+  });
   const base = commit({ 'src/a.js': 'before();\n' }, 'Explain the old call');
   write({ 'src/a.js': 'after();\n', 'image.png': Buffer.from([0, 1, 2]) });
   symlinkSync(canary, join(dir, 'link'));
@@ -31,6 +34,7 @@ test('the tools read git objects at either revision, and nothing else on the mac
     ['search', { pattern: '--open-files-in-pager=false' }, /^No match.*submodules were not searched/],
     ['search', { pattern: 'CANAR', path: '../..' }, /No match|outside/],
     ['search', { pattern: 'before|after' }, /read as literal text/],
+    ['search', { pattern: 'often' }, /\[5 more in this file\][\s\S]*many\/34.txt: 9\n\[80 of 225 matches in 25 files/],
     ['show_diff', { path: 'src/a.js' }, /-.*before[\s\S]*\+.*after/],
     ['history', { path: 'src/a.js', start_line: 1 }, /Explain the old call/],
   ];

@@ -43,7 +43,8 @@ async function searchFor(snapshot: Snapshot, name: string, { near = [], signal }
   return { matches: [...new Map(all.map((match) => [`${match.line} ${match.path}`, match])).values()], cut: true };
 }
 
-const hasBody = ({ kind, signature }: Definition) => kind !== 'field' && !(isCallable(kind) && signature.endsWith(';'));
+const hasBody = ({ kind, signature }: Definition, { text }: Match) =>
+  kind !== 'field' && !(isCallable(kind) && (signature.endsWith(';') || text.includes(`${signature};`)));
 
 /**
  * Where a name is defined and used, comments and strings aside. In a file that is not parsed, every whole-word match
@@ -107,7 +108,7 @@ export async function findSymbol(
       const match = definition.name === name && matches.find(({ line }) => line === definition.line);
       if (!match) return [];
       const imported = [...near].some((user) => imports(user, path));
-      return { match, definition, rank: closeness(path) + (hasBody(definition) ? 10 : 0) + (imported ? 4 : 0) };
+      return { match, definition, rank: closeness(path) + (hasBody(definition, match) ? 10 : 0) + (imported ? 4 : 0) };
     }),
   );
   const owned = all.filter(({ definition }) => parent && definition.parent === parent);

@@ -24,13 +24,39 @@ describe('findSymbol', () => {
     expect((await findSymbol(snapshot, 'B.run()')).definitions.map(({ line }) => line)).toEqual([5]);
   });
 
-  it('keeps the definition when there are too many uses, and says so', async () => {
+  it.each([
+    ['a.ts', 'class A {\n  static async *load<T>(\n    a: T,\n  ) {}\n}\n'],
+    ['a.js', 'const a = {\n  async load() {},\n};\n'],
+    ['a.js', 'function outer() {\n  const load = async () => 1;\n}\n'],
+    ['a.py', 'class A:\n    async def load(self):\n        pass\n'],
+    ['a.py', `def outer():\n    def load():\n        pass\n${'    step()\n'.repeat(400)}`],
+    ['a.go', 'package a\nfunc (s *Store) load() {}\n'],
+    ['a.rs', 'fn outer() {\n    async fn load() {}\n}\n'],
+  ])('finds async methods and nested functions in %s', async (path, text) => {
+    const { definitions } = await findSymbol(await snapshotOf({ [path]: text }), 'load');
+    expect(definitions).toMatchObject([{ path, line: 2 }]);
+  });
+
+  it('puts the definition that a near file imports before its namesakes', async () => {
+    const snapshot = await snapshotOf({
+      'a.test.ts': 'function load() {}\n',
+      'b.ts': 'export interface B {\n  load(): void;\n}\n',
+      'c.ts': 'export function load() {}\n',
+      'lib/z.ts': 'export function load() {}\n',
+      'user.ts': "import { load } from './lib/z';\nload();\n",
+    });
+    const { definitions } = await findSymbol(snapshot, 'load', { near: ['user.ts'] });
+    expect(definitions.map(({ path }) => path)).toEqual(['lib/z.ts', 'c.ts', 'b.ts', 'a.test.ts']);
+  });
+
+  it('keeps the definition when there are too many files to parse', async () => {
     const users = Array.from({ length: 70 }, (_, index) => [`a${index}.ts`, 'load();\n']);
     const found = await findSymbol(
       await snapshotOf({ ...Object.fromEntries(users), 'z.ts': 'function load() {}\n' }),
       'load',
     );
-    expect(found).toMatchObject({ definitions: [{ path: 'z.ts' }], cut: true });
+    expect(found.definitions).toMatchObject([{ path: 'z.ts' }]);
+    expect(found.uses).toHaveLength(70);
   });
 
   it('finds nothing for what is no name', async () => {
