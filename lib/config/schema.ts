@@ -43,6 +43,12 @@ const PathSettings = z.strictObject({
   effort: Effort.optional().describe('The effort of their per-file pass.'),
 });
 
+const DocsRule = z.strictObject({
+  when: z.array(Glob).min(1).max(200).describe('Globs of source files.'),
+  update: z.array(Glob).min(1).max(200).describe('Globs of the docs to edit when one of those changes.'),
+  commit: flag(false, 'Commit the edit, if fix.enabled allows it. Otherwise it is proposed.'),
+});
+
 /** `.github/assay.yml`. Its output is valid input, so a stored copy can be parsed again. */
 export const Config = z.strictObject({
   ignore: list(Glob, 'Globs of files to skip.'),
@@ -111,6 +117,24 @@ export const Config = z.strictObject({
     ),
     checkSeconds: count(120, 1, 900, 'The longest that all of those commands may take together, in seconds.'),
     scriptSeconds: count(30, 1, 300, 'The longest that one script may run, in seconds.'),
+  }),
+  fix: section('Patches that Assay writes.', {
+    enabled: flag(false, 'Let Assay commit a fix to the branch of a pull request.'),
+    maxFiles: count(10, 1, 100, 'The most files in one patch.'),
+    maxLines: count(300, 1, 5000, 'The most added and removed lines in one patch.'),
+    protect: list(Glob, 'Globs of files that no patch may edit, besides the built-in list.'),
+    docs: list(DocsRule, 'Docs to keep in step with source files.'),
+  }),
+  triage: section('What Assay does with a new issue.', {
+    enabled: flag(false, 'Label each new issue and comment on it.'),
+    kinds: list(Name, 'The labels that may name its kind.').default([
+      'bug',
+      'enhancement',
+      'documentation',
+      'question',
+    ]),
+    priorities: list(Name, 'The labels that may name its priority, highest first.'),
+    maxCostUsd: dollars(0.5, 'The most that one issue may cost, in US dollars.'),
   }),
   debt: section('The nightly debt report.', {
     enabled: flag(false, 'Make a report for this repository.'),

@@ -48,6 +48,9 @@ const EMPTY: Record<PassName, object> = {
   },
   recheck: { evidence: [], status: 'present', explanation: '', worse: 'no', noticed: [] },
   answer: { evidence: [], concedes: false, body: '' },
+  fix: { edits: [], mended: [], title: '', explanation: '', nothingToDo: false },
+  ask: { evidence: [], inputQuotes: [], cannotTell: false, body: '', yesOrNo: 'neither', json: '' },
+  triage: { evidence: [], explanation: '', kind: null, priority: null, duplicates: [], missing: [] },
 };
 
 function textsOf(content: unknown): string[] {

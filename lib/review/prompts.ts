@@ -6,6 +6,9 @@ const PARTS = {
   verify: ['common', 'verify'],
   recheck: ['common', 'recheck'],
   answer: ['common', 'answer'],
+  fix: ['common', 'fix'],
+  ask: ['common', 'ask'],
+  triage: ['common', 'triage'],
 };
 export type PassName = keyof typeof PARTS;
 

@@ -36,6 +36,7 @@ export const CALLS = {
       script: z.string().max(MAX_SCRIPT_CHARACTERS),
       revision: z.enum(['head', 'base']),
       edit: z.object({ path: Path, start: Line, end: Line, text: z.string() }).optional(),
+      files: z.array(z.object({ path: Path, text: z.string() })).optional(),
       seconds: z.number().positive().max(3600).optional(),
       background: z.boolean().optional(),
     }),

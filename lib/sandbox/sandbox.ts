@@ -28,6 +28,8 @@ export interface Script {
   revision: 'head' | 'base';
   /** Lines to replace before it runs. */
   edit?: { path: string; start: number; end: number; text: string };
+  /** Whole files to write before it runs. */
+  files?: { path: string; text: string }[];
   /** Its time limit, in place of `scriptSeconds`. */
   seconds?: number;
   /** For the project's own commands: it runs beside other scripts, at a lower priority, and more output is kept. */

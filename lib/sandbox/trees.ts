@@ -55,6 +55,19 @@ export async function copyTree(from: string, to: string, holdsPackages = false):
   await Promise.all(copies);
 }
 
+/** Follows no link out of `root`, such as one that an install script left. */
+export async function writeInside(root: string, path: string, text: string): Promise<void> {
+  let folder: string | undefined = root;
+  const names = path.split('/');
+  for (let depth = 1; depth < names.length && folder; depth++) {
+    await mkdir(join(folder, names[depth - 1] ?? '')).catch(() => {});
+    folder = await resolveInside(root, names.slice(0, depth).join('/'));
+  }
+  if (!folder) throw new SandboxError(`${path} is not inside the repository.`);
+  const flag = constants.O_WRONLY | constants.O_CREAT | constants.O_TRUNC | constants.O_NOFOLLOW;
+  await writeFile(join(folder, names.at(-1) ?? ''), text, { flag });
+}
+
 /** Works on bytes, so that the rest of the file keeps its encoding and its line ends. */
 export async function applyEdit(root: string, { path, start, end, text }: NonNullable<Script['edit']>): Promise<void> {
   const file = await resolveInside(root, path);

@@ -9,7 +9,7 @@ import { type Prepared, prepare, sourceFolders, toolSettings } from './prepare.t
 import { registrySettings } from './registries.ts';
 import { KEPT_BYTES, type Sandbox, type Script, type ScriptResult } from './sandbox.ts';
 import type { CheckedJail } from './self-check.ts';
-import { applyEdit, checkOut, copyTree, storeTrees } from './trees.ts';
+import { applyEdit, checkOut, copyTree, storeTrees, writeInside } from './trees.ts';
 
 const MAX_PROBLEMS = 8;
 const LIMITS = {
@@ -66,6 +66,7 @@ export async function openWorkspace(
     try {
       await copyTree(tree.dir, cwd);
       if (edit) await applyEdit(cwd, edit);
+      for (const { path, text } of wanted.files ?? []) await writeInside(cwd, path, text);
       const role = background ? 'check' : 'script';
       const { path, env } = toolSettings(tree, cwd);
       const result = await jail.run({
