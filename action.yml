@@ -57,10 +57,7 @@ runs:
     # No built code is committed. This step is given no secret, and no package runs an install script.
     - name: Build Assay
       shell: bash
-      run: |
-        cd "$GITHUB_ACTION_PATH"
-        npm ci --include=dev --ignore-scripts --no-audit --loglevel=error
-        node bin/build.mjs cli
+      run: node "$GITHUB_ACTION_PATH/bin/build-action.mjs"
 
     # Inputs reach the shell only as variables, so that none can be read as a command.
     - name: Review
