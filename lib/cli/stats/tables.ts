@@ -1,3 +1,5 @@
+import { stringify } from 'csv-stringify/sync';
+import stringWidth from 'string-width';
 import { oneLine } from '../../report/plain-text.ts';
 
 export function groups<Item>(items: Item[], nameOf: (item: Item) => string): { name: string; members: Item[] }[] {
@@ -13,19 +15,17 @@ export function groups<Item>(items: Item[], nameOf: (item: Item) => string): { n
 /** The first column is set left, and the others right. */
 export function textTable(rows: string[][]): string {
   const lines = rows.map((row) => row.map(oneLine));
-  const widths = (lines[0] ?? []).map((_, column) => Math.max(...lines.map((line) => line[column]?.length ?? 0)));
-  const pad = (cell: string, column: number) => cell[column === 0 ? 'padEnd' : 'padStart'](widths[column] ?? 0);
+  const widths = (lines[0] ?? []).map((_, column) => Math.max(...lines.map((line) => stringWidth(line[column] ?? ''))));
+  const pad = (cell: string, column: number) => {
+    const gap = ' '.repeat(Math.max(0, (widths[column] ?? 0) - stringWidth(cell)));
+    return column === 0 ? cell + gap : gap + cell;
+  };
   return lines.map((line) => line.map(pad).join('  ')).join('\n');
 }
 
-function csvCell(value: unknown): string {
-  // A spreadsheet would run text that starts like a formula.
-  const text = typeof value === 'string' ? value.replace(/^[=+\-@\t\r]/, "'$&") : String(value ?? '');
-  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
 export function csvTable<Row>(columns: readonly (keyof Row)[], rows: Row[]): string {
-  return [columns, ...rows.map((row) => columns.map((column) => row[column]))]
-    .map((cells) => cells.map(csvCell).join())
-    .join('\n');
+  // A spreadsheet would run text that starts like a formula. A negative amount stays a number.
+  const cast = { string: (text: string) => text.replace(/^[=+\-@\t\r]/, "'$&"), object: String };
+  const records = [columns, ...rows.map((row) => columns.map((column) => row[column]))];
+  return stringify(records, { cast, eof: false, quoted_match: /\r/ });
 }
