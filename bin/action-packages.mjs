@@ -5,14 +5,16 @@ import { posix } from 'node:path';
 import { targets } from './targets.mjs';
 
 const IMPORT = /(?:^(?:import|export) (?!type\b)[^;'"=]*? from |^import |(?<!typeof )\b(import)\()'([^']+)'/gm;
-/** The file that loads each command when it is asked for. */
-const COMMANDS = 'lib/cli/commands.ts';
+/** Loaded on demand, and never by the Action: the other commands, and the report as a page. */
+const UNUSED = /^lib\/cli\/commands\.ts > (?!.*action)|^lib\/cli\/review\/render-report\.ts > .*html/;
+/** Loaded only on macOS, to isolate a script. */
+const ELSEWHERE = process.platform === 'darwin' ? [] : ['@anthropic-ai/sandbox-runtime'];
 /** Some packages depend on these for their type declarations alone. */
 const TYPES = /^(@types\/|@octokit\/(openapi-)?types$|@babel\/types$|json-schema-to-ts$)/;
 
 const packageOf = (/** @type {string} */ name) => /^(?:@[^/]+\/)?[^/]+/.exec(name)?.[0] ?? name;
 
-/** Follows the imports of `assay action`. Returns the packages that it needs, and the modules of the other commands. */
+/** Follows the imports of `assay action`. Returns the packages that it needs, and the modules that it never loads. */
 export function actionImports() {
   const copied = Object.values(targets().find(({ name }) => name === 'cli')?.copies ?? {});
   const packages = new Set(copied.flatMap((path) => path.split('node_modules/').slice(1, 2).map(packageOf)));
@@ -21,13 +23,14 @@ export function actionImports() {
   for (const file of files) {
     for (const [, lazy, name = ''] of readFileSync(file, 'utf8').matchAll(IMPORT)) {
       const path = posix.join(posix.dirname(file), name);
-      if (isBuiltin(name)) continue;
+      if (isBuiltin(name) || ELSEWHERE.includes(packageOf(name))) continue;
       if (!name.startsWith('.')) packages.add(packageOf(name));
-      else if (file === COMMANDS && lazy && !name.includes('action')) others.push(path);
+      else if (lazy && UNUSED.test(`${file} > ${path}`)) others.push(path);
       else files.add(path);
     }
   }
-  return { packages: [...packages, 'esbuild'].sort(), leftOut: others.filter((path) => !files.has(path)) };
+  const unused = others.filter((path) => !files.has(path)).map((path) => `./${path}`);
+  return { packages: [...packages, 'esbuild'].sort(), leftOut: [...unused, ...ELSEWHERE] };
 }
 
 /** @typedef {Record<string, string>} Ranges */

@@ -31,7 +31,7 @@ try {
   });
   const bytes = filesIn(join(cwd, 'node_modules')).reduce((sum, path) => sum + statSync(path).size, 0);
   console.log(`Installed ${Math.round(bytes / 1e6)} MB.`);
-  execFileSync(process.execPath, ['bin/build.mjs', 'cli', ...leftOut.map((path) => `./${path}`)], {
+  execFileSync(process.execPath, ['bin/build.mjs', 'cli', ...leftOut], {
     cwd,
     stdio: 'inherit',
   });
