@@ -28,7 +28,7 @@ export interface CommandFailure {
 
 export interface ProjectChecks {
   failures: CommandFailure[];
-  /** The commands that ran to their end on the head. */
+  /** The commands whose result is known: each passed on the head or is among the failures. */
   ran: string[];
   notices: string[];
 }
@@ -128,9 +128,9 @@ export async function runProjectChecks(
       // One that hangs must leave time for the others.
       const until = index < commands.length - 1 ? deadline - left / 2 : deadline;
       const head = await runCommand(sandbox, command, 'head', until, signal);
+      const failure = head.exitCode === 0 ? undefined : await newFailure(change, command, head, run);
+      if (failure) checks.failures.push({ command: script, kind: command.kind, ...failure });
       checks.ran.push(script);
-      if (head.exitCode === 0) continue;
-      checks.failures.push({ command: script, kind: command.kind, ...(await newFailure(change, command, head, run)) });
     } catch (error) {
       checks.notices.push(`${name} ${(error as Error).message}.`);
     }

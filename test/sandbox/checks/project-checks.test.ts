@@ -42,7 +42,9 @@ test('only a failure that is new, comes again and is the fault of the code is re
   /** The answers are those of the head, the base and the head again. */
   const outcome = async (...answers) => {
     const sandbox = { run: async () => answers.shift() ?? Promise.reject(new Error('It is gone.')) };
-    const { failures, notices } = await runProjectChecks(change, settingsOf({ commands: ['x'] }), sandbox, never);
+    const { failures, ran, notices } = await runProjectChecks(change, settingsOf({ commands: ['x'] }), sandbox, never);
+    // A command that is listed and has no failure counts as passed, which would mark an earlier failure as fixed.
+    expect(ran).toEqual(notices.length > 0 ? [] : ['x']);
     return [...failures.map(({ output }) => output), ...notices].join();
   };
   expect(await outcome(PASS)).toBe('');
