@@ -12,7 +12,14 @@ await asTask(async (stopped) => {
   const bucket = openBucket(variable('ASSAY_BUCKET'));
   const settings = deployedSettings();
   await runTask(
-    { bucket, model: deployedModel(settings), transcripts: settings.transcriptDays > 0, stopped, log },
+    {
+      bucket,
+      model: deployedModel(settings),
+      registries: settings.registries,
+      transcripts: settings.transcriptDays > 0,
+      stopped,
+      log,
+    },
     grant,
   );
 });

@@ -15,25 +15,24 @@ const MAX_KEPT_BYTES = 256 * 1024 * 1024;
 
 export interface DependencyOptions {
   change: Change;
-  /** The root of a checkout, whose installed packages are read where they have the locked version. */
-  localDir?: string;
   registries: Registries;
   signal: AbortSignal;
 }
 
 /** Gets the files of a package that is locked in `folder`, once in a review. */
-export function packageSources({ change, localDir, registries, signal }: DependencyOptions) {
+export function packageSources({ change, registries, signal }: DependencyOptions) {
   const known = new Map<string, Promise<Files>>();
   // One at a time bounds the memory that unpacking takes.
   const inTurn = pLimit(1);
   let [fetches, keptBytes] = [0, 0];
 
   async function installed(locked: Locked, folder: string): Promise<Files | undefined> {
-    if (!localDir) return undefined;
+    const { bare, dir } = change.repo;
+    if (bare) return undefined;
     // What the change itself has put there was not installed, and could say anything.
     const planted = /(^|\/)(node_modules|\.?venv)(\/|$)/;
     const paths = change.files.flatMap(({ path, status }) => (status === 'deleted' ? [] : path));
-    return paths.some((path) => planted.test(path)) ? undefined : localInstall(localDir, folder, locked);
+    return paths.some((path) => planted.test(path)) ? undefined : localInstall(dir, folder, locked);
   }
 
   async function cachedModule(locked: Locked): Promise<Unpacked | undefined> {

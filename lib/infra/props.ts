@@ -149,6 +149,11 @@ export interface AssayProps {
   readonly sandbox?: boolean;
   /** The base of the sandbox's image: Debian or Ubuntu, with Node 24, for arm64. Default: Node's own Debian image. */
   readonly sandboxBaseImage?: string;
+  /**
+   * Where a reviewer may fetch a locked dependency to read it, such as `{ npm: 'https://registry.npmjs.org' }`. That
+   * tells the registry its name. Default: nowhere, so dependencies are read only in the sandbox.
+   */
+  readonly registries?: { readonly npm?: string; readonly pypi?: string; readonly go?: string };
   /** How long reports and the answers of passes are kept. Default 90. */
   readonly retentionDays?: number;
   /** How long the transcripts of passes are kept, which hold source code. Default 14. With 0, none is written. */

@@ -13,6 +13,7 @@ const PATIENCE_SECONDS = 86_400;
 const MAX_WAIT_SECONDS = 43_200;
 
 const Url = z.url({ protocol: /^https?$/ }).transform((url) => url.replace(/\/+$/, ''));
+const Registry = Url.refine((url) => !/^[^/]*\/\/[^/]*@/.test(url), 'must hold no login, since props are not secret');
 const count = (value: number, least = 1) => z.int().min(least).default(value);
 
 function isTimeZone(timeZone: string): boolean {
@@ -61,6 +62,7 @@ export const Settings = z.object({
     .prefault({}),
   shards: z.object({ files: count(60), lines: count(6000), most: z.int().min(1).max(40).default(4) }).prefault({}),
   sandbox: z.boolean().default(true),
+  registries: z.object({ npm: Registry, pypi: Registry, go: Registry }).partial().default({}),
   transcriptDays: count(14, 0),
   settleSeconds: count(10, 0),
   vcpus: count(6),

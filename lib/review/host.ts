@@ -1,5 +1,6 @@
 import type { Wallet } from '../budget/wallet.ts';
 import type { Config } from '../config/schema.ts';
+import type { Registries } from '../dependencies/dependencies.ts';
 import type { ReviewContext } from '../findings/context.ts';
 import type { PassRecord, Report } from '../findings/report.ts';
 import type { Model } from '../model/model.ts';
@@ -45,7 +46,7 @@ export interface ReviewHost {
   store?: AnswerStore;
   /** The review does not wait for it to start. If it rejects, the review goes on by reading and gives the reason. */
   sandbox?: Promise<Sandbox>;
-  /** The source of the locked dependencies, for reading with no sandbox. */
-  dependencies?: Installed;
+  /** Where the source of a locked dependency may be fetched, if the checkout has not installed it. */
+  registries?: Registries;
   onProgress?(progress: Progress): void;
 }

@@ -1,5 +1,6 @@
 import { loadRules } from '../config/rules.ts';
 import type { Config } from '../config/schema.ts';
+import { openDependencies } from '../dependencies/dependencies.ts';
 import type { ReviewContext } from '../findings/context.ts';
 import { digest } from '../findings/digest.ts';
 import type { Change } from '../repo/change.ts';
@@ -39,15 +40,15 @@ export async function openSession(
   emit: (event: PassEvent) => void,
 ): Promise<Session> {
   const { change, config, context, previous, salt } = request;
-  const { signal, store } = host;
+  const { signal, store, registries = {} } = host;
   const notify = (text: string) => emit({ type: 'notice', text });
   const paths = change.files.filter((file) => !file.skip).flatMap((file) => [file.path, file.oldPath]);
   const { rules, notices } = await loadRules(change.trusted, [...new Set(paths)]);
   for (const notice of [...context.notices, ...notices]) notify(notice);
 
   const sandbox = host.sandbox && new SandboxAccess(host.sandbox, signal, { add: notify });
-  const installed = installedAccess(host.dependencies, sandbox);
-  const sources = new Sources(change, rules, installed && { read: (path) => installed.use((from) => from.read(path)) });
+  const installed = installedAccess(openDependencies({ change, registries, signal }), sandbox);
+  const sources = new Sources(change, rules, { read: (path) => installed.use((from) => from.read(path)) });
   const tools = [
     ...readingTools(change, installed),
     ...searchingTools(change, installed),
@@ -63,7 +64,7 @@ export async function openSession(
     systemOf: ({ name, system }, withSandbox = true) =>
       system ?? systemPrompt(name as PassName, profiles, withSandbox && sandbox !== undefined),
   };
-  const reads = readSets(change, tools, signal, installed !== undefined);
+  const reads = readSets(change, tools, signal);
   const memory = { previous: previous?.memory.answers, store, salt, guidance: digest(generalGuidance(config, rules)) };
   return {
     ...{ change, config, context, signal, sources, sandbox, notify },

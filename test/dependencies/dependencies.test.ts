@@ -104,7 +104,7 @@ test('a local install is read if it has the locked version, and no link is follo
     'node_modules/stale/package.json': '{"version":"0.9.0"}',
   });
   symlinkSync(join(dir, '.env'), join(dir, 'node_modules/a/link'));
-  const { read } = openDependencies({ change: await changeIn(dir, { base }), localDir: dir, registries: {}, signal });
+  const { read } = openDependencies({ change: await changeIn(dir, { base }), registries: {}, signal });
   expect(await read('node_modules/a/index.js')).toBe('local\n');
   for (const path of ['link', '../../.env']) expect(await read(`node_modules/a/${path}`)).toBeUndefined();
   await expect(read('node_modules/stale/package.json')).rejects.toThrow('It is not installed');

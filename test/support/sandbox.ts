@@ -50,8 +50,8 @@ export const CLAMP_LINE = '  if (low > high) [low, high] = [high, low];';
 const CLAMP = `module.exports = (value, low, high) => {\n${CLAMP_LINE}\n  return Math.min(high, Math.max(low, value));\n};\n`;
 
 /** A loopback registry of one package, `clamp`, and the files of a project that has locked it. */
-export async function projectWithClamp() {
-  needsSandbox();
+export async function projectWithClamp(install = true) {
+  if (install) needsSandbox();
   const dir = join(scratchFolder(), 'package');
   mkdirSync(dir);
   const manifest = { name: 'clamp', version: '1.0.0', scripts: { postinstall: 'echo ran > installed.txt' } };

@@ -1,5 +1,6 @@
 import { Wallet } from '../../budget/wallet.ts';
 import { type Config, modelsOf } from '../../config/schema.ts';
+import { machineRegistries } from '../../dependencies/dependencies.ts';
 import type { ReviewHost } from '../../review/host.ts';
 import { modelFromEnvironment } from '../io/model.ts';
 import { stoppable } from '../io/stoppable.ts';
@@ -19,10 +20,11 @@ export async function withHost<Result>(
 ): Promise<Result> {
   const { maxCostUsd, timeoutSeconds } = config.limits;
   const model = options.model ? modelFromEnvironment(modelsOf(config)) : undefined;
+  const registries = machineRegistries(process.env);
   const usedMs = Date.now() - (options.startedAt ?? Date.now());
   const { onProgress, stop } = showProgress();
   return stoppable(
-    (signal) => work({ model, wallet: new Wallet(maxCostUsd), signal, onProgress }),
+    (signal) => work({ model, wallet: new Wallet(maxCostUsd), signal, onProgress, registries }),
     timeoutSeconds * 1000 - usedMs,
   ).finally(stop);
 }

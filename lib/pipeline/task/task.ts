@@ -16,6 +16,7 @@ import { reviewWithSandbox } from './sandbox.ts';
 export interface TaskContext {
   bucket: Bucket;
   model?: Model;
+  registries: ReviewHost['registries'];
   transcripts: boolean;
   /** Aborts when the task is told to stop. */
   stopped: AbortSignal;
@@ -35,7 +36,8 @@ const refusal = ({ question, pull }: Brief, problem: string): Partial<Result> =>
   question ? { answer: { ok: false, problem } } : { report: failedReport(pull.base, pull.head, problem) };
 
 /** Does what a grant assigns, and leaves the result in the bucket. Throws if another task might do better. */
-export async function runTask({ bucket, model, transcripts, stopped, log }: TaskContext, grant: Grant): Promise<void> {
+export async function runTask(context: TaskContext, grant: Grant): Promise<void> {
+  const { bucket, model, registries, transcripts, stopped, log } = context;
   const startedAt = Date.now();
   const files = runFiles(bucket, grant.run);
   const brief = await files.brief.read();
@@ -47,7 +49,14 @@ export async function runTask({ bucket, model, transcripts, stopped, log }: Task
     journal: (sums) => files.spending(grant.task).write({ ...sums, seconds: (Date.now() - startedAt) / 1000, final }),
   });
   const signal = AbortSignal.any([stopped, AbortSignal.timeout(Math.ceil(grant.seconds * 1000))]);
-  const host = { model, wallet, signal, store: answerStore(bucket, brief.target), onProgress: recorder.onProgress };
+  const host = {
+    model,
+    wallet,
+    signal,
+    registries,
+    store: answerStore(bucket, brief.target),
+    onProgress: recorder.onProgress,
+  };
 
   try {
     const done = await withRequest(bucket, grant, brief, signal, (request) => work(brief, grant, request, host));

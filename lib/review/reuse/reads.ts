@@ -23,7 +23,7 @@ export interface ReadSets {
   unchanged(reads: readonly Read[]): Promise<boolean>;
 }
 
-export function readSets(change: Change, tools: Tool[], signal: AbortSignal, hasInstalled: boolean): ReadSets {
+export function readSets(change: Change, tools: Tool[], signal: AbortSignal): ReadSets {
   // What git cannot replay is named by all that it may depend on: a script by both trees, a package by the lockfiles.
   const proxies = {
     trees: () => change.repo.text(['rev-parse', `${change.base.id}^{tree}`, `${change.head.id}^{tree}`]),
@@ -40,7 +40,7 @@ export function readSets(change: Change, tools: Tool[], signal: AbortSignal, has
   async function digestOf(tool: string, input: unknown, result: string): Promise<string> {
     if (tool === 'run_script') return proxy('trees');
     const { path, folder } = (input ?? {}) as Record<string, unknown>;
-    const installed = hasInstalled && (await isInSandbox(change, cleanPath(String(path ?? folder ?? ''))));
+    const installed = await isInSandbox(change, cleanPath(String(path ?? folder ?? '')));
     return installed ? proxy('locks') : resultDigest(result);
   }
 

@@ -11,13 +11,13 @@ export interface InstalledAccess {
 const isNothing = (result: unknown) => Array.isArray(result) && result.length === 0;
 
 /** The locked sources answer at once, so the sandbox is waited for only where they have nothing. */
-export function installedAccess(locked?: Installed, sandbox?: SandboxAccess): InstalledAccess | undefined {
+export function installedAccess(locked: Installed, sandbox?: SandboxAccess): InstalledAccess {
   const folders = () => sandbox?.current?.installed ?? [];
-  if (!sandbox) return locked && { use: (work) => work(locked), folders };
+  if (!sandbox) return { use: (work) => work(locked), folders };
   return {
     folders,
     async use(work) {
-      if (!locked || sandbox.current?.complete) return sandbox.use(work);
+      if (sandbox.current?.complete) return sandbox.use(work);
       const result = await work(locked).catch(() => undefined);
       return result === undefined || isNothing(result) ? sandbox.use(work) : result;
     },
