@@ -1,6 +1,8 @@
 import { createServer } from 'node:http';
 import { crc32 } from 'node:zlib';
 import type { AnthropicStandIn } from './anthropic/anthropic.ts';
+import { relay } from './anthropic/relay.ts';
+import { ACCOUNT } from './aws/names.ts';
 import { close, jsonReply, listen, type Reply, type Request, serve } from './http.ts';
 
 const ROUTE = /^\/model\/([^/]+)\/invoke-with-response-stream$/;
@@ -27,12 +29,20 @@ function frame(event: string): Buffer {
   );
 }
 
-/** Bedrock's runtime endpoint, in front of the Anthropic stand-in. `allows` plays IAM. */
-export async function startBedrock(
-  anthropic: Pick<AnthropicStandIn, 'url' | 'apiKey'>,
-  allows: (accessKeyId: string, modelId: string) => boolean = () => true,
-) {
+export interface BedrockOptions {
+  /** Plays IAM. */
+  allows?(accessKeyId: string, modelId: string): boolean;
+  /** Whether a key may use the Marketplace, which the account's first call to each model needs. Default: any. */
+  maySubscribe?(accessKeyId: string): boolean;
+  /** Default true. */
+  structuredOutputs?: boolean;
+}
+
+/** Bedrock's runtime endpoint, in front of the Anthropic stand-in. It sends neither pings nor Retry-After. */
+export async function startBedrock(anthropic: Pick<AnthropicStandIn, 'url' | 'apiKey'>, options: BedrockOptions = {}) {
   const invoked: string[] = [];
+  const subscribed = new Set<string>();
+  let surchargeUsd = 0;
 
   async function answer({ path, headers, body }: Request): Promise<Reply> {
     const refuse = (status: number, message: string) => jsonReply(status, { message });
@@ -41,30 +51,48 @@ export async function startBedrock(
     const signer = /^AWS4-HMAC-SHA256 Credential=([^/]+)\/\d+\/[\w-]+\/bedrock\//.exec(
       headers.authorization ?? '',
     )?.[1];
-    if (!signer || !allows(signer, modelId)) return refuse(403, `Not authorized to invoke ${modelId}.`);
-    const model = /^(?:\w+\.)?anthropic\.(.+)/.exec(modelId)?.[1];
+    if (!signer || options.allows?.(signer, modelId) === false) {
+      return refuse(
+        403,
+        `User: arn:aws:sts::${ACCOUNT}:assumed-role/${signer} is not authorized to invoke ${modelId}.`,
+      );
+    }
+    const [, profile, model] = /^(?:([\w-]+)\.)?anthropic\.(.+)/.exec(modelId) ?? [];
     if (!model) return refuse(400, 'The provided model identifier is invalid.');
-    const { anthropic_version: version, ...request } = JSON.parse(body.toString()) as Record<string, unknown>;
-    const extra = ['cache_control', 'model', 'stream'].find((key) => key in request);
-    if (extra) return refuse(400, `${extra}: Extra inputs are not permitted`);
+    if (!profile) {
+      const advice = 'Retry your request with the ID or ARN of an inference profile that contains this model.';
+      return refuse(400, `Invocation of model ID ${modelId} with on-demand throughput isn’t supported. ${advice}`);
+    }
+    if (!subscribed.has(model) && options.maySubscribe?.(signer) === false) {
+      const actions = 'AWS Marketplace actions (aws-marketplace:ViewSubscriptions, aws-marketplace:Subscribe)';
+      return refuse(403, `Model access is denied: the role is not authorized to perform the required ${actions}.`);
+    }
+    subscribed.add(model);
 
+    if ('stream' in JSON.parse(body.toString())) return refuse(400, 'stream: Extra inputs are not permitted');
+    const relayed = await relay(anthropic, model, body, ({ output_config }) =>
+      options.structuredOutputs === false && output_config?.format
+        ? 'output_config.format: Extra inputs are not permitted'
+        : undefined,
+    );
+    if ('refusal' in relayed) return refuse(relayed.status, relayed.refusal);
     invoked.push(modelId);
-    const response = await fetch(`${anthropic.url}/v1/messages`, {
-      method: 'POST',
-      headers: { 'x-api-key': anthropic.apiKey, 'anthropic-version': String(version ?? '') },
-      body: JSON.stringify({ ...request, model, stream: true }),
-    });
-    const text = await response.text();
-    if (!response.ok) return refuse(response.status, JSON.parse(text).error.message);
-    const frames = (text.match(/(?<=^data: ).*/gm) ?? []).map(frame);
+    if (profile !== 'global') surchargeUsd += relayed.listUsd / 10;
+    const events = (relayed.stream.match(/(?<=^data: ).*/gm) ?? []).filter((data) => JSON.parse(data).type !== 'ping');
     return {
       status: 200,
       headers: { 'content-type': 'application/vnd.amazon.eventstream' },
-      body: Buffer.concat(frames),
+      body: Buffer.concat(events.map(frame)),
     };
   }
 
   const server = createServer();
   serve(server, answer);
-  return { url: await listen(server), invoked, stop: () => close(server) };
+  return {
+    url: await listen(server),
+    invoked,
+    /** What regional profiles have added to the bill of the Anthropic stand-in. */
+    surchargeUsd: () => surchargeUsd,
+    stop: () => close(server),
+  };
 }

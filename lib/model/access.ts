@@ -1,15 +1,25 @@
 import type { Anthropic, ClientOptions } from '@anthropic-ai/sdk';
+import { type Federation, googleClient } from './google.ts';
+import { routeTo } from './network.ts';
+
+/** The providers that speak the whole Anthropic API, though a gateway may serve only messages. */
+export type DirectAccess =
+  | { provider: 'anthropic'; apiKey: string; baseUrl?: string }
+  /** A gateway that knows its callers by their network needs no key. `proxyUrl` carries only this traffic. */
+  | { provider: 'gateway'; baseUrl: string; apiKey?: string; proxyUrl?: string };
 
 /** How the model is reached. */
 export type Access =
-  | { provider: 'anthropic'; apiKey: string; baseUrl?: string }
-  /** A gateway that knows its callers by their network needs no key. `proxyUrl` carries only this traffic. */
-  | { provider: 'gateway'; baseUrl: string; apiKey?: string; proxyUrl?: string }
+  | DirectAccess
   /** Signs with the AWS credentials at hand. `modelPrefix` chooses an inference profile, such as `us.anthropic.`. */
-  | { provider: 'bedrock'; region?: string; baseUrl?: string; modelPrefix?: string };
+  | { provider: 'bedrock'; region?: string; baseUrl?: string; modelPrefix?: string }
+  /** With `federation`, trades the AWS credentials at hand for a token. Without, uses Google's default credentials. */
+  | { provider: 'vertex'; projectId: string; region: string; baseUrl?: string; federation?: Federation };
 
 /** What every provider's client can do. */
 export type MessagesClient = { messages: Pick<Anthropic['messages'], 'stream'> };
+
+const GLOBAL_PROFILE = 'global.anthropic.';
 
 /** The service may take three minutes to compile an output schema. */
 const PATIENCE_MS = 200_000;
@@ -23,33 +33,46 @@ const OPTIONS = {
   logLevel: 'off',
 } satisfies ClientOptions;
 
-async function through(proxyUrl: string): Promise<ClientOptions> {
-  // In a bundle that is split, a CommonJS package has only its default export.
-  const { fetch, ProxyAgent } = (await import('undici')).default;
-  // The agent must come with the fetch of its own version of undici, whose types differ from Node's.
-  return { fetch, fetchOptions: { dispatcher: new ProxyAgent(proxyUrl) } } as unknown as ClientOptions;
-}
+/** A cloud platform may send no pings, and the summaries of a model's thinking come with long gaps. */
+const PLATFORM_OPTIONS = { ...OPTIONS, streamIdleTimeout: 600_000 };
 
-/** A client of the whole Anthropic API, though a gateway may serve only messages. */
-export async function connectAnthropic(access: Exclude<Access, { provider: 'bedrock' }>): Promise<Anthropic> {
+/** Neither Bedrock nor Vertex AI has Message Batches. */
+export const isDirect = (access: Access): access is DirectAccess =>
+  access.provider === 'anthropic' || access.provider === 'gateway';
+
+/** Whether the platform is told where to run the model, for which it charges more. */
+export const isRegional = (access: Access): boolean =>
+  access.provider === 'bedrock'
+    ? (access.modelPrefix ?? GLOBAL_PROFILE) !== GLOBAL_PROFILE
+    : access.provider === 'vertex' && access.region !== 'global';
+
+export async function connectAnthropic(access: DirectAccess): Promise<Anthropic> {
   const { Anthropic } = await import('@anthropic-ai/sdk');
   return new Anthropic({
     ...OPTIONS,
-    ...(access.provider === 'gateway' && access.proxyUrl ? await through(access.proxyUrl) : {}),
+    ...(await routeTo(access.provider === 'gateway' ? access : {})),
     apiKey: access.apiKey || 'no-key',
     authToken: null,
     baseURL: access.baseUrl ?? 'https://api.anthropic.com',
   });
 }
 
+/** Loads the SDK of this provider alone. */
 export async function connect(access: Access): Promise<MessagesClient> {
-  if (access.provider !== 'bedrock') return connectAnthropic(access);
-  const { AnthropicBedrock } = await import('@anthropic-ai/bedrock-sdk');
-  return new AnthropicBedrock({ ...OPTIONS, awsRegion: access.region, baseURL: access.baseUrl });
+  if (isDirect(access)) return connectAnthropic(access);
+  const options = { ...PLATFORM_OPTIONS, ...(await routeTo({ longSilences: true })), baseURL: access.baseUrl };
+  if (access.provider === 'bedrock') {
+    const { AnthropicBedrock } = await import('@anthropic-ai/bedrock-sdk');
+    return new AnthropicBedrock({ ...options, awsRegion: access.region });
+  }
+  const { AnthropicVertex } = await import('@anthropic-ai/vertex-sdk');
+  const { projectId, region, federation } = access;
+  return new AnthropicVertex({ ...options, projectId, region, authClient: await googleClient(projectId, federation) });
 }
 
 /** The provider's name for a model. */
-export const modelId = (access: Access, model: string): string =>
-  access.provider === 'bedrock' && !model.includes('anthropic.') && !model.startsWith('arn:')
-    ? (access.modelPrefix ?? 'anthropic.') + model
-    : model;
+export function modelId(access: Access, model: string): string {
+  if (access.provider === 'vertex') return model.replace(/-(\d{8})$/, '@$1');
+  if (access.provider !== 'bedrock' || model.includes('anthropic.') || model.startsWith('arn:')) return model;
+  return (access.modelPrefix ?? GLOBAL_PROFILE) + model;
+}

@@ -1,9 +1,10 @@
+import { once } from 'node:events';
 import type { Anthropic } from '@anthropic-ai/sdk';
 import type { Lease } from '../budget/wallet.ts';
 import type { CallRecord, Failure } from '../findings/usage.ts';
 import { type Access, type MessagesClient, modelId } from './access.ts';
 import type { Conversation } from './conversation.ts';
-import { failureOf, interruption } from './failures.ts';
+import { failureOf, interruption, isThrottle, refusesFormat } from './failures.ts';
 import { type Price, ratesFor, tokensAtMost, usageOf } from './prices.ts';
 import type { Traffic } from './traffic.ts';
 
@@ -40,7 +41,8 @@ export interface Turn {
   request(lastAffordable: boolean): Request;
 }
 
-type Reply = { message: Anthropic.Message; failure?: undefined } | { failure: Failure };
+/** `error` is the client's, if the failure came from there. */
+type Reply = { message: Anthropic.Message; failure?: undefined } | { failure: Failure; error?: unknown };
 type Caller = Pick<Conversation<unknown>, 'pass' | 'label' | 'model' | 'signal'>;
 
 async function stream(line: Line, caller: Caller, request: Request, maxTokens: number, begun: () => void) {
@@ -61,9 +63,11 @@ async function stream(line: Line, caller: Caller, request: Request, maxTokens: n
       counted ||= type === 'message_delta';
       begun();
     });
-    reply = { message: await events.finalMessage() };
+    // The SDK does not see the signal while it waits for a platform's credentials.
+    const abandoned = once(cut.signal, 'abort').then(() => Promise.reject(cut.signal.reason));
+    reply = { message: await Promise.race([events.finalMessage(), abandoned]) };
   } catch (error) {
-    reply = { failure: signal.aborted ? interruption(signal) : failureOf(error, line.access, model) };
+    reply = { failure: signal.aborted ? interruption(signal) : failureOf(error, line.access, model), error };
   }
   stopped.onabort = null;
   if (!seen) return { reply, costUsd: 0 };
@@ -105,9 +109,17 @@ async function attempt(line: Line, caller: Caller, turn: Turn): Promise<Reply> {
 
 /** One turn of a conversation, tried again while that may help. */
 export async function call(line: Line, caller: Caller, turn: Turn): Promise<Reply> {
+  const { traffic, access } = line;
+  let withoutFormat = false;
   for (let count = 1; ; count++) {
     const reply = await attempt(line, caller, turn);
-    if (!reply.failure) line.traffic.succeeded();
-    if (!reply.failure || !(await line.traffic.failed(reply.failure, count, caller.signal))) return reply;
+    if (!reply.failure) {
+      traffic.succeeded();
+      return reply;
+    }
+    if (!withoutFormat && refusesFormat(reply.error, access)) {
+      withoutFormat = true;
+      traffic.refusesFormat = true;
+    } else if (!(await traffic.failed(reply.failure, count, caller.signal, isThrottle(reply.error)))) return reply;
   }
 }

@@ -47,6 +47,7 @@ export interface Conversation<T> {
   /** A complaint gives the model one chance to do better. Its second answer is taken as it is. */
   check?(answer: T): Promise<string | undefined>;
   maxTurns: number;
+  /** What is enough at medium effort. A higher effort gets more. */
   maxTokens: number;
   wallet: Wallet;
   /** A reason named `TimeoutError` counts as the deadline. */
@@ -61,6 +62,8 @@ export interface Trail {
   calls: CallRecord[];
   toolCalls: ToolCallRecord[];
   transcript: Anthropic.MessageParam[];
+  /** The provider refused an output format, so the model was told the schema in words. */
+  schemaInPrompt?: true;
 }
 
 export type Outcome<T> = Ending<T> & Trail;

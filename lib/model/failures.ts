@@ -1,20 +1,72 @@
-import { APIConnectionTimeoutError, APIError, CredentialsError } from '@anthropic-ai/sdk/core/error';
+import {
+  APIConnectionError,
+  APIConnectionTimeoutError,
+  APIError,
+  CredentialsError,
+} from '@anthropic-ai/sdk/core/error';
 import type { Failure } from '../findings/usage.ts';
 import type { Access } from './access.ts';
 
 const MAX_QUOTED = 240;
 
-/** The service's own words, which may repeat the key. */
+const SERVICES = { anthropic: 'The model service', gateway: 'The gateway', bedrock: 'Bedrock', vertex: 'Vertex AI' };
+
+/** An error's words may show on a public pull request. */
+const PRIVATE: [RegExp, string][] = [
+  [/arn:aws[\w-]*:[^\s"'`]+/g, '[ARN]'],
+  [/\bprojects\/[\w-]+/g, 'projects/[project]'],
+  [/[\w.-]{1,64}@[\w.-]{1,64}\.gserviceaccount\.com/g, '[service account]'],
+  [/\b\d{12}\b/g, '[account]'],
+];
+
+function causesOf(error: unknown): unknown[] {
+  return error instanceof Error && error.cause instanceof Error ? [error, ...causesOf(error.cause)] : [error];
+}
+
+/** The service's own words. Vertex AI puts a stream's error in a list. */
+function saidIn(error: unknown): string {
+  type Body = { error?: { message?: unknown }; message?: unknown } | undefined;
+  const [body] = (error instanceof APIError ? [error.error].flat() : []) as Body[];
+  const cause = causesOf(error).at(-1);
+  return String(body?.error?.message ?? body?.message ?? (cause instanceof Error ? cause.message : cause));
+}
+
+/** Without the key, which the service may repeat. */
 function wordsOf(error: unknown, access: Access): string {
-  const body = error instanceof APIError ? (error.error as { error?: { message?: unknown }; message?: unknown }) : {};
-  let cause = error;
-  while (cause instanceof Error && cause.cause instanceof Error) cause = cause.cause;
-  const said = String(body?.error?.message ?? body?.message ?? (cause instanceof Error ? cause.message : cause));
+  const said = saidIn(error);
   const safe = 'apiKey' in access && access.apiKey ? said.replaceAll(access.apiKey, '[secret]') : said;
-  return safe
+  return PRIVATE.reduce((text, [pattern, mask]) => text.replace(pattern, mask), safe)
     .replace(/\s+/g, ' ')
     .slice(0, MAX_QUOTED)
     .replace(/[. ]+$/, '');
+}
+
+/** Bedrock may also throttle inside a stream. */
+export const isThrottle = (error: unknown): boolean =>
+  error instanceof APIError && (error.status === 429 || /^(throttling|rate_limit)/.test(error.type ?? ''));
+
+/** Anthropic's own API always takes an output format, so there such a refusal is about the schema. */
+export const refusesFormat = (error: unknown, { provider }: Access): boolean =>
+  provider !== 'anthropic' &&
+  error instanceof APIError &&
+  error.status === 400 &&
+  /output_config(?!\.effort)|output.format|structured.output|json_schema|allowedPartnerModelFeatures/i.test(
+    saidIn(error),
+  );
+
+/** A platform's SDK reports a refusal of credentials as a failed connection, just as it does an outage of their source. */
+function lacksCredentials(error: unknown): boolean {
+  const causes = causesOf(error) as Partial<Error & { status: number; code: unknown }>[];
+  const passing = causes.some(
+    ({ status = 0, code, name } = {}) =>
+      status >= 500 ||
+      status === 429 ||
+      name === 'TimeoutError' ||
+      /^E(CONN|TIMEDOUT|AI_|NET|HOST|NOTFOUND)/.test(`${code}`),
+  );
+  const asked =
+    error instanceof APIConnectionError && /^Failed to \w+ (AWS|Google OAuth) credentials/.test(error.message);
+  return error instanceof CredentialsError || (asked && !passing);
 }
 
 function retryAfterOf(headers: Headers | undefined): number | undefined {
@@ -29,10 +81,22 @@ function inWords(seconds: number): string {
   return seconds < 7200 ? `${Math.round(seconds / 60)} minutes` : `${Math.round(seconds / 3600)} hours`;
 }
 
-function deniedAdvice({ provider }: Access, status: number, model: string): string {
+/** Bedrock answers 400 where others answer 404. */
+const UNKNOWN_TO_BEDROCK = /model identifier is invalid|on-demand throughput/i;
+
+function deniedAdvice({ provider }: Access, status: number, model: string, said: string): string {
+  if (provider === 'bedrock') {
+    if (/marketplace|use case/i.test(said)) {
+      return `An administrator must send Anthropic's use-case form in the Bedrock console, and call ${model} once, as "assay setup" does.`;
+    }
+    if (status === 400)
+      return `Check that the region has an inference profile for ${model} under the model prefix, which is "global.anthropic." by default.`;
+    if (status !== 404) return `Check that the AWS role may invoke ${model} and that the account has access to it.`;
+  }
+  if (provider === 'vertex') {
+    return `Check that ${model} is enabled in the project's Model Garden and offered in the region, and that the caller has roles/aiplatform.user.`;
+  }
   if (status === 404) return `Check the base URL, and that ${model} is offered there.`;
-  if (provider === 'bedrock')
-    return `Check that the AWS role may invoke ${model} and that the account has access to it.`;
   if (provider === 'gateway' && status === 403) {
     return `This caller lacks a role at the gateway, or a grant for ${model}. Add both to the gateway's policy.`;
   }
@@ -41,10 +105,12 @@ function deniedAdvice({ provider }: Access, status: number, model: string): stri
 
 /** What an error of the client means for the review. */
 export function failureOf(error: unknown, access: Access, model: string): Failure {
-  const service = { anthropic: 'The model service', gateway: 'The gateway', bedrock: 'Bedrock' }[access.provider];
+  const service = SERVICES[access.provider];
   const words = wordsOf(error, access);
-  if (error instanceof CredentialsError) {
-    return { kind: 'access', message: `There are no credentials for the model (${words}).` };
+  if (lacksCredentials(error)) {
+    const federated = access.provider === 'vertex' && access.federation;
+    const advice = federated ? ' Check that the workload identity pool trusts the AWS role, and what that may do.' : '';
+    return { kind: 'access', message: `There are no credentials for the model (${words}).${advice}` };
   }
   if (error instanceof APIConnectionTimeoutError) {
     return { kind: 'unavailable', message: `${service} did not answer in time.` };
@@ -59,8 +125,9 @@ export function failureOf(error: unknown, access: Access, model: string): Failur
   if (status === 402 || overspent || errorCode?.includes('spend_limit')) {
     return { kind: 'spend-limit', message: `The model account has reached a spend limit ${said}.` };
   }
-  if ([401, 403, 404].includes(status)) {
-    return { kind: 'access', message: `${service} denied the request ${said}. ${deniedAdvice(access, status, model)}` };
+  if ([401, 403, 404].includes(status) || (status === 400 && UNKNOWN_TO_BEDROCK.test(words))) {
+    const advice = deniedAdvice(access, status, model, saidIn(error));
+    return { kind: 'access', message: `${service} denied the request ${said}. ${advice}` };
   }
   if (status < 500 && ![408, 409, 429].includes(status)) {
     return { kind: 'request', message: `${service} did not accept the request ${said}.` };

@@ -2,7 +2,8 @@ import type { Anthropic } from '@anthropic-ai/sdk';
 import type { Failure } from '../findings/usage.ts';
 import { call, type Line } from './call.ts';
 import type { Conversation, Ending, Trail } from './conversation.ts';
-import { outputConfig, readAnswer } from './output.ts';
+import { mostTokens, thinkingOf, tokensFor } from './effort.ts';
+import { outputConfig, readAnswer, schemaInWords } from './output.ts';
 import { tokensAtMost } from './prices.ts';
 import { sendable, toolResults } from './tool-results.ts';
 
@@ -35,14 +36,16 @@ export async function runLoop<T>(conversation: Conversation<T>, line: Line, trai
   const fixed = {
     system: [{ ...text(conversation.system), ...CACHED }],
     ...(tools.length > 0 && { tools: tools.map(({ definition }) => definition) }),
-    output_config: outputConfig(model, effort, output),
+    ...thinkingOf(model),
   };
+  const { format, ...plain } = outputConfig(model, effort, output);
   const prefix = `${effort}\n${conversation.system}\n${shared}`;
   const history: Anthropic.MessageParam[] = [];
 
   let next: Block[] = [{ ...text(shared), ...CACHED }, text(await sendable(conversation, conversation.prompt))];
   let tokensSoFar = OVERHEAD_TOKENS + tokensAtMost(fixed);
-  let { maxTokens } = conversation;
+  let maxTokens = tokensFor(model, effort, conversation.maxTokens);
+  let schemaTold = false;
   let repaired = false;
   /** An answer in the right form that `check` complained of. It is better than none. */
   let flawed: Ending<T> | undefined;
@@ -50,19 +53,29 @@ export async function runLoop<T>(conversation: Conversation<T>, line: Line, trai
 
   for (let turn = 1; turn <= maxTurns; turn++) {
     let content = next;
+    let tellsSchema = false;
     const reply = await call(line, conversation, {
       prefix,
       maxTokens,
-      promptTokensAtMost: tokensSoFar + tokensAtMost([next, LAST_TURN]),
+      promptTokensAtMost: tokensSoFar + tokensAtMost([next, LAST_TURN, schemaTold ? '' : schemaInWords(output)]),
       request(lastAffordable) {
         const last = tools.length > 0 && (lastAffordable || turn === maxTurns);
-        content = last ? [...next, text(LAST_TURN)] : next;
+        const { refusesFormat } = line.traffic;
+        tellsSchema = refusesFormat && !schemaTold;
+        const told = tellsSchema ? [...next, text(schemaInWords(output))] : next;
+        content = last ? [...told, text(LAST_TURN)] : told;
         const worthCaching = tools.length > 0 && !last;
         const marked = content.map((block) =>
-          worthCaching && block === next.at(-1) ? { ...block, ...CACHED } : block,
+          worthCaching && block === told.at(-1) ? { ...block, ...CACHED } : block,
         );
         const messages = [...history, { role: 'user' as const, content: marked }];
-        return { ...fixed, messages, ...(last && { tool_choice: { type: 'none' as const } }) };
+        const config = refusesFormat ? plain.effort && plain : { ...plain, format };
+        return {
+          ...fixed,
+          messages,
+          ...(config && { output_config: config }),
+          ...(last && { tool_choice: { type: 'none' as const } }),
+        };
       },
     });
     if (reply.failure) return fail(reply.failure);
@@ -73,16 +86,18 @@ export async function runLoop<T>(conversation: Conversation<T>, line: Line, trai
       { role: 'assistant', content: message.content.filter((block) => block.type !== 'text' || block.text.trim()) },
     ];
     trail.transcript.push(...exchange);
+    if (tellsSchema) trail.schemaInPrompt = true;
     if (message.stop_reason === 'refusal') return fail(refusal(message));
     if (message.stop_reason === 'model_context_window_exceeded') return fail(FAILURES.cutOff);
     if (message.stop_reason === 'max_tokens') {
-      if (repaired || turn === maxTurns) return fail(FAILURES.cutOff);
+      if (repaired || turn === maxTurns || maxTokens >= mostTokens(model)) return fail(FAILURES.cutOff);
       repaired = true;
-      maxTokens *= 2;
+      maxTokens = Math.min(maxTokens * 2, mostTokens(model));
       continue;
     }
 
     history.push(...exchange.filter((one) => one.content.length > 0));
+    schemaTold ||= tellsSchema;
     const { input_tokens, output_tokens, cache_read_input_tokens, cache_creation_input_tokens } = message.usage;
     tokensSoFar = input_tokens + output_tokens + (cache_read_input_tokens ?? 0) + (cache_creation_input_tokens ?? 0);
     const uses = message.content.filter((block) => block.type === 'tool_use');

@@ -1,7 +1,8 @@
 import pLimit from 'p-limit';
-import { type Access, connect } from './access.ts';
+import { type Access, connect, isRegional } from './access.ts';
 import type { Conversation, Ending, Outcome, Trail } from './conversation.ts';
 import { runLoop } from './loop.ts';
+import { ConnectionSetupError } from './network.ts';
 import { type Prices, priceOf, UnknownModelError } from './prices.ts';
 import { Traffic } from './traffic.ts';
 
@@ -31,13 +32,13 @@ export function createModel({ access, prices, concurrency = 48, fallbackModel }:
     traffics.set(model, traffic);
     const lease = wallet.lease();
     try {
-      const price = priceOf(model, prices);
+      const price = priceOf(model, prices, { regional: isRegional(access) });
       connecting ??= connect(access);
       const line = { access, client: await connecting, price, traffic, lease, calls: trail.calls };
       return await runLoop(conversation, line, trail);
     } catch (error) {
-      if (error instanceof UnknownModelError) return { ok: false, failure: { kind: 'access', message: error.message } };
-      throw error;
+      if (!(error instanceof UnknownModelError || error instanceof ConnectionSetupError)) throw error;
+      return { ok: false, failure: { kind: 'access', message: error.message } };
     } finally {
       lease.close();
     }

@@ -2,6 +2,7 @@ import type { Anthropic } from '@anthropic-ai/sdk';
 import { transformJSONSchema } from '@anthropic-ai/sdk/lib/transform-json-schema';
 import * as z from 'zod';
 import type { Effort } from './conversation.ts';
+import { hasEffort } from './effort.ts';
 
 interface Schema {
   enum?: unknown[];
@@ -21,8 +22,12 @@ function schemaOf(output: z.ZodType): Record<string, unknown> {
 
 export function outputConfig(model: string, effort: Effort, output: z.ZodType): Anthropic.OutputConfig {
   const format = { type: 'json_schema' as const, schema: schemaOf(output) };
-  return model.includes('claude-haiku-4-5') ? { format } : { effort, format };
+  return hasEffort(model) ? { effort, format } : { format };
 }
+
+/** For a provider that refuses an output format. */
+export const schemaInWords = (output: z.ZodType): string =>
+  `Your final answer must be one JSON object and nothing else, with no text around it. It must fit this JSON Schema:\n${JSON.stringify(schemaOf(output))}`;
 
 /** The service does not promise an enum's letter case. */
 function withEnumCase(value: unknown, schema: Schema = {}): unknown {

@@ -51,9 +51,18 @@ export class UnknownModelError extends Error {
   override name = 'UnknownModelError';
 }
 
-/** A model without a price is refused, since nothing would bound what it costs. */
-export function priceOf(model: string, prices: Prices = {}): Price {
-  const known = new Map(Object.entries({ ...LIST_PRICES, ...prices }));
+/** What Bedrock and Vertex AI charge anywhere but on their global endpoints. */
+const REGIONAL_FACTOR = 1.1;
+
+function regionally({ above, ...list }: Price): Price {
+  const raise = ({ input, cacheRead }: Rates) => rates(input * REGIONAL_FACTOR, cacheRead * REGIONAL_FACTOR);
+  return { ...raise(list), ...(above && { above: { ...raise(above), tokens: above.tokens } }) };
+}
+
+/** A model without a price is refused, since nothing would bound what it costs. A given price is taken as it is. */
+export function priceOf(model: string, prices: Prices = {}, { regional = false } = {}): Price {
+  const listed = Object.entries(LIST_PRICES).map(([name, list]) => [name, regional ? regionally(list) : list] as const);
+  const known = new Map([...listed, ...Object.entries(prices)]);
   const price = known.get(model) ?? known.get(model.replace(/-\d{8}$/, ''));
   if (price) return price;
   throw new UnknownModelError(

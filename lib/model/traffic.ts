@@ -5,8 +5,10 @@ import type { Failure } from '../findings/usage.ts';
 /** A longer wait is not spent in a task that is billed by the second. */
 const MAX_WAIT_SECONDS = 60;
 const ATTEMPTS = 4;
-/** When the service says how long to wait, it is not down. */
-const ATTEMPTS_WHEN_TOLD = 8;
+/** A service that limits requests is not down. Untold, the waits between these add up to the minute that quotas count by. */
+const ATTEMPTS_WHEN_LIMITED = 8;
+/** How long all requests hold back after a limit that names no time. */
+const HOLD_MS = 500;
 /** One request that always fails may be at fault itself. This many in a row are an outage. */
 const OUTAGE_AFTER = 3;
 const CACHE_WAIT_MS = 2500;
@@ -17,6 +19,8 @@ const pause = (ms: number, signal: AbortSignal) => sleep(ms, undefined, { signal
 export class Traffic {
   /** Why no request is sent any more. */
   blocked: Failure | undefined;
+  /** The provider has refused an output format for this model. */
+  refusesFormat = false;
   readonly #most: number;
   readonly #slots: LimitFunction;
   readonly #prefixes = new Map<string, Promise<void>>();
@@ -61,20 +65,21 @@ export class Traffic {
   }
 
   /** Takes note of a failed attempt. If another is worth making, waits until then and returns true. */
-  async failed(failure: Failure, attempt: number, signal: AbortSignal): Promise<boolean> {
+  async failed(failure: Failure, attempt: number, signal: AbortSignal, throttled = false): Promise<boolean> {
     const { kind, retryAfterSeconds: told } = failure;
     if (kind === 'access' || kind === 'spend-limit' || (told ?? 0) > MAX_WAIT_SECONDS) this.blocked ??= failure;
     if (kind !== 'unavailable' || this.blocked) return false;
-    if (attempt >= (told === undefined ? ATTEMPTS : ATTEMPTS_WHEN_TOLD)) {
+    const limited = throttled || told !== undefined;
+    if (attempt >= (limited ? ATTEMPTS_WHEN_LIMITED : ATTEMPTS)) {
       if (++this.#givenUp >= OUTAGE_AFTER) this.blocked = failure;
       return false;
     }
-    if (told === undefined) await pause(250 * 2 ** attempt * (0.75 + Math.random() / 2), signal);
-    else {
+    if (limited) {
       // Requests that were refused together lower it once.
       if (this.#resumeAt <= Date.now()) this.#slots.concurrency = Math.ceil((this.#slots.activeCount + 1) / 2);
-      this.#resumeAt = Math.max(this.#resumeAt, Date.now() + told * 1000);
+      this.#resumeAt = Math.max(this.#resumeAt, Date.now() + (told === undefined ? HOLD_MS : told * 1000));
     }
+    if (told === undefined) await pause(250 * 2 ** attempt * ((limited ? 1 : 0.75) + Math.random() / 2), signal);
     return true;
   }
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { BudgetRules } from '../budget/rules.ts';
+import { VERTEX_REGION } from '../model/addresses.ts';
 import { Prices } from '../model/prices.ts';
 
 /** A task's GitHub token lasts an hour, and the task needs some of that to start. */
@@ -24,6 +25,19 @@ function isTimeZone(timeZone: string): boolean {
   }
 }
 
+const Federation = z.object({
+  provider: z
+    .string()
+    .transform((name) => name.replace(/^(https:)?\/\/iam\.googleapis\.com\//, ''))
+    .refine(
+      (name) => /^projects\/\d+\/locations\/global\/workloadIdentityPools\/[\w-]+\/providers\/[\w-]+$/.test(name),
+      'must be like "projects/NUMBER/locations/global/workloadIdentityPools/POOL/providers/PROVIDER"',
+    ),
+  serviceAccount: z.email().optional(),
+  stsUrl: Url.optional(),
+  iamCredentialsUrl: Url.optional(),
+});
+
 /** What a deployment has decided. The construct's props document each one. It holds no secret. */
 export const Settings = z.object({
   githubApiUrl: Url.default('https://api.github.com'),
@@ -46,6 +60,13 @@ export const Settings = z.object({
         region: z.string().optional(),
         baseUrl: Url.optional(),
         modelPrefix: z.string().endsWith('anthropic.').optional(),
+      }),
+      z.object({
+        provider: z.literal('vertex'),
+        projectId: z.string().min(1),
+        region: z.string().regex(VERTEX_REGION, 'must be a region such as "global" or "us-east5"').default('global'),
+        baseUrl: Url.optional(),
+        federation: Federation,
       }),
       z.object({ provider: z.literal('none') }),
     ])

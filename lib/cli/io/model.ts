@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { Access } from '../../model/access.ts';
+import { VERTEX_REGION } from '../../model/addresses.ts';
 import { createModel, type Model, type ModelOptions } from '../../model/model.ts';
 import { Prices, priceOf } from '../../model/prices.ts';
 import { UsageError } from '../exit.ts';
@@ -15,7 +16,7 @@ const Json = z.string().transform((text, context): unknown => {
 });
 
 const Environment = z.object({
-  ASSAY_PROVIDER: z.enum(['anthropic', 'gateway', 'bedrock']).default('anthropic'),
+  ASSAY_PROVIDER: z.enum(['anthropic', 'gateway', 'bedrock', 'vertex']).default('anthropic'),
   ANTHROPIC_API_KEY: z
     .string()
     .regex(/^[!-~]+$/, 'must be one word of plain characters')
@@ -23,13 +24,30 @@ const Environment = z.object({
   ANTHROPIC_BASE_URL: Url.optional(),
   ASSAY_MODEL_PROXY: Url.optional(),
   ASSAY_BEDROCK_PREFIX: z.string().optional(),
+  ANTHROPIC_VERTEX_PROJECT_ID: z.string().optional(),
+  GOOGLE_CLOUD_PROJECT: z.string().optional(),
+  CLOUD_ML_REGION: z.string().default('global'),
   ASSAY_FALLBACK_MODEL: z.string().optional(),
   ASSAY_PRICES: Json.pipe(Prices).optional(),
 });
 
-function accessOf(environment: z.infer<typeof Environment>): Access {
+type Environment = z.infer<typeof Environment>;
+
+function vertexOf({ ANTHROPIC_VERTEX_PROJECT_ID, GOOGLE_CLOUD_PROJECT, CLOUD_ML_REGION: region }: Environment): Access {
+  const projectId = ANTHROPIC_VERTEX_PROJECT_ID ?? GOOGLE_CLOUD_PROJECT;
+  if (!projectId) {
+    throw new UsageError(
+      "ANTHROPIC_VERTEX_PROJECT_ID is not set. With ASSAY_PROVIDER=vertex, set it to the project's id.",
+    );
+  }
+  if (VERTEX_REGION.test(region)) return { provider: 'vertex', projectId, region };
+  throw new UsageError('CLOUD_ML_REGION: must be a region of Vertex AI, such as "global" or "us-east5".');
+}
+
+function accessOf(environment: Environment): Access {
   const { ASSAY_PROVIDER: provider, ANTHROPIC_API_KEY: apiKey, ANTHROPIC_BASE_URL: baseUrl } = environment;
   if (provider === 'bedrock') return { provider, modelPrefix: environment.ASSAY_BEDROCK_PREFIX };
+  if (provider === 'vertex') return vertexOf(environment);
   if (provider === 'gateway') {
     if (baseUrl) return { provider, baseUrl, apiKey, proxyUrl: environment.ASSAY_MODEL_PROXY };
     throw new UsageError(

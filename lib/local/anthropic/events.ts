@@ -8,7 +8,13 @@ const pieces = (text: string) => text.match(/.{1,200}/gsu) ?? [];
 function unfold(block: Content): { start: object; deltas: object[] } {
   switch (block.type) {
     case 'thinking':
-      return { start: { ...block, signature: '' }, deltas: [{ type: 'signature_delta', signature: block.signature }] };
+      return {
+        start: { ...block, thinking: '', signature: '' },
+        deltas: [
+          ...pieces(block.thinking).map((thinking) => ({ type: 'thinking_delta', thinking })),
+          { type: 'signature_delta', signature: block.signature },
+        ],
+      };
     case 'text':
       return {
         start: { ...block, text: '' },

@@ -48,7 +48,8 @@ export function messageOf({ request, parts }: Accepted, said: Said, cache: Cache
   const content: Content[] = [];
   const thinks = request.thinking ? request.thinking.type !== 'disabled' : modelFacts(model).thinksUnasked;
   if (thinks && maxTokens > 0 && stopReason !== 'refusal') {
-    content.push({ type: 'thinking', thinking: '', signature: signatureOf(model, parts.at(-1)) });
+    const thinking = request.thinking?.display === 'summarized' ? 'Scripted.' : '';
+    content.push({ type: 'thinking', thinking, signature: signatureOf(model, parts.at(-1), thinking) });
   }
   if (text) content.push({ type: 'text', text, citations: null });
   for (const { name, input } of cut ? [] : calls) {

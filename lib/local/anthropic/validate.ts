@@ -26,15 +26,17 @@ export function accept(body: unknown): Accepted {
   return { request, parts };
 }
 
-/** Binds a thinking block to its model and to everything that came before it. */
-export const signatureOf = (model: string, before: Part | undefined) => `signed:${model}:${before?.prefix}`;
+/** Binds a thinking block to its model, to its text and to everything that came before it. */
+export const signatureOf = (model: string, before: Part | undefined, thinking: string) =>
+  `signed:${model}:${before?.prefix}:${thinking}`;
 
 function checkSignatures(model: string, parts: Part[]): void {
   for (const [index, { block }] of parts.entries()) {
     if (block?.type !== 'thinking') continue;
-    if (!block.signature.startsWith('signed:') || block.thinking) invalid('Invalid `signature` in `thinking` block');
+    const intact = block.signature.startsWith('signed:') && block.signature.endsWith(`:${block.thinking}`);
+    if (!intact) invalid('Invalid `signature` in `thinking` block');
     const isOwn = block.signature.startsWith(`signed:${model}:`);
-    if (isOwn && block.signature !== signatureOf(model, parts[index - 1])) {
+    if (isOwn && block.signature !== signatureOf(model, parts[index - 1], block.thinking)) {
       invalid('A `thinking` block is bound to a different conversation: system, tools or an earlier message changed');
     }
   }

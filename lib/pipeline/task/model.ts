@@ -6,7 +6,8 @@ export function deployedModelOptions(settings: Settings): ModelOptions | undefin
   const { model, prices, fallbackModel } = settings;
   if (model.provider === 'none') return undefined;
   const apiKey = needsModelKey(settings) ? variable('ASSAY_MODEL_KEY').trim() : '';
-  return { access: model.provider === 'bedrock' ? model : { ...model, apiKey }, prices, fallbackModel };
+  const keyless = model.provider === 'bedrock' || model.provider === 'vertex';
+  return { access: keyless ? model : { ...model, apiKey }, prices, fallbackModel };
 }
 
 export function deployedModel(settings: Settings): Model | undefined {
