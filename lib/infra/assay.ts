@@ -79,7 +79,7 @@ export class Assay extends Construct {
       alarmEmail: props.alarmEmail,
     }).topic;
     this.#letStopRuns(functions.admit);
-    this.#addOutputs(settings);
+    this.#addOutputs(settings, reviewer);
 
     const cleanUp = new CleanUpMachine(this, 'CleanUp', { functions, reviewer }).stateMachine;
     acknowledge(cleanUp, MACHINE_DEPARTURES);
@@ -103,7 +103,7 @@ export class Assay extends Construct {
   }
 
   /** The commands find a deployment by these names, so a stack can hold only one. */
-  #addOutputs(settings: Settings): void {
+  #addOutputs(settings: Settings, reviewer: Reviewer): void {
     const { secrets, bucket, table } = this.storage;
     const outputs = {
       WebhookUrl: this.webhookUrl,
@@ -116,6 +116,8 @@ export class Assay extends Construct {
       StateMachine: this.stateMachine.stateMachineArn,
       AlarmTopic: this.alarmTopic.topicArn,
       Settings: JSON.stringify(settings),
+      ReviewerTask: Stack.of(this).toJsonString(reviewer.description),
+      ReviewerRole: reviewer.placement.taskDefinition.taskRole.roleName,
     };
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(Stack.of(this), name, { value });
   }

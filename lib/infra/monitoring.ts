@@ -79,6 +79,7 @@ export class Monitoring extends Construct {
         1,
         'A repository got no debt report. The log of the debt function names it.',
       ],
+      FailedReviews: [own('FailedReviews'), 1, 'A review failed. Its summary says why. Run "assay doctor".'],
       IncompleteReviews: [own('IncompleteReviews'), 5, 'Reviews are ending incomplete. Their summaries say why.'],
       EmptyBudget: [own('EmptyBudgets'), 1, 'A budget is used up. Run "assay stats balances".'],
       SlowReviews: [
@@ -99,7 +100,14 @@ export class Monitoring extends Construct {
         [
           graph('Reviews and waits an hour', own('ReviewSeconds', 'SampleCount', HOUR, 'Reviews'), own('Waits')),
           graph('Latency in seconds', own('ReviewSeconds', 'p50', HOUR, 'Median'), slow),
-          graph('Failures an hour', failedRuns, own('IncompleteReviews'), own('EmptyBudgets'), webhookErrors),
+          graph(
+            'Failures an hour',
+            failedRuns,
+            own('FailedReviews'),
+            own('IncompleteReviews'),
+            own('EmptyBudgets'),
+            webhookErrors,
+          ),
         ],
         [
           graph('Model cost a day, in US dollars', own('ModelCostUsd', 'Sum', DAY)),

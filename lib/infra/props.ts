@@ -8,10 +8,30 @@ export type ModelProps =
       readonly provider: 'bedrock';
       /** Default: the stack's. */
       readonly region?: string;
-      /** What goes before a model's name, such as `us.anthropic.` for an inference profile. Default `anthropic.`. */
+      /** The inference profile, such as `us.anthropic.`. Default `global.anthropic.`, which costs the least. */
       readonly modelPrefix?: string;
       /** Default: the region's runtime endpoint. */
       readonly baseUrl?: string;
+    }
+  | {
+      /** Google's Vertex AI. The task's role is traded for a token, so no key is stored. */
+      readonly provider: 'vertex';
+      readonly projectId: string;
+      /** Default `global`, which costs the least. */
+      readonly region?: string;
+      /** Default: the region's endpoint, with its `/v1`. */
+      readonly baseUrl?: string;
+      /** The workload identity pool that trusts the role in the output `ReviewerRole`. */
+      readonly federation: {
+        /** `projects/NUMBER/locations/global/workloadIdentityPools/POOL/providers/PROVIDER` */
+        readonly provider: string;
+        /** The address of a service account to act as. Default: none, and the role is granted access itself. */
+        readonly serviceAccount?: string;
+        /** Default `https://sts.googleapis.com/v1`. */
+        readonly stsUrl?: string;
+        /** Default `https://iamcredentials.googleapis.com/v1`. */
+        readonly iamCredentialsUrl?: string;
+      };
     }
   | {
       /** Anything that serves Anthropic's `/v1/messages`. */
@@ -143,11 +163,15 @@ export interface AssayProps {
   readonly vpc?: IVpc;
   /** Default: the VPC's private subnets with a way out, or else its public ones, where tasks get a public address. */
   readonly subnets?: SubnetSelection;
-  /** Where the reviewer's image takes Node 24 and git from: a Debian image for arm64. Default: Node's own slim one. */
+  /** The zones of the new VPC, such as `us-east-1a`. They cannot be changed later. Default: the region's first two. */
+  readonly availabilityZones?: string[];
+  /** Of the tasks. Docker builds their images without emulation if it is your machine's. Default `arm64`, which costs less. */
+  readonly architecture?: 'arm64' | 'x86_64';
+  /** Where the reviewer's image takes Node 24 and git from: a Debian image. Default: Node's own slim one. */
   readonly baseImage?: string;
   /** Whether a review may start a second task, in which dependencies are read and scripts are run. Default true. */
   readonly sandbox?: boolean;
-  /** The base of the sandbox's image: Debian or Ubuntu, with Node 24, for arm64. Default: Node's own Debian image. */
+  /** The base of the sandbox's image: Debian or Ubuntu, with Node 24. Default: Node's own Debian image. */
   readonly sandboxBaseImage?: string;
   /**
    * Where a reviewer may fetch a locked dependency to read it, such as `{ npm: 'https://registry.npmjs.org' }`. That

@@ -1,5 +1,6 @@
 import { Duration } from 'aws-cdk-lib';
 import {
+  CfnSubnet,
   GatewayVpcEndpointAwsService,
   type IVpc,
   Peer,
@@ -8,41 +9,42 @@ import {
   SubnetType,
   Vpc,
 } from 'aws-cdk-lib/aws-ec2';
-import { Platform } from 'aws-cdk-lib/aws-ecr-assets';
 import {
   Cluster,
   type ContainerDefinition,
   ContainerImage,
-  CpuArchitecture,
   FargateTaskDefinition,
   LinuxParameters,
   LogDrivers,
-  OperatingSystemFamily,
-  Secret,
 } from 'aws-cdk-lib/aws-ecs';
 import { Construct } from 'constructs';
 import type { TaskPlacement } from '../../state-machines/states.ts';
 import { logGroup } from '../aws/logs.ts';
-import { needsModelKey, type Settings } from '../pipeline/settings.ts';
+import { isLoopback } from '../model/addresses.ts';
+import { DeploymentError, needsModelKey, type Settings } from '../pipeline/settings.ts';
 import { REVIEWER_CONTAINER } from '../pipeline/task-failure.ts';
+import type { ReviewerTask } from '../setup/reviewer-task.ts';
 import { GRANT_PREFIX } from '../store/layout.ts';
 import { acknowledge } from './acknowledge.ts';
 import { grantBedrock } from './bedrock.ts';
 import { built } from './built.ts';
+import { platformOf, type TaskPlatform } from './platform.ts';
 import type { AssayProps } from './props.ts';
 import type { Storage } from './storage.ts';
 import { addTailscale } from './tailscale.ts';
+import { taskSecret } from './task-secret.ts';
 
-interface ReviewerProps extends Pick<AssayProps, 'vpc' | 'subnets' | 'baseImage' | 'tailscale'> {
+interface ReviewerProps
+  extends Pick<AssayProps, 'vpc' | 'subnets' | 'availabilityZones' | 'architecture' | 'baseImage' | 'tailscale'> {
   settings: Settings;
   storage: Storage;
   environment: Record<string, string>;
 }
 
 /** Public subnets and no NAT gateway, which alone would cost several times the rest of an idle deployment. */
-function createVpc(scope: Construct): IVpc {
+function createVpc(scope: Construct, availabilityZones: string[] | undefined): IVpc {
   const vpc = new Vpc(scope, 'Vpc', {
-    maxAzs: 2,
+    ...(availabilityZones ? { availabilityZones } : { maxAzs: 2 }),
     natGateways: 0,
     subnetConfiguration: [{ name: 'Tasks', subnetType: SubnetType.PUBLIC, mapPublicIpOnLaunch: false }],
     gatewayEndpoints: {
@@ -55,10 +57,13 @@ function createVpc(scope: Construct): IVpc {
   return vpc;
 }
 
-/** HTTPS, and whatever other port the deployment has named for GitHub or the model. */
+/** HTTPS, and whatever other port the deployment has named for GitHub or the model, unless that is the task's own. */
 function portsOf({ githubApiUrl, model }: Settings): Set<number> {
   const { proxyUrl, baseUrl }: { proxyUrl?: string; baseUrl?: string } = model.provider === 'none' ? {} : model;
-  const urls = [githubApiUrl, proxyUrl ?? baseUrl].flatMap((url) => (url ? new URL(url) : []));
+  const { stsUrl, iamCredentialsUrl } = model.provider === 'vertex' ? model.federation : {};
+  const urls = [githubApiUrl, proxyUrl ?? baseUrl, stsUrl, iamCredentialsUrl]
+    .flatMap((url) => (url ? new URL(url) : []))
+    .filter((url) => !isLoopback(url));
   return new Set([443, ...urls.map(({ port, protocol }) => Number(port || (protocol === 'http:' ? 80 : 443)))]);
 }
 
@@ -66,10 +71,20 @@ function portsOf({ githubApiUrl, model }: Settings): Set<number> {
 export class Reviewer extends Construct {
   readonly container: ContainerDefinition;
   readonly placement: TaskPlacement;
+  readonly platform: TaskPlatform;
+  /** What `assay doctor` needs to start it. */
+  readonly description: ReviewerTask;
 
   constructor(scope: Construct, id: string, props: ReviewerProps) {
     super(scope, id);
-    const { settings, storage, vpc = createVpc(this), baseImage } = props;
+    const { settings, storage, baseImage, availabilityZones, architecture = 'arm64' } = props;
+    if (availabilityZones && (props.vpc || availabilityZones.length === 0)) {
+      throw new DeploymentError(
+        'The prop "availabilityZones" needs one or more zones, and no "vpc". With a VPC of your own, use "subnets".',
+      );
+    }
+    const vpc = props.vpc ?? createVpc(this, availabilityZones);
+    this.platform = platformOf(architecture);
     const subnetType = vpc.privateSubnets.length > 0 ? SubnetType.PRIVATE_WITH_EGRESS : SubnetType.PUBLIC;
     const subnets = props.subnets ?? { subnetType };
     const securityGroup = new SecurityGroup(this, 'Firewall', { vpc, allowAllOutbound: false });
@@ -80,19 +95,17 @@ export class Reviewer extends Construct {
     const taskDefinition = new FargateTaskDefinition(this, 'Task', {
       cpu: 1024,
       memoryLimitMiB: 2048,
-      runtimePlatform: { cpuArchitecture: CpuArchitecture.ARM64, operatingSystemFamily: OperatingSystemFamily.LINUX },
+      runtimePlatform: this.platform.runtime,
       volumes: [{ name: 'scratch' }],
     });
     this.container = taskDefinition.addContainer(REVIEWER_CONTAINER, {
       image: ContainerImage.fromAsset(built('task-image'), {
-        platform: Platform.LINUX_ARM64,
+        platform: this.platform.image,
         buildArgs: baseImage ? { BASE: baseImage } : undefined,
       }),
       command: ['node', '/app/reviewer.mjs'],
       environment: props.environment,
-      secrets: needsModelKey(settings)
-        ? { ASSAY_MODEL_KEY: Secret.fromSecretsManager(storage.secrets.model) }
-        : undefined,
+      secrets: needsModelKey(settings) ? { ASSAY_MODEL_KEY: taskSecret(storage.secrets.model, 'modelKey') } : undefined,
       readonlyRootFilesystem: true,
       linuxParameters: new LinuxParameters(this, 'Linux', { initProcessEnabled: true }),
       stopTimeout: Duration.seconds(30),
@@ -111,7 +124,18 @@ export class Reviewer extends Construct {
       IAM5: 'The keys of a run are not known before it starts, nor are the models, and the calls for tokens take no resource.',
     });
 
-    const assignPublicIp = vpc.selectSubnets(subnets).hasPublic;
+    const { hasPublic: assignPublicIp, subnets: chosen } = vpc.selectSubnets(subnets);
     this.placement = { cluster, taskDefinition, subnets, securityGroups: [securityGroup], assignPublicIp };
+    this.description = {
+      cluster: cluster.clusterArn,
+      taskDefinition: taskDefinition.taskDefinitionArn,
+      subnets: chosen.slice(0, 16).map(({ subnetId }) => subnetId),
+      securityGroups: [securityGroup.securityGroupId],
+      assignPublicIp,
+      architecture,
+      zoneIds: chosen.flatMap(({ node: { defaultChild } }) =>
+        defaultChild instanceof CfnSubnet ? defaultChild.attrAvailabilityZoneId : [],
+      ),
+    };
   }
 }

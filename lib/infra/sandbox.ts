@@ -1,16 +1,13 @@
 import { Duration, Stack } from 'aws-cdk-lib';
 import { Peer, Port, SecurityGroup } from 'aws-cdk-lib/aws-ec2';
-import { Platform } from 'aws-cdk-lib/aws-ecr-assets';
 import {
   Capability,
   type CfnTaskDefinition,
   Cluster,
   ContainerImage,
-  CpuArchitecture,
   FargateTaskDefinition,
   LinuxParameters,
   LogDrivers,
-  OperatingSystemFamily,
 } from 'aws-cdk-lib/aws-ecs';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { Construct } from 'constructs';
@@ -18,6 +15,7 @@ import { logGroup } from '../aws/logs.ts';
 import { CONTAINER, type Placement, PORTS } from '../sandbox/placement.ts';
 import { acknowledge } from './acknowledge.ts';
 import { built } from './built.ts';
+import type { TaskPlatform } from './platform.ts';
 import type { Reviewer } from './reviewer.ts';
 
 const UNNEEDED = [
@@ -28,11 +26,11 @@ const UNNEEDED = [
   Capability.SYS_CHROOT,
 ];
 
-function createTask(scope: Construct, baseImage: string | undefined): FargateTaskDefinition {
+function createTask(scope: Construct, platform: TaskPlatform, baseImage: string | undefined): FargateTaskDefinition {
   const task = new FargateTaskDefinition(scope, 'Task', {
     cpu: 1024,
     memoryLimitMiB: 4096,
-    runtimePlatform: { cpuArchitecture: CpuArchitecture.ARM64, operatingSystemFamily: OperatingSystemFamily.LINUX },
+    runtimePlatform: platform.runtime,
     volumes: [{ name: 'scratch' }],
   });
   // The CDK gives every task a role. Even an empty one is an identity in the account, which some policy may trust.
@@ -44,7 +42,7 @@ function createTask(scope: Construct, baseImage: string | undefined): FargateTas
   task
     .addContainer(CONTAINER, {
       image: ContainerImage.fromAsset(built('sandbox-image'), {
-        platform: Platform.LINUX_ARM64,
+        platform: platform.image,
         buildArgs: baseImage ? { BASE: baseImage } : undefined,
       }),
       command: ['node', '/app/main.mjs'],
@@ -70,9 +68,11 @@ export class Sandbox extends Construct {
       assignPublicIp = false,
     } = reviewer.placement;
     const { vpc } = reviewers;
-    const task = createTask(this, baseImage);
+    const task = createTask(this, reviewer.platform, baseImage);
     // A cluster of its own, so that a reviewer can see and stop no task but a sandbox.
     const cluster = new Cluster(this, 'Cluster', { vpc });
+    // An account's first cluster creates ECS's service-linked role, and a second at the same time cannot yet assume it.
+    cluster.node.addDependency(reviewers);
     acknowledge(cluster, { ECS4: 'Tasks live for minutes, and Container Insights is billed for each metric.' });
 
     const firewall = new SecurityGroup(this, 'Firewall', { vpc, allowAllOutbound: false });

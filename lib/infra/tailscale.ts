@@ -5,12 +5,12 @@ import {
   ContainerDependencyCondition,
   ContainerImage,
   LogDrivers,
-  Secret,
 } from 'aws-cdk-lib/aws-ecs';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { logGroup } from '../aws/logs.ts';
 import { DeploymentError } from '../pipeline/settings.ts';
 import type { AssayProps, TailscaleProps } from './props.ts';
+import { taskSecret } from './task-secret.ts';
 
 /** On loopback, which the containers of a task share, so that nothing else in the VPC can enter the tailnet by it. */
 const PROXY = '127.0.0.1:1055';
@@ -55,7 +55,7 @@ export function addTailscale(reviewer: ContainerDefinition, firewall: SecurityGr
         AWS_REGION: Stack.of(reviewer).region,
       }),
     },
-    secrets: federated ? undefined : { TS_AUTHKEY: Secret.fromSecretsManager(props.oauthSecret) },
+    secrets: federated ? undefined : { TS_AUTHKEY: taskSecret(props.oauthSecret, 'tailscale.oauthSecret') },
     healthCheck: {
       command: ['CMD', 'wget', '-q', '-O', '/dev/null', `http://${HEALTH}/healthz`],
       interval: Duration.seconds(5),

@@ -1,6 +1,6 @@
 import type { Anthropic, ClientOptions } from '@anthropic-ai/sdk';
 import { type Federation, googleClient } from './google.ts';
-import { routeTo } from './network.ts';
+import { ConnectionSetupError, routeTo } from './network.ts';
 
 /** The providers that speak the whole Anthropic API, though a gateway may serve only messages. */
 export type DirectAccess =
@@ -47,6 +47,10 @@ export const isRegional = (access: Access): boolean =>
     : access.provider === 'vertex' && access.region !== 'global';
 
 export async function connectAnthropic(access: DirectAccess): Promise<Anthropic> {
+  // The error of a header that cannot be sent would quote it.
+  if (/[^ -~]/.test(access.apiKey ?? '')) {
+    throw new ConnectionSetupError('The model key must be one word of plain characters.');
+  }
   const { Anthropic } = await import('@anthropic-ai/sdk');
   return new Anthropic({
     ...OPTIONS,

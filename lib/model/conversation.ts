@@ -62,7 +62,7 @@ export interface Trail {
   calls: CallRecord[];
   toolCalls: ToolCallRecord[];
   transcript: Anthropic.MessageParam[];
-  /** The provider refused an output format, so the model was told the schema in words. */
+  /** The provider refused or dropped the output format, so the model was told the schema in words. */
   schemaInPrompt?: true;
 }
 

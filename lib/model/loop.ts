@@ -46,6 +46,8 @@ export async function runLoop<T>(conversation: Conversation<T>, line: Line, trai
   let tokensSoFar = OVERHEAD_TOKENS + tokensAtMost(fixed);
   let maxTokens = tokensFor(model, effort, conversation.maxTokens);
   let schemaTold = false;
+  /** A gateway may drop the output format without a word, and the model then cannot know what was wanted. */
+  let formatDropped = false;
   let repaired = false;
   /** An answer in the right form that `check` complained of. It is better than none. */
   let flawed: Ending<T> | undefined;
@@ -61,7 +63,7 @@ export async function runLoop<T>(conversation: Conversation<T>, line: Line, trai
       request(lastAffordable) {
         const last = tools.length > 0 && (lastAffordable || turn === maxTurns);
         const { refusesFormat } = line.traffic;
-        tellsSchema = refusesFormat && !schemaTold;
+        tellsSchema = (refusesFormat || formatDropped) && !schemaTold;
         const told = tellsSchema ? [...next, text(schemaInWords(output))] : next;
         content = last ? [...told, text(LAST_TURN)] : told;
         const worthCaching = tools.length > 0 && !last;
@@ -117,6 +119,7 @@ export async function runLoop<T>(conversation: Conversation<T>, line: Line, trai
     }
     if (!mayRepair) return fail(FAILURES.malformed);
     repaired = true;
+    formatDropped = read.complaint !== undefined && line.access.provider === 'gateway';
     next = [text(await sendable(conversation, complaint ?? ''))];
   }
   return fail(FAILURES.turns);

@@ -11,7 +11,7 @@ const TIMEOUT_MS = 210_000;
 export const Probe = z.object({
   model: z.string(),
   failure: Failure.optional(),
-  /** The provider refused an output format, and the model answered all the same. */
+  /** The provider refused or dropped the output format, and the model answered all the same. */
   schemaInPrompt: z.boolean().optional(),
 });
 export type Probe = z.infer<typeof Probe>;
@@ -30,7 +30,7 @@ export async function probeModels(options: ModelOptions, models: string[], stopp
       effort: 'low',
       system: 'You are being asked whether you can be reached.',
       shared: 'This is a test of the connection.',
-      prompt: 'Answer with {"ok": true}.',
+      prompt: 'Say whether you can read this.',
       tools: [],
       output: z.object({ ok: z.boolean() }),
       maxTurns: 2,

@@ -8,8 +8,8 @@ const TIMEOUT_MS = 30_000;
 
 export const DEFAULT_MODELS = [...new Set(Object.values(Config.parse({}).models).map(({ model }) => model))];
 
-/** Asks each default model for a few tokens. Looking a model up would be free, but would pass with no credit. */
-export async function tryModelKey(baseUrl: string, apiKey: string): Promise<Failure | undefined> {
+/** Asks each default model for a few tokens, once. Looking a model up would be free, but would pass with no credit. */
+async function tryModelKey(baseUrl: string, apiKey: string): Promise<Failure | undefined> {
   if (!/^[!-~]+$/.test(apiKey))
     return { kind: 'access', message: 'The model key must be one word of plain characters.' };
   const access = { provider: 'anthropic', baseUrl, apiKey } as const;

@@ -4,6 +4,7 @@ import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { expect, test } from 'vitest';
 import { Assay } from '../../dist/cdk/index.mjs';
+import { GOOGLE } from '../../lib/local/vertex.ts';
 
 const GATEWAY = { provider: 'gateway', baseUrl: 'http://ai' };
 const tags = ['tag:assay'];
@@ -20,6 +21,11 @@ function synthesize(propsIn) {
   const variables = Object.fromEntries(sidecar?.Environment.map(({ Name, Value }) => [Name, Value]) ?? []);
   return { template, reviewer, sidecar, variables, text: JSON.stringify(template.toJSON()) };
 }
+
+const portsIn = (template) =>
+  Object.values(template.findResources('AWS::EC2::SecurityGroup')).flatMap(({ Properties }) =>
+    Properties.SecurityGroupEgress.map(({ FromPort }) => FromPort),
+  );
 
 test('with a federated identity, the reviewer waits for an ephemeral, tagged node, and neither holds a secret', () => {
   const tailscale = { tags, clientId: 'abc', audience: 'tailnet' };
@@ -40,6 +46,7 @@ test('with a federated identity, the reviewer waits for an ephemeral, tagged nod
   expect(JSON.parse(Value).model.proxyUrl).toBe('http://127.0.0.1:1055');
   expect(text).not.toMatch(/"HTTPS?_PROXY"/i);
   expect(text).toContain('sts:GetWebIdentityToken');
+  expect(portsIn(template)).toEqual([443, 3478, 41_641]);
 
   expect(Object.keys(template.findOutputs('*'))).toEqual(expect.arrayContaining(['WebhookUrl', 'Settings']));
   template.hasResourceProperties('AWS::SNS::Subscription', { Endpoint: 'ops@example.com' });
@@ -66,7 +73,37 @@ test('Bedrock needs no key, and without transcripts the task cannot write any', 
   const { reviewer, text } = synthesize(() => ({ model: { provider: 'bedrock' }, transcriptDays: 0 }));
   expect(reviewer.Secrets).toBeUndefined();
   expect(text).toContain('bedrock:InvokeModelWithResponseStream');
-  expect(text).not.toContain('transcripts/');
+  expect(text).not.toMatch(/transcripts\/|aws-marketplace/);
+});
+
+test('Vertex AI needs no key, and both tasks follow the props for architecture and zones', () => {
+  const { template, reviewer, text } = synthesize(() => ({
+    model: { provider: 'vertex', projectId: 'acme', federation: { provider: GOOGLE.provider } },
+    architecture: 'x86_64',
+    availabilityZones: ['us-east-1b', 'us-east-1d'],
+    sandbox: true,
+  }));
+  expect([reviewer.Secrets, text.includes('bedrock:')]).toEqual([undefined, false]);
+  const all = (type, property) =>
+    Object.values(template.findResources(type)).map(({ Properties }) => Properties[property]);
+  expect(all('AWS::ECS::TaskDefinition', 'RuntimePlatform')).toMatchObject(
+    Array(2).fill({ CpuArchitecture: 'X86_64' }),
+  );
+  expect(all('AWS::EC2::Subnet', 'AvailabilityZone')).toEqual(['us-east-1b', 'us-east-1d']);
+  template.hasOutput('ReviewerRole', { Value: { Ref: Match.stringLikeRegexp('TaskRole') } });
+});
+
+test('a secret is refused by name only where AWS would misread that name', () => {
+  const build = (propsWith, importIn) => () => {
+    const stack = new Stack();
+    return new Assay(stack, 'Assay', { sandbox: false, ...propsWith(importIn(stack)) });
+  };
+  const named = (stack) => Secret.fromSecretNameV2(stack, 'Key', 'assay-apikey');
+  const arn = 'arn:aws:secretsmanager:us-east-1:123456789012:secret:assay-apikey-AbCdEf';
+  const asKey = (modelKey) => ({ modelKey });
+  expect(build(asKey, named)).toThrow(/"modelKey" ends in a hyphen and six characters.*fromSecretCompleteArn/);
+  expect(build((oauthSecret) => ({ model: GATEWAY, tailscale: { tags, oauthSecret } }), named)).toThrow(/oauthSecret/);
+  expect(build(asKey, (stack) => Secret.fromSecretCompleteArn(stack, 'Key', arn))).not.toThrow();
 });
 
 test.each([
@@ -77,6 +114,9 @@ test.each([
     { budgets: [{ per: 'user', capacity: '$5', rate: '$5/fortnight' }] },
     /written like "\$5.00\/day"[\s\S]*budgets\[0\].rate/,
   ],
+  [{ architecture: 'amd64' }, /"arm64" or "x86_64"/],
+  [{ availabilityZones: [] }, /one or more zones/],
+  [{ model: { provider: 'vertex', projectId: 'a', federation: { provider: 'aws' } } }, /projects\/NUMBER/],
   [{ fallbackModel: 'claude-new' }, /"claude-new" is not known/],
   [{ allowedOwners: Array.from({ length: 300 }, (_, index) => `organisation-${index}`) }, /Shorten/],
 ])('bad props are refused by name (%#)', (props, message) => {

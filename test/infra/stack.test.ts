@@ -116,6 +116,25 @@ test('an alarm watches the runs, the nights, the webhook and redelivery', () => 
   }
 });
 
+test('one failed review raises an alarm', () => {
+  const watching = all('CloudWatch::Alarm').filter(({ properties }) =>
+    JSON.stringify(properties).includes('"FailedReviews"'),
+  );
+  expect(watching).toMatchObject([
+    { properties: { Threshold: 1, ComparisonOperator: 'GreaterThanOrEqualToThreshold' } },
+  ]);
+});
+
+test("the second cluster waits for the first, which may have to create ECS's role", () => {
+  const [first, second] = all('ECS::Cluster');
+  expect(read('Assay.template.json').Resources[second.id].DependsOn).toContain(first.id);
+});
+
+test("the images are for this machine's architecture, so that they need no emulation", () => {
+  const platforms = Object.values(read('Assay.assets.json').dockerImages).map(({ source }) => source.platform);
+  expect(platforms).toEqual(Array(2).fill(process.arch === 'arm64' ? 'linux/arm64' : 'linux/amd64'));
+});
+
 test('nothing is reachable from outside but the webhook, and nothing costly runs while idle', () => {
   expect(all('ApiGatewayV2::Route').map(({ properties }) => properties.RouteKey)).toEqual(['POST /webhook']);
   const inline = all('EC2::SecurityGroup').flatMap(({ properties }) => properties.SecurityGroupIngress ?? []);

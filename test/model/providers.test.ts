@@ -74,6 +74,13 @@ test("a gateway's 403 explains the missing role or grant", async () => {
   expect((await talk(model)).failure.message).toMatch(/lacks a role at the gateway, or a grant for claude-sonnet-5-5/);
 });
 
+test('behind a gateway that drops the output format, the second try is told the schema', async () => {
+  const { model } = await viaGateway(({ messages }) =>
+    JSON.stringify(messages).includes('JSON Schema') ? GOOD : { text: 'I feel calm.' },
+  );
+  expect(await talk(model)).toMatchObject({ answer: GOOD.json, schemaInPrompt: true, calls: [{}, {}] });
+});
+
 describe("the environment's proxy", () => {
   const useProxy = (value) => {
     for (const name of ['http_proxy', 'https_proxy', 'no_proxy']) vi.stubEnv(name, '').stubEnv(name.toUpperCase(), '');

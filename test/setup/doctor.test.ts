@@ -108,11 +108,34 @@ describe('assay doctor', () => {
     expect(lines.join()).not.toContain('lin_api');
   });
 
+  it("warns of a new account's Lambda quota, and of arm64 tasks in a zone that may lack it", async () => {
+    world.standing = () => ({ functions: 10 });
+    const { task } = world.deployment;
+    expect(task).toMatchObject({ architecture: 'arm64', zoneIds: ['use1-az1', 'use1-az2'] });
+    const there = { ...task, zoneIds: ['use1-az1', 'use1-az3'] };
+    expect(await complaints({ task: there })).toEqual(
+      matching(/^warning Lambda quota: .*10 functions.*"Concurrent executions"/, /^warning Zones: .*availabilityZones/),
+    );
+    expect(await complaints({ task: { ...there, architecture: 'x86_64' } })).toEqual(matching(/Lambda quota/));
+  });
+
+  it('asks each model with a schema, and faults an answer that does not fit it', async () => {
+    world.answer = { text: 'OK' };
+    expect(await complaints()).toEqual(matching(/^fault Model: .*not in the required format/));
+    expect(world.anthropic.requests.at(-1).body.output_config.format.schema.required).toEqual(['ok']);
+  });
+
   it('does not pass a check that it could not make', async () => {
-    const bedrock = await examine({ ...world.deployment, model: { provider: 'bedrock', needsKey: false } });
-    expect(bedrock.find(({ check }) => check === 'Model').status).toBe('skipped');
+    const older = { model: { provider: 'bedrock', needsKey: false }, task: undefined, probeFromTask: undefined };
+    expect(await examine({ ...world.deployment, ...older })).toContainEqual({
+      check: 'Model',
+      status: 'skipped',
+      detail: expect.stringContaining('Deploy the stack again'),
+    });
     world.awsFault = ({ service }) => (service === 'servicequotas' ? 'fail-before' : undefined);
-    expect(await complaints()).toEqual(matching(/^unknown Fargate quota: AWS failed to give the Fargate quota/));
+    expect(await complaints()).toEqual(
+      matching(/^unknown Fargate quota: AWS failed to give the Fargate quota/, /^unknown Lambda quota/),
+    );
     await expect(findDeployment('Other')).rejects.toThrow(/stack Other in .*does not exist.*npx cdk deploy/);
   });
 

@@ -3,14 +3,17 @@ import { findDeployment } from '../../lib/cli/deployment/deployment.ts';
 import { startDeployment } from '../../lib/local/deployment.ts';
 import { PROPS } from '../e2e/world.ts';
 
+/** To the doctor's question. */
+export const ANSWER = { json: { ok: true } };
+
 /** One deployment for the tests of a file, which may break it: before each, it is as a good set-up leaves it. */
 export function useHealthyDeployment(github = {}) {
   const world = { answer: undefined, awsFault: undefined };
   let app;
 
   beforeAll(async () => {
-    const model = { answer: () => world.answer ?? { text: 'OK' } };
-    const aws = { timeScale: 0.002, fault: (call) => world.awsFault?.(call) };
+    const model = { answer: () => world.answer ?? ANSWER };
+    const aws = { timeScale: 0.002, fault: (call) => world.awsFault?.(call), standing: () => world.standing?.() ?? {} };
     Object.assign(world, await startDeployment({ props: PROPS, model, aws, github }));
     for (const [name, value] of Object.entries(world.aws.environment)) vi.stubEnv(name, value);
     world.deployment = await findDeployment('Assay');
@@ -18,7 +21,7 @@ export function useHealthyDeployment(github = {}) {
   });
   beforeEach(() => {
     const { aws, github, anthropic } = world;
-    Object.assign(world, { answer: undefined, awsFault: undefined });
+    Object.assign(world, { answer: undefined, awsFault: undefined, standing: undefined });
     Object.assign(github.app, structuredClone(app));
     github.fault = undefined;
     github.webhooks.deliveries.length = 0;

@@ -1,14 +1,19 @@
-import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { GetSecretValueCommand, PutSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
-import { GetServiceQuotaCommand, ServiceQuotasClient } from '@aws-sdk/client-service-quotas';
 import * as z from 'zod';
+import { probeModels } from '../../model/probe.ts';
 import { needsModelKey, Settings } from '../../pipeline/settings.ts';
+import { deployedModelOptions, probeResult } from '../../pipeline/task/model.ts';
+import { REVIEWER_CONTAINER } from '../../pipeline/task-failure.ts';
 import { storedAppKey } from '../../setup/app-secret.ts';
+import { awsRegion, CLIENT, failedTo, readQuota, readStack } from '../../setup/aws.ts';
 import type { Deployment } from '../../setup/deployment.ts';
-import { messageOf, UsageError } from '../exit.ts';
+import { DEFAULT_MODELS } from '../../setup/model-key.ts';
+import { ReviewerTask } from '../../setup/reviewer-task.ts';
+import { openBucket } from '../../store/bucket.ts';
+import { UsageError } from '../exit.ts';
 
-const FARGATE_VCPUS = { ServiceCode: 'fargate', QuotaCode: 'L-3032A538' };
-const CLIENT = { requestHandler: { connectionTimeout: 10_000, socketTimeout: 30_000 } };
+const json = <Schema extends z.ZodType>(schema: Schema) =>
+  z.string().transform((text) => schema.parse(JSON.parse(text)));
 
 const Outputs = z.object({
   WebhookUrl: z.string(),
@@ -19,38 +24,38 @@ const Outputs = z.object({
   Bucket: z.string(),
   Table: z.string(),
   StateMachine: z.string(),
-  Settings: z.string().transform((json) => Settings.parse(JSON.parse(json))),
+  Settings: json(Settings),
+  /** An older stack lacks it. */
+  ReviewerTask: json(ReviewerTask).optional(),
 });
+type Outputs = z.infer<typeof Outputs>;
 
-/** The SDK's messages do not say what was being done. */
-const failedTo = (what: string) => (cause: unknown) => {
-  throw new Error(`AWS failed to ${what}: ${messageOf(cause)}`, { cause });
-};
+async function probeInTask(bucket: string, task: ReviewerTask) {
+  const { runToEnd } = await import('../../setup/doctor/run-task.ts');
+  const id = crypto.randomUUID();
+  const environment = [{ name: 'ASSAY_PROBE', value: id }];
+  await runToEnd(task, { name: REVIEWER_CONTAINER, command: ['node', '/app/probe.mjs'], environment });
+  return (await probeResult(openBucket(bucket), id).read().catch(failedTo("give the task's answer"))).probes;
+}
 
 /** Finds a deployment by its stack's outputs, with the usual AWS credentials and region. */
-export async function findDeployment(stack: string): Promise<Deployment & { outputs: z.infer<typeof Outputs> }> {
-  const cloudFormation = new CloudFormationClient(CLIENT);
-  const region = await cloudFormation.config.region().catch((cause: unknown) => {
-    throw new UsageError('No AWS region is set. Set AWS_REGION or AWS_PROFILE, as for "cdk deploy".', { cause });
-  });
+export async function findDeployment(stack: string): Promise<Deployment & { outputs: Outputs }> {
+  const region = await awsRegion();
   const name = `the stack ${stack} in ${region}`;
-  const { Stacks } = await cloudFormation
-    .send(new DescribeStacksCommand({ StackName: stack }))
-    .catch((cause: unknown) => {
-      const advice = /does not exist/.test(messageOf(cause))
-        ? 'Run "npx cdk deploy" first, or check --stack, AWS_REGION and AWS_PROFILE.'
-        : 'Use the AWS credentials that you deployed with.';
-      throw new UsageError(`Could not read ${name}: ${messageOf(cause).replace(/\.$/, '')}. ${advice}`, { cause });
-    });
-  const entries = Stacks?.[0]?.Outputs?.map(({ OutputKey, OutputValue }) => [OutputKey, OutputValue]) ?? [];
-  const outputs = Outputs.safeParse(Object.fromEntries(entries)).data;
-  if (!outputs) {
+  const found = await readStack(stack);
+  if (!found) {
     throw new UsageError(
-      `Assay's outputs are not on ${name} (${Stacks?.[0]?.StackStatus}). Check --stack, or deploy it again.`,
+      `Could not read ${name}: it does not exist. Run "assay setup" or "npx cdk deploy" first, or check --stack, AWS_REGION and AWS_PROFILE.`,
     );
   }
+  const outputs = Outputs.safeParse(found.outputs).data;
+  if (!outputs) {
+    throw new UsageError(`Assay's outputs are not on ${name} (${found.status}). Check --stack, or deploy it again.`);
+  }
 
-  const { githubApiUrl, allowedOwners, model, vcpus } = outputs.Settings;
+  const { Settings: settings, ReviewerTask: task } = outputs;
+  const { githubApiUrl, allowedOwners, model, vcpus } = settings;
+  const needsKey = needsModelKey(settings);
   const secrets = new SecretsManagerClient(CLIENT);
   const readSecret: Deployment['readSecret'] = async (secret) => {
     const command = new GetSecretValueCommand({ SecretId: outputs[secret] });
@@ -62,22 +67,23 @@ export async function findDeployment(stack: string): Promise<Deployment & { outp
     webhookUrl: outputs.WebhookUrl,
     githubApiUrl,
     allowedOwners,
-    model: {
-      provider: model.provider,
-      needsKey: needsModelKey(outputs.Settings),
-      url: model.provider === 'anthropic' ? model.baseUrl : undefined,
-    },
+    model: { provider: model.provider, needsKey, url: model.provider === 'anthropic' ? model.baseUrl : undefined },
     vcpus,
+    task,
     readSecret,
     async writeSecret(secret, SecretString) {
       const command = new PutSecretValueCommand({ SecretId: outputs[secret], SecretString });
       await secrets.send(command).catch(failedTo(`store ${secret}`));
     },
     readAppKey: async () => storedAppKey(await readSecret('AppSecret')),
-    async readFargateQuota() {
-      const command = new GetServiceQuotaCommand(FARGATE_VCPUS);
-      const { Quota } = await new ServiceQuotasClient(CLIENT).send(command).catch(failedTo('give the Fargate quota'));
-      return Quota?.Value ?? 0;
+    readQuota,
+    async probeFromHere() {
+      // A task is told the stack's region, which this machine may have only in a profile.
+      const regional = model.provider === 'bedrock' ? { ...model, region: model.region ?? region } : model;
+      const key = needsKey ? await readSecret('ModelSecret') : '';
+      const options = deployedModelOptions({ ...settings, model: regional }, key);
+      return options ? probeModels(options, DEFAULT_MODELS) : [];
     },
+    probeFromTask: task && (() => probeInTask(outputs.Bucket, task)),
   };
 }

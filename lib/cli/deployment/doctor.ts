@@ -5,7 +5,7 @@ import type { Result } from '../../setup/doctor/result.ts';
 import { EXIT } from '../exit.ts';
 import { findDeployment } from './deployment.ts';
 
-function asText(name: string, results: Result[]): string {
+export function asText(name: string, results: Result[]): string {
   const row = (status: string, check: string, text: string) => `${status.padEnd(9)}${check.padEnd(15)}${oneLine(text)}`;
   const rows = results.flatMap((result) => [
     row(result.status, result.check, result.detail),
@@ -17,11 +17,18 @@ function asText(name: string, results: Result[]): string {
   return [`Checked ${name}.`, '', ...rows, '', tally].join('\n');
 }
 
+export function statusOf(results: Result[]): number {
+  if (results.some(({ status }) => status === 'fault')) return EXIT.findings;
+  return results.some(({ status }) => status === 'unknown') ? EXIT.incomplete : EXIT.done;
+}
+
 /** `assay doctor`. Returns the exit status. */
 export async function runDoctor({ stack, format }: { stack: string; format?: string }): Promise<number> {
   const deployment = await findDeployment(stack);
+  if (deployment.probeFromTask && !['anthropic', 'none'].includes(deployment.model.provider)) {
+    process.stderr.write('A task is started to ask the models, which takes a minute or two.\n');
+  }
   const results = await examine(deployment);
   process.stdout.write(`${format === 'json' ? JSON.stringify(results, null, 2) : asText(deployment.name, results)}\n`);
-  if (results.some(({ status }) => status === 'fault')) return EXIT.findings;
-  return results.some(({ status }) => status === 'unknown') ? EXIT.incomplete : EXIT.done;
+  return statusOf(results);
 }

@@ -11,6 +11,7 @@ import { createEcs } from './ecs.ts';
 import { createEventBridge } from './event-bridge.ts';
 import { frontDoor, jsonService } from './front-door.ts';
 import { httpApi } from './http-api.ts';
+import { identityServices } from './identity.ts';
 import { createIntegrations } from './integrations.ts';
 import { createLambdas } from './lambdas.ts';
 import { REGION } from './names.ts';
@@ -51,6 +52,7 @@ export async function startAws(options: AwsOptions): Promise<Aws> {
       states: jsonService(machines.operations),
       ecs: jsonService(ecs.operations),
       cloudformation: cloudFormation(account),
+      ...identityServices(account),
       servicequotas: jsonService(serviceQuotas(account)),
     }),
   );

@@ -13,11 +13,16 @@ export function cloudFormation(account: Account): Service {
     const wanted = form.get('StackName') ?? name;
     const resource = arn('cloudformation', `stack/${wanted}/local`);
     return account.perform(caller, { service: 'cloudformation', operation, resource }, () => {
-      if (wanted !== name) throw new AwsError('ValidationError', `Stack with id ${wanted} does not exist`);
-      const members = Object.entries(outputs).map(
+      const standing = account.options.standing?.().stacks ?? {
+        [name]: 'CREATE_COMPLETE',
+        CDKToolkit: 'CREATE_COMPLETE',
+      };
+      const StackStatus = standing[wanted];
+      if (!StackStatus) throw new AwsError('ValidationError', `Stack with id ${wanted} does not exist`);
+      const members = Object.entries(wanted === name && StackStatus === 'CREATE_COMPLETE' ? outputs : {}).map(
         ([OutputKey, OutputValue]) => `<member>${xmlFields({ OutputKey, OutputValue })}</member>`,
       );
-      const fields = xmlFields({ StackName: name, StackId: resource, StackStatus: 'CREATE_COMPLETE' });
+      const fields = xmlFields({ StackName: wanted, StackId: resource, StackStatus });
       const stacks = `<Stacks><member>${fields}<Outputs>${members.join('')}</Outputs></member></Stacks>`;
       return xmlReply(
         200,

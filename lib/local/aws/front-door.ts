@@ -28,7 +28,8 @@ export function frontDoor(account: Account, services: Record<string, Service>) {
       if (!(error instanceof AwsError)) throw error;
       const xml = `<Error>${xmlFields({ Code: error.name, Message: error.message })}</Error>`;
       if (name === 's3') return xmlReply(error.status, xml);
-      if (name === 'cloudformation') return xmlReply(error.status, `<ErrorResponse>${xml}</ErrorResponse>`);
+      if (['cloudformation', 'iam', 'sts'].includes(name))
+        return xmlReply(error.status, `<ErrorResponse>${xml}</ErrorResponse>`);
       return jsonReply(error.status, { __type: error.name, message: error.message }, AWS_JSON);
     }
   };

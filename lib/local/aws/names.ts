@@ -1,6 +1,9 @@
 export const ACCOUNT = '123456789012';
 export const REGION = 'us-east-1';
 
+/** By the last letter of a zone's name. Each account has its own order. */
+const ZONE_IDS: Record<string, string> = { a: 'use1-az1', b: 'use1-az2', c: 'use1-az3' };
+
 export function arn(service: string, resource: string): string {
   return `arn:aws:${service}:${REGION}:${ACCOUNT}:${resource}`;
 }
@@ -62,10 +65,13 @@ export function identify(
   const chosen = naming && property(naming.property);
   const name = typeof chosen === 'string' ? chosen : (naming?.generate?.(logicalId) ?? logicalId);
   const resourceArn = naming?.arn(name) ?? arn(type.split('::')[1]?.toLowerCase() ?? 'custom', name);
+  const zone = type === 'AWS::EC2::Subnet' && {
+    AvailabilityZoneId: ZONE_IDS[String(property('AvailabilityZone')).slice(-1)] ?? 'use1-az6',
+  };
   return {
     name,
     arn: resourceArn,
     ref: naming?.refIsArn ? resourceArn : name,
-    attributes: { Arn: resourceArn, TaskDefinitionArn: resourceArn, Name: name, ApiEndpoint: apiUrl },
+    attributes: { Arn: resourceArn, TaskDefinitionArn: resourceArn, Name: name, ApiEndpoint: apiUrl, ...zone },
   };
 }

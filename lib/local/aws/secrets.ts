@@ -35,7 +35,9 @@ export function createSecrets(account: Account) {
   type Secret = (typeof secrets)[number];
 
   function act<Result extends object>(operation: string, id: string, caller: Caller, effect: (of: Secret) => Result) {
-    const secret = secrets.find((item) => [item.arn, item.name, item.arn.slice(0, -7)].includes(id));
+    // An ARN that ends in a hyphen and six characters is taken to be complete.
+    const partial = !/-[^-/]{6}$/.test(id);
+    const secret = secrets.find((item) => [item.arn, item.name, partial && item.arn.slice(0, -7)].includes(id));
     const resource = secret?.arn ?? (id.startsWith('arn:') ? id : arn('secretsmanager', `secret:${id}`));
     return account.perform(caller, { service: 'secretsmanager', operation, resource }, () => {
       if (!secret) throw new AwsError('ResourceNotFoundException', "Secrets Manager can't find the specified secret.");

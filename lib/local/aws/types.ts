@@ -16,6 +16,8 @@ export interface AwsOptions {
   timeoutScale?: number;
   /** The Fargate quota. Default 6, as in a new account. */
   vcpus?: number;
+  /** Asked at each call, so that a test can take an account from empty to deployed. */
+  standing?: () => Standing;
   /** The most instances of each function. Further invocations wait their turn. Default 6. */
   instances?: number;
   /** A folder in which functions and tasks keep compiled code, so that they start faster the next time. */
@@ -23,6 +25,18 @@ export interface AwsOptions {
   onEvent?: (event: AwsEvent) => void;
   /** Asked before each permitted call, and again for each of a client's retries. */
   fault?: (call: Call) => Fault | undefined;
+}
+
+/** What set-up finds in an account. Left out, each is as in one that has long been in use. */
+export interface Standing {
+  /** The status of each stack that exists, by name. Default: this one and the CDK's own. */
+  stacks?: Record<string, string>;
+  /** The Lambda quota. Default 1,000. A new account may have 10. */
+  functions?: number;
+  /** Whether ECS's service-linked role exists before anyone asks for it. */
+  ecsRole?: boolean;
+  /** What the policy simulator says of the admin's actions, where that is not `allowed`. */
+  decisions?: Record<string, 'implicitDeny' | 'explicitDeny'>;
 }
 
 /**

@@ -1,37 +1,13 @@
 import { GitHubApp } from '../../github/app.ts';
 import { hasStatus } from '../../github/errors.ts';
-import { count } from '../../report/wording.ts';
 import { TrackerTokens } from '../../tickets/access.ts';
 import type { Deployment } from '../deployment.ts';
-import { DEFAULT_MODELS, tryModelKey } from '../model-key.ts';
 import { readRegistration } from '../registration.ts';
 import { checkEvents, checkInstallations, checkPermissions } from './app-checks.ts';
-import { fault, ok, type Result, skipped, type Verdict, warning } from './result.ts';
+import { checkQuotas, checkZones } from './aws-checks.ts';
+import { checkModel } from './model-check.ts';
+import { fault, ok, type Result, run, skipped, type Verdict, warning } from './result.ts';
 import { checkDeliveries, checkEndpoint, checkHook } from './webhook-checks.ts';
-
-const RAISE_QUOTA = 'In the Service Quotas console, under AWS Fargate, raise "Fargate On-Demand vCPU resource count".';
-
-/** A check that cannot be made is not a pass, and does not stop the others. */
-async function run(check: string, make: () => Verdict | Verdict[] | Promise<Verdict | Verdict[]>): Promise<Result[]> {
-  try {
-    return [await make()].flat().map((verdict) => ({ check, ...verdict }));
-  } catch (error) {
-    const detail = (error as Error).message;
-    return [{ check, status: 'unknown', detail, mend: 'Mend that, and run "assay doctor" again.' }];
-  }
-}
-
-async function checkModel({ model, readSecret }: Deployment): Promise<Verdict> {
-  if (model.provider === 'none') return skipped('This deployment has no model: reviews do only what code can do.');
-  if (!model.url)
-    return skipped(`Only a task reaches the ${model.provider} provider as reviews do. Try a pull request.`);
-  const failure = await tryModelKey(model.url, (await readSecret('ModelSecret')).trim());
-  if (!failure) return ok(`${DEFAULT_MODELS.join(' and ')} answer.`);
-  if (failure.kind === 'access') return fault(failure.message, 'Store a key: assay setup --model-key FILE');
-  if (failure.kind === 'spend-limit')
-    return fault(failure.message, "Add credit, or raise the limit, in Anthropic's console.");
-  return fault(failure.message, 'Try again in a few minutes. If it lasts, check the prop model.baseUrl.');
-}
 
 async function checkTrackers({ readSecret }: Deployment): Promise<Verdict> {
   const secret = await readSecret('TrackersSecret');
@@ -48,15 +24,6 @@ async function checkTrackers({ readSecret }: Deployment): Promise<Verdict> {
       `In Secrets Manager, make it a JSON object with any of ${keys}.`,
     );
   }
-}
-
-async function checkQuota({ readFargateQuota, vcpus }: Deployment): Promise<Verdict> {
-  const quota = await readFargateQuota();
-  const detail = `The account may use ${count(quota, 'vCPU')}, and the prop vcpus lets reviews take ${vcpus}.`;
-  if (quota < 1) return fault(detail, RAISE_QUOTA);
-  return quota < vcpus
-    ? warning(`${detail} Some would find no room.`, `Lower the prop. Or: ${RAISE_QUOTA}`)
-    : ok(detail);
 }
 
 async function checkApp(deployment: Deployment): Promise<Result[]> {
@@ -86,14 +53,15 @@ async function checkApp(deployment: Deployment): Promise<Result[]> {
   return [identity, ...(await Promise.all(further))].flat();
 }
 
-/** Checks all that a review depends on, and changes nothing. */
+/** Checks all that a review depends on, and changes no setting. */
 export async function examine(deployment: Deployment): Promise<Result[]> {
   const results = await Promise.all([
     checkApp(deployment),
     run('Endpoint', () => checkEndpoint(deployment)),
     run('Model', () => checkModel(deployment)),
     run('Trackers', () => checkTrackers(deployment)),
-    run('Fargate quota', () => checkQuota(deployment)),
+    ...checkQuotas(deployment),
+    run('Zones', () => checkZones(deployment)),
   ]);
   return results.flat();
 }
