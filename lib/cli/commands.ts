@@ -86,8 +86,10 @@ export function defineCommands(program: Command, finish: (status: number) => voi
 
   program
     .command('setup')
-    .description("create a deployment's GitHub App, or connect one, and store its keys")
+    .description('check the AWS account, deploy if need be, create or connect the GitHub App, and store its keys')
     .addOption(stackOption())
+    .option('--deploy', 'deploy the CDK app in this folder without asking, even if the stack exists')
+    .addOption(new Option('--check', 'only check that the account is ready to deploy to').conflicts('deploy'))
     .option('--model-key <file>', 'store the model key in this file (- for standard input)', filled)
     .option('--app-id <id>', 'connect an existing App', wholeNumber)
     .option('--private-key <file>', "that App's key (- for standard input)", filled)

@@ -1,6 +1,6 @@
 import { Wallet } from '../budget/wallet.ts';
 import { type CallRecord, type Failure, totalUsage } from '../findings/usage.ts';
-import { type Access, connectAnthropic } from '../model/access.ts';
+import { type Access, connectAnthropic, isDirect } from '../model/access.ts';
 import { Batches, type BatchReply, NoBatchesError } from '../model/batches.ts';
 import type { Ending } from '../model/conversation.ts';
 import { failureOf } from '../model/failures.ts';
@@ -135,11 +135,8 @@ async function askDirectly(work: Work, asked: Asked[]): Promise<void> {
   await wallet.flush();
 }
 
-/** Only Anthropic's own API has Message Batches. A gateway may pass them on. */
 const batchesOf = async (access: Access): Promise<Batches | undefined> =>
-  access.provider === 'anthropic' || access.provider === 'gateway'
-    ? new Batches(await connectAnthropic(access), access)
-    : undefined;
+  isDirect(access) ? new Batches(await connectAnthropic(access), access) : undefined;
 
 /** Whether `advance` would only have to wait. An outage counts, and any other fault is for it to report. */
 export async function isRunning({ pending }: Memory, access: Access): Promise<boolean> {

@@ -6,9 +6,12 @@ if (Number.parseInt(process.versions.node, 10) < 24) {
 
 // No test may reach a real service with the developer's own credentials, proxy or git settings.
 for (const name of Object.keys(process.env)) {
-  if (/^(ANTHROPIC|AWS|GITHUB|GIT)_/.test(name) || /^(https?|no)_proxy$/i.test(name)) delete process.env[name];
+  if (/^(ANTHROPIC|AWS|CLOUD_ML|GOOGLE|GITHUB|GIT)_|^(https?|no)_proxy$/i.test(name)) delete process.env[name];
 }
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
+// With a file named, Google's library fails on it, and never goes on to a metadata server.
+process.env.GOOGLE_APPLICATION_CREDENTIALS = '/dev/null/none';
+process.env.METADATA_SERVER_DETECTION = 'none';
 process.env.GIT_CONFIG_GLOBAL = '/dev/null';
 process.env.GIT_CONFIG_NOSYSTEM = '1';
 
