@@ -1,5 +1,5 @@
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { modelOptionsFromEnvironment } from '../../lib/cli/model.ts';
+import { modelOptionsFromEnvironment } from '../../lib/cli/io/model.ts';
 import { GOOGLE, startVertex } from '../../lib/local/vertex.ts';
 import { assay } from '../support/command.ts';
 import { scriptedModel } from '../support/model.ts';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { findDeployment } from '../../lib/cli/deployment.ts';
+import { findDeployment } from '../../lib/cli/deployment/deployment.ts';
 import { startAws } from '../../lib/local/aws/aws.ts';
 import { startBedrock } from '../../lib/local/bedrock.ts';
 import { PLACES } from '../../lib/local/deployment.ts';

@@ -11,9 +11,9 @@ import { judgeProbes } from '../../setup/doctor/model-check.ts';
 import { untilInstalled } from '../../setup/installed.ts';
 import { storeModelKey } from '../../setup/model-key.ts';
 import { runWizard } from '../../setup/wizard.ts';
+import { EXIT, UsageError } from '../exit.ts';
 import { findDeployment } from './deployment.ts';
 import { asText, runDoctor, statusOf } from './doctor.ts';
-import { EXIT, UsageError } from '../exit.ts';
 
 const MAX_KEY_BYTES = 16_384;
 
