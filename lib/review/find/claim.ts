@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { Category, Severity } from '../../findings/finding.ts';
 import type { Quote } from '../evidence/sources.ts';
 
-const revision = z.enum(['head', 'base']).describe('"base" only for lines that the change removed.');
+const revision = z.enum(['head', 'base']).describe('"base" only for code as it was before the change.');
 const line = z.number().describe('The number of the first quoted line.');
 
 export const QuoteAnswer = z.object({
