@@ -40,7 +40,7 @@ export const passes = ({ conclusion }: Pick<Ruling, 'conclusion'>): boolean =>
 export const overrideNote = ({ by, reason }: Override, head: string): string =>
   `${by} has overridden the gate for ${shortCommit(head)}: ${reason}`;
 
-const wayOut = (word: string): string =>
+export const wayOut = (word: string): string =>
   `To merge without that, someone with write access comments ${codeSpan(`${word} override REASON`)}.`;
 
 function onReview({ gate, overtaken }: Facts, review: Report, word: string): Ruling {

@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { readFailedChecks } from '../../lib/github/checks.ts';
-import { GitHub } from '../../lib/github/client.ts';
 import { readFeedback } from '../../lib/github/feedback.ts';
 import { fileReader, readBranchTip } from '../../lib/github/files.ts';
 import { setCheck } from '../../lib/github/own-check.ts';
@@ -116,13 +115,13 @@ it('reads the failing checks with their annotations, and which the base fails to
 });
 
 it('reads failed commit statuses too, and does without them where it may not', async () => {
-  const { hub, github, pull, record } = await connect();
+  const { github, pull, record, withToken } = await connect();
   record.setStatus({ context: 'ci/build', state: 'failure', description: 'Exit 1' });
   record.setStatus({ context: 'ci/lint', state: 'success' });
   expect(await readFailedChecks(github, pull)).toEqual([
     { name: 'ci/build', summary: 'Exit 1', annotations: [], preExisting: false },
   ]);
-  const narrow = new GitHub(record.repo.actionsToken({ checks: 'read' }), { apiUrl: hub.apiUrl });
+  const narrow = withToken(record.repo.actionsToken({ checks: 'read' }));
   expect(await readFailedChecks(narrow, pull)).toEqual([]);
 });
 

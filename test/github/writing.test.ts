@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { GitHub } from '../../lib/github/client.ts';
 import { commentOnce, react, writeSummary } from '../../lib/github/comments.ts';
 import { callHumans } from '../../lib/github/escalate.ts';
 import { fileFollowUps, keepIssue } from '../../lib/github/issues.ts';
@@ -110,9 +109,9 @@ it('calls in the humans that it can, and names the one that it cannot', async ()
 });
 
 it('names the permission that it takes to ask a team', async () => {
-  const { hub, pull, repo } = await connect();
+  const { pull, repo, withToken } = await connect();
   repo.teams.push('payments');
-  const workflow = new GitHub(repo.actionsToken(), { apiUrl: hub.apiUrl });
+  const workflow = withToken(repo.actionsToken());
   expect(await callHumans(workflow, pull, { reviewers: ['acme/payments'] })).toEqual([
     expect.stringContaining('Members: read'),
   ]);

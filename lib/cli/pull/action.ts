@@ -3,13 +3,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { asStep, type Ending, failed, reviewed, unreviewed } from '../../action/ending.ts';
 import { Payload, readJobEvent } from '../../action/event.ts';
-import { TokenHost } from '../../action/host.ts';
+import { TokenHost, WORD } from '../../action/host.ts';
 import { type Job, runJob } from '../../action/job.ts';
 import { ConfigError } from '../../config/load.ts';
 import type { Config } from '../../config/schema.ts';
 import type { Report } from '../../findings/report.ts';
 import type { Pull } from '../../github/pull.ts';
-import { passes } from '../../pull/gate.ts';
+import { passes, wayOut } from '../../pull/gate.ts';
 import type { Check } from '../../pull/host.ts';
 import { failedGroupCheck } from '../../pull/merge-queue.ts';
 import type { ChangedFile } from '../../repo/changed-files.ts';
@@ -96,8 +96,9 @@ async function act(options: ActionOptions): Promise<Ending> {
 /** The one step of `action.yml` that holds secrets. Returns the exit status. */
 export const runAction = (options: ActionOptions): Promise<number> =>
   asStep(() =>
-    act(options).catch((error: unknown) => ({
-      ...failed(messageOf(error)),
-      exit: isUsageError(error) ? EXIT.usage : EXIT.incomplete,
-    })),
+    act(options).catch((error: unknown) =>
+      isUsageError(error)
+        ? { ...failed(messageOf(error)), exit: EXIT.usage }
+        : { ...failed(`${messageOf(error)}\n\nRe-run the job for a review. ${wayOut(WORD)}`), exit: EXIT.incomplete },
+    ),
   );

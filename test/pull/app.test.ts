@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest';
+import { useDeployment } from '../e2e/world.ts';
+import { CASES, play } from './cases.ts';
+import { keepsThePromise, SEQUENCES } from './sequences.ts';
+
+const world = useDeployment();
+
+const host = Object.assign(world, {
+  checkAt(repo, commit) {
+    const check = repo.checkRuns.findLast(({ app, head }) => app === 'assay' && head === commit);
+    const passes = ['success', 'neutral', 'skipped'].includes(check?.conclusion);
+    return check && { passes, text: `${check.title}\n${check.summary}` };
+  },
+  async command(pull, text, by) {
+    await pull.comment(text, by);
+    await world.idle();
+  },
+});
+
+test.for(Object.keys(CASES))('%s', { tags: 'slow' }, (name) => play(name, host));
+
+test('no sequence of events lets unreviewed code through', { tags: 'slow', timeout: SEQUENCES * 200_000 }, () =>
+  keepsThePromise(host),
+);
+
+test('Re-run on the check of an older commit does not let an outsider’s newer one be reviewed', {
+  tags: 'slow',
+}, async () => {
+  const { tree, pull } = await world.open(
+    { '.github/assay.yml': 'gate: major\n' },
+    { 'a.js': 'a();\n' },
+    { author: 'visitor', fork: true },
+  );
+  const [older] = pull.checks();
+  await world.during(() => pull.push(tree.commit({ 'b.js': 'b();\n' })));
+  expect((await world.during(() => pull.rerun(older))).tasks).toEqual([]);
+  expect(host.checkAt(pull.repo, pull.head).passes).toBe(false);
+});
