@@ -18,8 +18,14 @@ const atFirst =
   (call) =>
     matches(call) && times-- > 0 ? value : undefined;
 
+const failedReviews = () =>
+  Object.values(world.aws.logs)
+    .flat()
+    .filter((line) => line.includes('"FailedReviews":1')).length;
+
 describe('ends as a visibly incomplete review, in one task', () => {
   async function expectOneTask([, reply, cause]) {
+    const before = failedReviews();
     world.script = { file: () => reply, 'cross-file': () => reply };
     const base = reply.fault ? { '.github/assay.yml': 'limits: { timeoutSeconds: 3 }\n' } : BASE;
     const { pull, tasks, runs } = await open(base);
@@ -27,6 +33,7 @@ describe('ends as a visibly incomplete review, in one task', () => {
     expect(tasks).toHaveLength(1);
     expect(runs).toMatchObject([{ status: 'SUCCEEDED' }]);
     expect(pull.reviews).toEqual([]);
+    if ([401, 402].includes(reply.status)) expect(failedReviews() - before).toBe(1);
   }
 
   test.for([

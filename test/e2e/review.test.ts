@@ -54,6 +54,7 @@ test('a signed webhook ends as one review, one summary and one check, and its re
   expect(Object.assign({}, ...metrics.map((line) => JSON.parse(line)))).toMatchObject({
     ModelCostUsd: expect.closeTo(costUsd, 6),
     IncompleteReviews: 0,
+    FailedReviews: 0,
   });
 });
 

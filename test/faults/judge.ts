@@ -8,6 +8,7 @@ import { mustComplete } from './schedules.ts';
 
 /** Per-file, cross-file and verify. */
 const PASSES = 3;
+const PASSING = ['success', 'neutral', 'skipped'];
 const FAILED = /### The review of \w+ (failed|is incomplete)/;
 
 /** `reviewed`, `failed visibly`, or else what is wrong with what people see. */
@@ -59,6 +60,11 @@ export async function judge(played) {
   const billedUsd = exchanges.reduce((sum, { costUsd }) => sum + costUsd, 0);
   const broken = {
     [`It ended with: ${outcome}`]: !accepted.includes(outcome),
+    // Every head has the bug, so no check may let it through, even for a moment.
+    'A check passed the gate': [...repo.checkRuns, ...githubCalls.map(({ input }) => input)].some((check) =>
+      PASSING.includes(check?.conclusion),
+    ),
+    'The check of the head does not say what to do next': !pull.checks().at(-1)?.summary.includes('`/review'),
     'A check is still open': repo.checkRuns.some(({ status }) => status !== 'completed'),
     'A review is pending': pull.reviews.some(({ state }) => state === 'PENDING'),
     'A task is running': tasks.some(({ status }) => status !== 'STOPPED'),

@@ -11,7 +11,7 @@ import { judge } from './judge.ts';
 
 export const CLOCKS = { timeScale: 0.002, timeoutScale: 0.2 };
 const LONGEST_MS = 240_000;
-const CONFIG = { '.github/assay.yml': 'limits: { timeoutSeconds: 60 }\n' };
+const CONFIG = { '.github/assay.yml': 'gate: major\nlimits: { timeoutSeconds: 60 }\n' };
 
 const MODEL_FAULTS = {
   'fail-before': { status: 500 },
