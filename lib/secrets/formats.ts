@@ -123,7 +123,7 @@ const SETTINGS: Format[] = [
   },
   ...[
     /<(?:password|passphrase)>([^\s<]{6,200})<\//,
-    /key="(?:ClearText)?Password" +value= ?"([^\s"]{6,200}) ?"/,
+    /key= {0,7}"(?:ClearText)?Password {0,7}" +value= {0,7}"([^\s"]{6,200}) {0,7}"/,
     /\blogin +\S{1,100} +password +([^\s"']*[\d_-][^\s"']*)/,
     /\bBUNDLE_\w+__\w+: +["']?[\w.@-]+:([^\s"'/]{6,200})/,
   ].map((pattern): Format => ({ name: 'a registry password', kind: 'password', pattern, accepts: isLiteral })),

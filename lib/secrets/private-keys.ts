@@ -42,6 +42,17 @@ function bodiesIn(line: string, opened: boolean): Secret[] {
   return found;
 }
 
+/** The last line of a key among other words, as in a log or in code that writes the key line by line. */
+function tailIn(line: string): Secret[] {
+  const runs = [...line.matchAll(RUN)].filter(([run]) => run.length >= 8 && run.length % 4 === 0);
+  return runs.map(({ 0: run, index: start }) => ({
+    name: 'a private key',
+    kind: 'fragment',
+    start,
+    end: start + run.length,
+  }));
+}
+
 /**
  * The parts of private keys on each line. A full line of a key is known by its shape alone, so a part of a key is found
  * as well, and so is a certificate. Only a short last line with no padding needs its neighbours.
@@ -60,6 +71,7 @@ function partsByLine(lines: string[]): Secret[][] {
       const end = prefix.length + word.length;
       found.push({ name: 'a private key', kind: 'fragment', start: end - run.length, end });
     }
+    if (state === 'inside' && closing && found.length === 0) found.push(...tailIn(line));
     // Headers such as `Proc-Type:` and a blank line may stand between the first line and the body.
     const waiting = state === 'opened' && found.length === 0 && /^[^A-Za-z]*($|[A-Z][\w-]+: )/.test(line);
     if (END.test(line)) state = 'outside';

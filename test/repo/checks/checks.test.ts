@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { githubToken, privateKey } from '../../secrets/made-up.ts';
 import { checkChange } from './check-change.ts';
-import { githubToken, privateKey } from './made-up-secrets.ts';
 
 const SOURCES = {
   'a.ts': 'function f(a: number) {\n  const b = g(a, "x");\n  return b;\n}\n',

@@ -1,16 +1,11 @@
 import { expect, test } from 'vitest';
+import { maskAccounts } from '../../lib/secrets/accounts.ts';
 import { redact } from '../../lib/secrets/redact.ts';
-import { LONG_TOKEN } from './hostile.ts';
+import { OTHER_TOKENS, VENDOR_TOKENS } from './made-up.ts';
 
-test.each([
-  ['a 520-character installation token', LONG_TOKEN],
-  ['a personal token', `github_pat_${'a1_'.repeat(20)}`],
-  ['an Anthropic key', `sk-ant-api03-${'x-Y_'.repeat(20)}`],
-  ['an AWS key id', `AKIA${'Q7'.repeat(8)}`],
-  ['a Slack token', `xoxb-${'12-a'.repeat(8)}`],
-  ['a JSON web token', `eyJ${'a'.repeat(20)}.eyJ${'b'.repeat(20)}.${'c'.repeat(20)}`],
-])('%s is hidden whole', (_, token) => {
-  expect(redact(`It is ${token}. Rotate it.`)).toBe('It is [redacted]. Rotate it.');
+test('a token in a sentence is hidden whole, and the full stop is kept', () => {
+  const sentences = [...VENDOR_TOKENS, ...OTHER_TOKENS].map((token) => redact(`It is ${token}. Rotate it.`));
+  expect([...new Set(sentences)]).toEqual(['It is [redacted]. Rotate it.']);
 });
 
 test('a password in an address and an AWS secret are hidden, and their surroundings kept', () => {
@@ -39,4 +34,15 @@ test('talk about tokens is left alone', () => {
   const text = 'Tokens start with ghs_ or sk-ant-, see task-list-of-things and postgres://app:${password}@db.';
   expect(redact(text)).toBe(text);
   expect(redact('highs_solver.get_model_status()')).toBe('highs_solver.get_model_status()');
+});
+
+test("a cloud's denial keeps its cause and its request id, and loses what names the account", () => {
+  const request = 'Request 0f8fad5b-d9cb-469f-a165-708677289501.';
+  const role = 'arn:aws:sts::111122223333:assumed-role/Assay-Reviewer/a1';
+  expect(maskAccounts(`User: ${role} may not call s3:GetObject in account 111122223333. ${request}`)).toBe(
+    `User: [ARN] may not call s3:GetObject in account [account]. ${request}`,
+  );
+  expect(maskAccounts('assay@shop-1.iam.gserviceaccount.com is denied on projects/shop-1/locations/global.')).toBe(
+    '[service account] is denied on projects/[project]/locations/global.',
+  );
 });
