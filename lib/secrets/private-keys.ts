@@ -12,7 +12,7 @@ const KEY_START =
 /** The widths at which PEM, OpenSSH and MIME wrap base64. */
 const WIDTHS = [64, 70, 76];
 
-const KEY_HINT = /PRIVATE KEY|(?<![A-Za-z0-9+/])([A-Za-z0-9+/]{62}|[A-Za-z0-9+/]{14,61}=(?!=?[^\s"'`\\]))/;
+const KEY_HINT = /PRIVATE KEY|(?<![A-Za-z0-9+/])([A-Za-z0-9+/]{62}|[A-Za-z0-9+/]{14,61}==?(?![^\s"'`\\]))/;
 
 /** Tells base64 from a long identifier, a path, a link to a commit, and the older kind of GitHub's ids. */
 function looksEncoded(run: string): boolean {

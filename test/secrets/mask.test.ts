@@ -60,6 +60,10 @@ test('a private key is masked whole, in part and inside a string', () => {
   }
 });
 
+test.each([25, 26])("a key's padded last line of %i bytes is masked with no other line in sight", (length) => {
+  expect(maskSecrets(`12|${Buffer.from(noise(length)).toString('base64')}`)).toBe('12|[secret]');
+});
+
 test('code, hashes, paths and variables are left alone, even between the markers of a key', () => {
   const text = [
     `sha256: ${noise(64, 'a', '0123456789abcdef')}`,

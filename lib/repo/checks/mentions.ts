@@ -60,6 +60,8 @@ function roleOf(node: Node, member: boolean): Mention['role'] {
   if (node.type.endsWith('_pattern')) return 'binding';
   if (['value', 'right', 'type', 'body'].some((field) => fills(node, field))) return 'plain';
   if (BINDS_CHILDREN.test(parent.type) && !NOT_BINDING.test(parent.type)) return 'binding';
+  // In Rust's `Some(name)`, only a capital would make it a constant.
+  if (parent.type === 'tuple_struct_pattern' && /^[a-z_]/.test(node.text)) return 'binding';
   if (parent.type === 'typed_parameter' || parent.type === 'impl_item') return 'binding';
   const target = parent.type === 'expression_list' ? parent : node;
   if (ASSIGNS.test(target.parent?.type ?? '') && fills(target, 'left')) return 'binding';

@@ -20,9 +20,9 @@ const OPEN_MODULE =
   /^export \*(?! as)|^from \S+ import \*|^def __getattr__|\bglobals\(\)|^module\.exports = (?!\{)|^\s*\.\.\.(require\(|\w+,?$)|Object\.assign\((module\.)?exports/m;
 const OPEN_CLASS = /\b(__getattr__|method_missing|define_method|__call(Static)?|__get|setattr|Deref)\b|@Delegate\b/;
 
-/** Languages that have no grammar here, and whose definitions this one can use. */
-const NEIGHBOURS: Partial<Record<Language, RegExp>> = { java: /\.(kts?|scala|groovy)$/, 'c-sharp': /\.(fs|vb)$/ };
-const DECLARES = '\\b([Cc]lass|[Ii]nterface|object|trait|enum|type|[Mm]odule|fun|def|va[lr]|let|member|Function|Sub) ';
+/** Other languages whose definitions this one can use. */
+const NEIGHBOURS: Partial<Record<Language, RegExp>> = { java: /\.(kts?|scala|groovy)$/, 'c-sharp': /\.(fs|vb)$/, cpp: /\.(rs|zig)$/ };
+const DECLARES = '\\b([Cc]lass|[Ii]nterface|object|trait|enum|type|[Mm]odule|fun|fn|def|va[lr]|let|member|Function|Sub) ';
 
 const usesModules = ({ language, member }: Removed) => !member && (language === 'javascript' || language === 'python');
 const wordPattern = (name: string, before = '') =>

@@ -16,7 +16,7 @@ const SELF = /^(this|self|Self|cls|static)$/;
 const INDEX = /(^|\/)(index|__init__|mod|lib)$/;
 
 export const moduleOf = (path: string) =>
-  path.replace(/(\.d)?\.([cm]?[jt]sx?|pyi?|rs|java|cs|php)$/, '').replace(INDEX, '');
+  path.replace(/(\.d)?\.([cm]?[jt]sx?|py[ix]?|rs|java|cs|php)$/, '').replace(INDEX, '');
 const endsWithPath = (path: string, tail: string) => tail !== '' && `/${path}`.endsWith(`/${tail}`);
 const escaped = (name: string) => name.replace(/\W/g, '\\$&');
 const withRole = ({ mentions }: Reader, role: Mention['role']) => mentions.filter((mention) => mention.role === role);

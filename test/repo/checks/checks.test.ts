@@ -39,6 +39,8 @@ test('each slip is reported in every language that minds it', async () => {
   expect(results.map(({ check, path }) => `${check} ${path}`).sort()).toEqual(
     cases.map(({ path }) => `syntax-error ${path}`).sort(),
   );
+  // Only these have a parser of their own.
+  expect(results.filter(({ path, exact }) => exact !== /\.(ts|js|py)$/.test(path))).toEqual([]);
 });
 
 test('a comma lost at the end of a line is reported on that line', async () => {

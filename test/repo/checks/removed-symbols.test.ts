@@ -77,6 +77,10 @@ test('a rename that leaves a use behind is reported, for each kind of use', asyn
   expect(results.map(({ path, evidence }) => [path, evidence[0].path]).sort()).toEqual(
     cases.map((files) => [files[0][0], files.at(-1)[0]]).sort(),
   );
+  expect(results.flatMap(({ path, exact }) => (exact ? path : []))).toEqual([
+    'a TypeScript import/a.ts',
+    'a re-export/a.ts',
+  ]);
   for (const { side, title } of results) expect(`${side} ${title}`).toMatch(/^RIGHT `gone\d+` was renamed/i);
 });
 
@@ -135,6 +139,30 @@ const SOUND = {
   'a parameter has the name': [
     { 'a.js': 'const gone = 1;\nfunction f(gone) {\n  return gone;\n}\n' },
     { 'a.js': 'function f(gone) {\n  return gone;\n}\n' },
+  ],
+  'a pattern binds the name': [
+    { 'a.rs': 'fn gone() {}\nfn f(a: Option<u8>) { if let Some(gone) = a { g(gone); } }\n' },
+    { 'a.rs': 'fn f(a: Option<u8>) { if let Some(gone) = a { g(gone); } }\n' },
+  ],
+  'a Java class was rewritten in Kotlin': [
+    { 'p/Money.java': 'package p;\nclass Money {}\n', 'p/Till.java': 'package p;\nclass Till { Money sum; }\n' },
+    { 'p/Money.java': null, 'p/Money.kt': 'package p\nclass Money\n' },
+  ],
+  'a C# class was rewritten in F#': [
+    { 'Money.cs': 'public class Money {}\n', 'Till.cs': 'class Till { Money sum; }\n' },
+    { 'Money.cs': null, 'Money.fs': 'type Money() = class end\n' },
+  ],
+  'a JavaScript module was rewritten in TypeScript': [
+    { 'a.js': 'export function gone() {}\n', 'b.js': "import { gone } from './a.js';\n" },
+    { 'a.js': null, 'a.ts': 'export const gone = (count: number): number => count;\n' },
+  ],
+  'a Python module was rewritten in Cython': [
+    { 'app/a.py': 'def gone():\n    pass\n', 'b.py': 'from app.a import gone\n' },
+    { 'app/a.py': null, 'app/a.pyx': 'cpdef int gone():\n    return 1\n' },
+  ],
+  'a C function was rewritten in Rust': [
+    { 'a.c': 'int gone(void) { return 1; }\n', 'b.c': 'int f(void) { return gone(); }\n' },
+    { 'a.c': null, 'a.rs': '#[no_mangle]\npub extern "C" fn gone() -> i32 { 1 }\n' },
   ],
   'an overload remains': [
     { 'A.java': 'class A {\n  void f() {}\n  void f(int a) { f(a); }\n}\n' },
