@@ -2,6 +2,7 @@ import { lookAtBatches, visitRepository } from '../lib/pipeline/debt/task.ts';
 import { deployedSettings, variable } from '../lib/pipeline/settings.ts';
 import { asTask } from '../lib/pipeline/task/as-task.ts';
 import { deployedModelOptions } from '../lib/pipeline/task/model.ts';
+import { redact } from '../lib/secrets/redact.ts';
 import { openBucket } from '../lib/store/bucket.ts';
 import { readGrant } from '../lib/store/grants.ts';
 import { openTable } from '../lib/store/table.ts';
@@ -11,7 +12,7 @@ await asTask(async (stopped) => {
   const settings = deployedSettings();
   const visit = process.argv[2] === 'visit';
   const grant = visit ? await readGrant(openTable(variable('ASSAY_TABLE')), variable('ASSAY_GRANT')) : undefined;
-  const log = (message: string) => console.log(JSON.stringify({ run: grant?.run ?? night, message }));
+  const log = (message: string) => console.log(JSON.stringify({ run: grant?.run ?? night, message: redact(message) }));
   const bucket = openBucket(variable('ASSAY_BUCKET'));
   const task = { bucket, settings, model: deployedModelOptions(settings), stopped, log };
   await (grant ? visitRepository(task, night, grant) : lookAtBatches(task, night));

@@ -2,13 +2,15 @@ import { deployedSettings, variable } from '../lib/pipeline/settings.ts';
 import { asTask } from '../lib/pipeline/task/as-task.ts';
 import { deployedModel } from '../lib/pipeline/task/model.ts';
 import { runTask } from '../lib/pipeline/task/task.ts';
+import { redact } from '../lib/secrets/redact.ts';
 import { openBucket } from '../lib/store/bucket.ts';
 import { readGrant } from '../lib/store/grants.ts';
 import { openTable } from '../lib/store/table.ts';
 
 await asTask(async (stopped) => {
   const grant = await readGrant(openTable(variable('ASSAY_TABLE')), variable('ASSAY_GRANT'));
-  const log = (message: string) => console.log(JSON.stringify({ run: grant.run, task: grant.task, message }));
+  const log = (message: string) =>
+    console.log(JSON.stringify({ run: grant.run, task: grant.task, message: redact(message) }));
   const bucket = openBucket(variable('ASSAY_BUCKET'));
   const settings = deployedSettings();
   await runTask(

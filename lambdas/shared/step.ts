@@ -2,6 +2,7 @@ import { Metrics } from '@aws-lambda-powertools/metrics';
 import type * as z from 'zod';
 import { METRICS, type MetricName, NAMESPACE } from '../../lib/pipeline/metrics.ts';
 import { connectServices, type Services, type StepContext } from '../../lib/pipeline/step.ts';
+import { redact } from '../../lib/secrets/redact.ts';
 import { logged, logger } from './logged.ts';
 
 let services: Services | undefined;
@@ -19,6 +20,6 @@ export const stepHandler = <Input extends { run: string }, Result>(
     logger.appendKeys({ run: input.run });
     services ??= connectServices();
     const deadline = Date.now() + lambda.getRemainingTimeInMillis();
-    const log = (message: string) => logger.info(message);
+    const log = (message: string) => logger.info(redact(message));
     return step({ ...services, name: lambda.functionName, deadline, log, measure }, input);
   });

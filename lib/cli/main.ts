@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { redact } from '../secrets/redact.ts';
 import { defineCommands } from './commands.ts';
 import { EXIT, isUsageError, messageOf } from './exit.ts';
 
@@ -10,7 +11,7 @@ The model is reached through ANTHROPIC_API_KEY and ANTHROPIC_BASE_URL.`;
 /** Left to Node, each of these would end with status 1, which means a finding. */
 export function guardProcess(): void {
   const giveUp = (message: string) => {
-    process.stderr.write(`${message}\n`);
+    process.stderr.write(`${redact(message)}\n`);
     process.exit(EXIT.incomplete);
   };
   // Progress that nobody reads must not end a review that is being paid for.
@@ -38,7 +39,7 @@ export async function main(argv: string[]): Promise<number> {
     return status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
-    process.stderr.write(`${messageOf(error)}\n`);
+    process.stderr.write(`${redact(messageOf(error))}\n`);
     return isUsageError(error) ? EXIT.usage : EXIT.incomplete;
   }
 }

@@ -5,19 +5,13 @@ import {
   CredentialsError,
 } from '@anthropic-ai/sdk/core/error';
 import type { Failure } from '../findings/usage.ts';
+import { maskAccounts } from '../secrets/accounts.ts';
+import { maskSecrets } from '../secrets/mask.ts';
 import type { Access } from './access.ts';
 
 const MAX_QUOTED = 240;
 
 const SERVICES = { anthropic: 'The model service', gateway: 'The gateway', bedrock: 'Bedrock', vertex: 'Vertex AI' };
-
-/** An error's words may show on a public pull request. */
-const PRIVATE: [RegExp, string][] = [
-  [/arn:aws[\w-]*:[^\s"'`]+/g, '[ARN]'],
-  [/\bprojects\/[\w-]+/g, 'projects/[project]'],
-  [/[\w.-]{1,64}@[\w.-]{1,64}\.gserviceaccount\.com/g, '[service account]'],
-  [/\b\d{12}\b/g, '[account]'],
-];
 
 function causesOf(error: unknown): unknown[] {
   return error instanceof Error && error.cause instanceof Error ? [error, ...causesOf(error.cause)] : [error];
@@ -31,11 +25,11 @@ function saidIn(error: unknown): string {
   return String(body?.error?.message ?? body?.message ?? (cause instanceof Error ? cause.message : cause));
 }
 
-/** Without the key, which the service may repeat. */
+/** They may show on a public pull request, and the service may repeat the key. */
 function wordsOf(error: unknown, access: Access): string {
   const said = saidIn(error);
   const safe = 'apiKey' in access && access.apiKey ? said.replaceAll(access.apiKey, '[secret]') : said;
-  return PRIVATE.reduce((text, [pattern, mask]) => text.replace(pattern, mask), safe)
+  return maskAccounts(maskSecrets(safe))
     .replace(/\s+/g, ' ')
     .slice(0, MAX_QUOTED)
     .replace(/[. ]+$/, '');

@@ -3,6 +3,7 @@ import type { PassRecord } from '../../findings/report.ts';
 import { oneLine } from '../../report/plain-text.ts';
 import { count, dollars } from '../../report/wording.ts';
 import type { Progress } from '../../review/host.ts';
+import { redact } from '../../secrets/redact.ts';
 
 const PHASES: Record<string, string> = {
   file: 'Reviewing files',
@@ -32,7 +33,7 @@ export function showProgress(): { onProgress(progress: Progress): void; stop(): 
 
   const say = (line: string) => {
     spinner?.clear();
-    process.stderr.write(`${line}\n`);
+    process.stderr.write(`${redact(line)}\n`);
   };
   const tick = (pass: string, what: 'started' | 'ended') => {
     const tally = tallies.get(pass) ?? { started: 0, ended: 0 };

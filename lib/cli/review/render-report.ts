@@ -1,6 +1,7 @@
 import manifest from '../../../package.json' with { type: 'json' };
 import type { Report } from '../../findings/report.ts';
 import type { ChangedFile } from '../../repo/changed-files.ts';
+import { redactAll } from '../../secrets/redact.ts';
 import { screenFor } from '../io/output.ts';
 
 export type ReportFormat = 'text' | 'json' | 'markdown' | 'sarif' | 'html';
@@ -12,7 +13,7 @@ export async function renderReport(
 ): Promise<string> {
   switch (format) {
     case 'json':
-      return JSON.stringify(report, null, 2);
+      return JSON.stringify(redactAll(report), null, 2);
     case 'text':
       return (await import('../../report/text.ts')).textReport(report, screenFor(output));
     case 'markdown':

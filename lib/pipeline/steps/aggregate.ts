@@ -1,5 +1,4 @@
 import type * as z from 'zod';
-import { redact } from '../../secrets/redact.ts';
 import { leaveWaitlist } from '../../store/waitlist.ts';
 import { Queue, setbackOf, waitOut } from '../capacity/setbacks.ts';
 import { showStatus } from '../publish/status.ts';
@@ -24,7 +23,7 @@ export async function aggregate(step: StepContext, { run, failure, queue }: z.in
   const longer = setback && waitOut(setback, queue, bound);
   if (longer) {
     step.measure('Waits', 1);
-    step.log(`Queued for ${longer.seconds} s. ${redact(setback.reason)}`);
+    step.log(`Queued for ${longer.seconds} s. ${setback.reason}`);
     await whileClaimed(context, async (turn) => void (await showStatus(context, turn, setback)));
     return { next: 'wait', queue: longer, failure: null };
   }

@@ -1,6 +1,7 @@
 import type { PassRecord, Report } from '../../findings/report.ts';
 import { standing } from '../../findings/standing.ts';
 import type { Progress } from '../../review/host.ts';
+import { redactAll } from '../../secrets/redact.ts';
 import type { Result, RunFiles } from '../../store/runs.ts';
 
 const CHECKPOINT_MS = 2000;
@@ -41,7 +42,9 @@ export class Recorder {
       this.#log(`Pass ${name}: ${failure?.kind ?? status}`);
       const { transcript: messages } = progress;
       if (this.#transcripts && messages.length > 0) {
-        this.#enqueue(() => this.#files.transcript(`${this.#task}/${name}`).write({ pass, label, messages }));
+        this.#enqueue(() =>
+          this.#files.transcript(`${this.#task}/${name}`).write(redactAll({ pass, label, messages })),
+        );
       }
     } else {
       this.#report = progress.report;

@@ -5,6 +5,8 @@ import type { Model } from '../../model/model.ts';
 import { RepositoryError } from '../../repo/repository.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
 import { reviewShard } from '../../review/review.ts';
+import { maskAccounts } from '../../secrets/accounts.ts';
+import { redact } from '../../secrets/redact.ts';
 import { answerStore } from '../../store/answers.ts';
 import type { Bucket } from '../../store/bucket.ts';
 import type { Grant } from '../../store/grants.ts';
@@ -62,7 +64,7 @@ export async function runTask(context: TaskContext, grant: Grant): Promise<void>
     const done = await withRequest(bucket, grant, brief, signal, (request) => work(brief, grant, request, host));
     await recorder.end({ ...done, ended: !stopped.aborted });
   } catch (error) {
-    const problem = (error instanceof Error ? error.message : String(error)).replaceAll(grant.token, '[secret]');
+    const problem = maskAccounts(redact(error instanceof Error ? error.message : String(error), [grant.token]));
     if (error instanceof RepositoryError) return await recorder.end({ ...refusal(brief, problem), ended: true });
     if (signal.aborted && !stopped.aborted) {
       return await recorder.end({

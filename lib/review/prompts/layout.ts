@@ -1,10 +1,13 @@
 import type { Evidence } from '../../findings/finding.ts';
+import { maskSecrets } from '../../secrets/mask.ts';
 
 // How text is laid out for the model. Each line of outside text gets a prefix, so none can pass for a tag.
 
 const MAX_LINE_CHARACTERS = 2000;
 
-export function clip(text: string, most = MAX_LINE_CHARACTERS): string {
+export function clip(whole: string, most = MAX_LINE_CHARACTERS): string {
+  // Half a secret would no longer be known for one.
+  const text = whole.length > most ? maskSecrets(whole) : whole;
   if (text.length <= most) return text;
   // Half a surrogate pair is not valid JSON to the model's API.
   const kept = text.slice(0, most).replace(/[\ud800-\udbff]$/, '');

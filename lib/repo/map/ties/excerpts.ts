@@ -1,3 +1,4 @@
+import { maskSecrets } from '../../../secrets/mask.ts';
 import type { ChangedFile } from '../../changed-files.ts';
 import { enclosingRange, mergeRanges } from '../../syntax/enclosing.ts';
 import type { LineRange } from '../../syntax/parse.ts';
@@ -60,7 +61,7 @@ function excerptsOf(lines: string[], ranges: LineRange[]): Excerpt[] {
       startLine: start,
       lines: lines
         .slice(start - 1, end)
-        .map((line) => (line.length > MAX_LINE_LENGTH ? `${line.slice(0, MAX_LINE_LENGTH)}…` : line)),
+        .map((line) => (line.length > MAX_LINE_LENGTH ? `${maskSecrets(line).slice(0, MAX_LINE_LENGTH)}…` : line)),
     }));
 }
 
