@@ -21,8 +21,13 @@ const OPEN_MODULE =
 const OPEN_CLASS = /\b(__getattr__|method_missing|define_method|__call(Static)?|__get|setattr|Deref)\b|@Delegate\b/;
 
 /** Other languages whose definitions this one can use. */
-const NEIGHBOURS: Partial<Record<Language, RegExp>> = { java: /\.(kts?|scala|groovy)$/, 'c-sharp': /\.(fs|vb)$/, cpp: /\.(rs|zig)$/ };
-const DECLARES = '\\b([Cc]lass|[Ii]nterface|object|trait|enum|type|[Mm]odule|fun|fn|def|va[lr]|let|member|Function|Sub) ';
+const NEIGHBOURS: Partial<Record<Language, RegExp>> = {
+  java: /\.(kts?|scala|groovy)$/,
+  'c-sharp': /\.(fs|vb)$/,
+  cpp: /\.(rs|zig)$/,
+};
+const DECLARES =
+  '\\b([Cc]lass|[Ii]nterface|object|trait|enum|type|[Mm]odule|fun|fn|def|va[lr]|let|member|Function|Sub) ';
 
 const usesModules = ({ language, member }: Removed) => !member && (language === 'javascript' || language === 'python');
 const wordPattern = (name: string, before = '') =>
