@@ -32,7 +32,7 @@ function passModel(model: string, effort: Effort, description: string) {
   return z
     .union([full, ModelName])
     .prefault({})
-    .describe(`${description} A bare name is short for { model: NAME }.`)
+    .describe(description)
     .transform((choice) => (typeof choice === 'string' ? { model: choice, effort } : choice));
 }
 
@@ -57,10 +57,10 @@ export const Config = z.strictObject({
     bots: flag(false, 'Review pull requests that a bot opened.'),
     outsiders: flag(false, 'Review pull requests of people without write access.'),
     push: flag(true, 'Review again after each push.'),
-    labels: list(Name, 'If any are listed, review only pull requests with one of these labels.'),
+    labels: list(Name, 'Review only pull requests with one of these labels.'),
     skipLabel: Name.default('assay:skip').describe('Do not review a pull request with this label.'),
-    branches: list(Glob, 'If any are listed, review only pull requests into a branch that matches.'),
-    paths: list(Glob, 'If any are listed, review only pull requests that change a file that matches.'),
+    branches: list(Glob, 'Review only pull requests into these branches.'),
+    paths: list(Glob, 'Review only pull requests that change these files.'),
   }),
   models: section('The model and effort of each pass.', {
     file: passModel('claude-sonnet-5-5', 'medium', 'The per-file pass.'),
@@ -70,7 +70,7 @@ export const Config = z.strictObject({
   paths: list(PathSettings, 'Instructions, model and effort for some files.'),
   sensitivePaths: list(Glob, 'Globs of files that always get the full review, besides the built-in list.'),
   thresholds: section('How confidence decides the route of a finding.', {
-    autoPost: share(0.8, 'From this confidence on, a finding is posted inline.'),
+    autoPost: share(0.8, 'From this confidence on, a minor finding is posted inline.'),
     needsHuman: share(0.4, 'From this confidence on, a finding is a question in the summary. Below, it is dropped.'),
   }),
   maxInlineComments: count(10, 0, 50, 'The most inline comments in one review. The rest go to the summary.'),
@@ -88,7 +88,7 @@ export const Config = z.strictObject({
   }),
   limits: section("Limits of one review. They can lower the deployment's limits, not raise them.", {
     maxCostUsd: dollars(5, 'The most that a review may cost, in US dollars.'),
-    timeoutSeconds: count(900, 1, 86_400, 'The longest that a review may take, in seconds.'),
+    timeoutSeconds: count(900, 1, 86_400, 'The longest that a review may take.'),
     maxTurns: count(12, 1, 200, 'The most model calls in one pass.'),
   }),
   tickets: section('Which ticket ids to look up in the title, description and branch.', {
@@ -115,8 +115,8 @@ export const Config = z.strictObject({
       z.string().trim().min(1).max(1000),
       'Shell commands to run in place of those found in the manifests.',
     ),
-    checkSeconds: count(120, 1, 900, 'The longest that all of those commands may take together, in seconds.'),
-    scriptSeconds: count(30, 1, 300, 'The longest that one script may run, in seconds.'),
+    checkSeconds: count(120, 1, 900, 'The longest that those commands may take together.'),
+    scriptSeconds: count(30, 1, 300, 'The longest that one script may run.'),
   }),
   fix: section('Patches that Assay writes.', {
     enabled: flag(false, 'Let Assay commit a fix to the branch of a pull request.'),

@@ -5,11 +5,13 @@ import { parse } from 'yaml';
 import { configJsonSchema } from '../../lib/config/json-schema.ts';
 import { parseConfig } from '../../lib/config/load.ts';
 import { Config } from '../../lib/config/schema.ts';
+import { keyTable } from './key-table.ts';
 
+const REGENERATE = 'regenerate with "npx vitest run test/config/published --update"';
 const page = readFileSync('docs/configuration.md', 'utf8');
 const example = /```yaml\n(.*?)```/s.exec(page)[1];
 
-test('the published schema is current (after a change, run this file with --update)', async () => {
+test(`the published schema is current (${REGENERATE})`, async () => {
   await expect(`${JSON.stringify(configJsonSchema(), null, 2)}\n`).toMatchFileSnapshot('../../docs/assay.schema.json');
 });
 
@@ -20,9 +22,10 @@ test("the published schema accepts the manual's example, and refuses an unknown 
   expect(parseConfig(Buffer.from(example), 'example').config).toEqual(Config.parse(parse(example)));
 });
 
-test('the manual lists every key', () => {
-  const keys = Object.entries(configJsonSchema().properties).flatMap(([key, { properties }]) =>
-    properties ? Object.keys(properties).map((inner) => `${key}.${inner}`) : key,
-  );
-  expect(keys.filter((key) => !page.includes(`\n| \`${key}\` `))).toEqual([]);
+test(`the manual's table of keys is current (${REGENERATE})`, async () => {
+  const table = keyTable(configJsonSchema());
+  expect(table).toContain('| `paths[].match` |');
+  const current = page.replace(/^\| Key \|.*\n(\|.*\n)+/m, () => table);
+  expect(current).toContain(table);
+  await expect(current).toMatchFileSnapshot('../../docs/configuration.md');
 });
