@@ -1,10 +1,10 @@
 import type { Report } from '../findings/report.ts';
-import { standing } from '../findings/standing.ts';
+import { isPreExisting, standing } from '../findings/standing.ts';
 import type { ChangedFile } from '../repo/changed-files.ts';
 import { redactAll } from '../secrets/redact.ts';
 import { diffView } from './html/diff.ts';
 import { FILTER_SCRIPT, FILTER_STATUS, filters } from './html/filters.ts';
-import { type Card, indexEntry } from './html/finding-card.ts';
+import { type Card, findingCard, indexEntry } from './html/finding-card.ts';
 import { blockText, type Content, html, inlineText } from './html/markup.ts';
 import { badge, boxedList, figures, page } from './html/page.ts';
 import { REVIEW_STYLES } from './html/review-styles.ts';
@@ -51,6 +51,12 @@ function index(cards: Card[], total: number): Content {
   return total > 0 && html`${form}<ul class="box rows index">${cards.map(indexEntry)}</ul>${FILTER_STATUS}${more}`;
 }
 
+function preExisting(all: Card[]): Content {
+  const cards = all.filter(({ finding }) => isPreExisting(finding)).slice(0, MAX_FINDINGS);
+  const note = html`<p class="muted">The change did not cause these, and they fail no gate.</p>`;
+  return cards.length > 0 && [note, cards.map(findingCard)];
+}
+
 const requirements = (report: Report): Content =>
   boxedList(report.requirements, ({ status, requirement, ticket, note }) => [
     badge(REQUIREMENT_STATUSES[status], REQUIREMENT_TONES[status]),
@@ -78,13 +84,16 @@ const coverageView = (report: Report): Content => [
 /** The review as one page that needs no network. */
 export function htmlReport(unredacted: Report, files: ChangedFile[], { label, secrets }: HtmlOptions = {}): string {
   const report = redactAll(unredacted, secrets);
-  const cards = report.findings.slice(0, MAX_FINDINGS).map((finding, at) => ({ id: `finding-${at + 1}`, finding }));
+  const all = report.findings.map((finding, at) => ({ id: `finding-${at + 1}`, finding }));
+  const own = all.filter(({ finding }) => !isPreExisting(finding));
+  const cards = own.slice(0, MAX_FINDINGS);
   return page({
     title: `Assay: ${headline(report)}`,
     opening: opening(report, label),
     sections: [
-      { id: 'findings', title: 'Findings', content: index(cards, report.findings.length) },
+      { id: 'findings', title: 'Findings', content: index(cards, own.length) },
       { id: 'diff', title: 'Diff', content: diffView(files, cards, secrets) },
+      { id: 'pre-existing', title: 'There before this change', content: preExisting(all) },
       { id: 'requirements', title: 'Requirements', content: requirements(report) },
       { id: 'follow-ups', title: 'Follow-ups', content: followUps(report) },
       { id: 'related', title: 'Related files', content: related(report) },

@@ -60,6 +60,16 @@ describe.skipIf(noBrowser)('in a browser', () => {
     expect(complaints).toEqual([]);
   });
 
+  test('a defect that was there before the change stands in its own section, whatever the filters say', async () => {
+    const old = sampleFinding({ title: 'Old leak', route: 'drop', preExisting: true });
+    await open(htmlReport({ ...report, findings: [old, ...report.findings] }, [sampleFile()]));
+    await page.getByRole('searchbox').fill('guard');
+    expect(await page.locator('#pre-existing .finding:visible h3').allTextContents()).toEqual(['Old leak']);
+    expect(await page.locator('#findings, #diff').getByText('Old leak').count()).toBe(0);
+    expect(await page.getByRole('status').textContent()).toBe('Showing 0 of 4.');
+    expect(complaints).toEqual([]);
+  });
+
   test('filters narrow the findings, and dropped ones appear on request with their reason', async () => {
     await open();
     expect(await shown()).toEqual(['Overrun', 'Cents', 'Caller']);

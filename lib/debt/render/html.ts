@@ -12,7 +12,6 @@ const ROWS = 20;
 const TONES = { high: 'red', medium: 'yellow', low: 'blue' } as const;
 
 const STYLES = `${TREEMAP_STYLES}
-#items .finding { margin-inline: 0; }
 .repository { color: var(--ink); font-size: 1.15em; }
 .hot { display: grid; grid-template-columns: 1.6rem minmax(0, 1fr) minmax(0, 1.25fr); gap: .2rem 1rem; align-items: baseline; }
 .hot > b { color: var(--grey); text-align: right; }

@@ -26,7 +26,7 @@ export const FILTER_STATUS = html`<p class="muted"><span id="shown" role="status
 
 export const FILTER_SCRIPT = `
 const form = document.getElementById('filters');
-const cards = [...document.querySelectorAll('.finding')];
+const cards = [...document.querySelectorAll('#diff .finding')];
 const texts = new Map(cards.map((card) => [card, card.textContent.toLowerCase()]));
 const entries = new Map([...document.querySelectorAll('.index li')].map((entry) => [entry.dataset.card, entry]));
 

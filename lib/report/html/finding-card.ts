@@ -1,4 +1,5 @@
 import type { Finding } from '../../findings/finding.ts';
+import { isPreExisting } from '../../findings/standing.ts';
 import { clip, visibleName } from '../plain-text.ts';
 import {
   capitalised,
@@ -24,10 +25,13 @@ export const GROUPS = {
   post: { name: 'Confirmed', tone: 'grey' },
   human: { name: 'Needs a human', tone: 'blue' },
   fixed: { name: 'Fixed', tone: 'green' },
+  old: { name: 'Pre-existing', tone: 'grey' },
   drop: { name: 'Dropped', tone: 'grey' },
 } as const;
 
-export function groupOf({ route, state }: Finding): keyof typeof GROUPS {
+export function groupOf(finding: Finding): keyof typeof GROUPS {
+  const { route, state } = finding;
+  if (isPreExisting(finding)) return 'old';
   if (state === 'fixed') return 'fixed';
   return state === 'dismissed' ? 'drop' : route;
 }

@@ -66,6 +66,7 @@ kbd { padding: 0 .3em; border: 1px solid var(--line); border-radius: 4px; font: 
 .figures dd { margin: 0; font-size: 1.2rem; font-weight: 600; font-variant-numeric: tabular-nums; }
 
 .finding { margin: .75rem; padding: .8rem 1rem; border: 1px solid var(--line); border-left: 3px solid var(--tone); border-radius: 8px; background: var(--card); box-shadow: 0 1px 4px #0001; }
+section > .finding { margin-inline: 0; }
 .finding:target { outline: 2px solid var(--blue); }
 .finding header { display: flex; flex-wrap: wrap; gap: .3rem .5rem; align-items: baseline; margin-bottom: .35rem; }
 .finding header .path { margin-left: auto; color: var(--grey); }
