@@ -2,17 +2,14 @@ import { readFileSync } from 'node:fs';
 import * as z from 'zod';
 import { digest } from '../findings/digest.ts';
 import type { Question } from '../model/batches.ts';
-import { generalGuidance, guidanceFor } from '../review/prompts/briefing.ts';
+import { generalGuidance, guidanceFor, today } from '../review/prompts/briefing.ts';
 import { inline, numbered, quoted, sections, showEvidence, tag } from '../review/prompts/layout.ts';
 import { maskSecrets } from '../secrets/mask.ts';
+import { codeBehind } from './excerpts.ts';
 import type { Ground } from './ground.ts';
 import { CLAIM, Effort, Impact, type Item } from './item.ts';
 import type { Subject } from './memory.ts';
 import { neighbours } from './neighbours.ts';
-
-/** A verifier sees a longer file only around the quotes. */
-const WHOLE_FILE_LINES = 800;
-const LINES_AROUND = 150;
 
 export const Reading = z.object({
   items: z.array(
@@ -43,28 +40,6 @@ export const idOf = ({ path, oid, item }: Subject): string => digest(path, oid, 
 const showItem = (name: string, item: Item, attributes = {}) =>
   tag(name, [quoted(`${item.title}\n${item.body}\nFix: ${item.fix}`), ...item.evidence.map(showEvidence)], attributes);
 
-/** The lines around each of these, with stretches that touch joined. */
-function around(path: string, lines: string[], centres: number[]): string {
-  const reach = lines.length > WHOLE_FILE_LINES ? LINES_AROUND : lines.length;
-  const stretches: { first: number; last: number }[] = [];
-  for (const centre of centres.toSorted((a, b) => a - b)) {
-    const previous = stretches.at(-1);
-    if (previous && centre - reach <= previous.last + 1) previous.last = centre + reach;
-    else stretches.push({ first: Math.max(1, centre - reach), last: centre + reach });
-  }
-  const shown = stretches.map(({ first, last }) => numbered(lines.slice(first - 1, last), first));
-  return tag('file', shown.join('\n   ⋮\n'), { path, lines: lines.length });
-}
-
-async function quotedFiles({ sources }: Ground, { evidence }: Item): Promise<string[]> {
-  const inCode = evidence.filter(({ source }) => !source);
-  const shown = [...new Set(inCode.map(({ path }) => path))].map(async (path) => {
-    const centres = inCode.filter((each) => each.path === path).map(({ line }) => line);
-    return around(path, (await sources.lines('head', path)) ?? [], centres);
-  });
-  return Promise.all(shown);
-}
-
 /** Where the team's work goes, which is where debt costs most. */
 function activityOf({ files }: Ground, path: string): string {
   const { reason = '', functions = [] } = files.get(path) ?? {};
@@ -79,7 +54,7 @@ export async function questionFor(ground: Ground, subject: Subject, items: Item[
   const lines = (await sources.lines('head', path)) ?? [];
   const claim = items.find(({ id }) => id === subject.item);
   const own = claim
-    ? [...(await quotedFiles(ground, claim)), showItem('claim', claim)]
+    ? [...(await codeBehind(ground, claim)), showItem('claim', claim)]
     : [
         activityOf(ground, path),
         tag('file', numbered(lines), { path }),
@@ -100,6 +75,7 @@ export async function questionFor(ground: Ground, subject: Subject, items: Item[
       await maskSecrets(guidanceFor(config, rules, [path])),
       await neighbours(ground, path, lines),
       ...own,
+      today(),
     ),
     output: claim ? Verdict : Reading,
     // Thinking counts too, and a long file takes more of it.

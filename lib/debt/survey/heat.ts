@@ -22,7 +22,7 @@ const heatOf = ({ changes, fixes, complexity, dependants }: Counted) =>
 const hottestFirst = (a: Counted, b: Counted) => heatOf(b) - heatOf(a) || (a.path < b.path ? -1 : 1);
 
 function reasonFor({ changes, fixes, complexity, dependants }: Counted): string {
-  const often = changes === 1 ? 'once' : `${changes} times`;
+  const often = ['once', 'twice'][changes - 1] ?? `${changes} times`;
   const why = changes === 1 ? 'for a fix' : `${fixes} of them ${fixes === 1 ? 'a fix' : 'fixes'}`;
   const history =
     changes > 0
