@@ -31,6 +31,15 @@ test('a huge diff gives a bounded page that still shows the lines of each findin
   );
 });
 
+test("a notebook's diff shows its cells and not their outputs", () => {
+  const after = ['"image/png": "iVBORw0K",', '"source": [', '"\\n",', '"plot(xs)"'];
+  const hunks = [{ oldStart: 0, oldCount: 0, newStart: 1, newCount: 4, marks: '++++' }];
+  const cells = { before: [], after: ['', '', '', 'plot(xs)'] };
+  const page = htmlReport(sampleReport(), [sampleFile({ path: 'a.ipynb', before: [], after, cells, hunks })]);
+  expect(page).toMatch(/>2 lines of the diff not shown.*plot\(xs\)/s);
+  expect(page).not.toContain('iVBORw0K');
+});
+
 describe.skipIf(noBrowser)('in a browser', () => {
   let browser;
   let page;

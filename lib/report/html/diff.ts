@@ -49,6 +49,12 @@ function shownLines(path: string, lines: string[], budget: Budget): Content[] {
   return colouredLines(path, clipped);
 }
 
+/** A notebook's outputs and metadata are not reviewed, and would bury its code. */
+function isOutsideCells({ cells, before, after }: ChangedFile, { mark, oldLine, newLine }: Row): boolean {
+  const [code, raw, line] = mark === '-' ? [cells?.before, before, oldLine] : [cells?.after, after, newLine];
+  return code?.[line - 1] === '' && raw[line - 1]?.trim() !== '"\\n",';
+}
+
 function rowsWithCards(file: ChangedFile, cards: Card[], budget: Budget, secrets?: readonly string[]): Content {
   const rows = file.hunks.flatMap((hunk) => rowsOf(hunk).map((row, index) => ({ ...row, startsHunk: index === 0 })));
   const anchored = grouped(cards, (card) => anchorOf(card, rows));
@@ -65,9 +71,11 @@ function rowsWithCards(file: ChangedFile, cards: Card[], budget: Budget, secrets
     hidden = 0;
   };
 
-  rows.forEach(({ mark, oldLine, newLine, startsHunk }, index) => {
-    const affordable = index < MAX_ROWS_IN_FILE && budget.bytes > 0;
-    if (!affordable && !anchors.some((at) => Math.abs(at - index) <= ROWS_ROUND_A_FINDING)) {
+  rows.forEach((each, index) => {
+    const { mark, oldLine, newLine, startsHunk } = each;
+    const outside = isOutsideCells(file, each);
+    const wanted = !outside && index < MAX_ROWS_IN_FILE && budget.bytes > 0;
+    if (!wanted && !anchors.some((at) => Math.abs(at - index) <= (outside ? 0 : ROWS_ROUND_A_FINDING))) {
       hidden++;
       return;
     }
