@@ -16,7 +16,7 @@ const newItems = ({ items }: DebtReport) => items.filter(({ state }) => state ==
 
 export function movement(report: DebtReport): string {
   const added = newItems(report).length;
-  return `Since the last report: ${added} new, ${report.resolved.length} resolved, ${report.items.length - added} still open.`;
+  return `${added} new, ${report.resolved.length} resolved, ${report.items.length - added} still open.`;
 }
 
 export const notesOn = (item: Item & { state?: string }): string[] => [
