@@ -1,16 +1,14 @@
 import { dirname, resolve } from 'node:path';
-import { reviewDiffOnly } from '../eval/baseline.ts';
 import { type Case, Cases, unknownKeys } from '../eval/cases.ts';
 import { forgottenFileTest } from '../eval/forgotten-file.ts';
+import { judge } from '../eval/judge.ts';
 import { type CaseResult, resultsOf, resultsText } from '../eval/results.ts';
-import { type Attempt, score } from '../eval/score.ts';
-import { totalUsage } from '../findings/usage.ts';
+import { type BaselineKind, byAssay, byBaseline } from '../eval/reviewers.ts';
+import { score } from '../eval/score.ts';
 import { loadChange, resolveRange } from '../repo/change.ts';
 import type { Repository } from '../repo/repository.ts';
 import { oneLine } from '../report/plain-text.ts';
-import { cleanPath } from '../review/evidence/sources.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import { review } from '../review/review.ts';
 import { EXIT, messageOf, UsageError } from './exit.ts';
 import { readJsonFile } from './io/json-file.ts';
 import { checkOutput, writeOutput } from './io/output.ts';
@@ -22,34 +20,11 @@ import { configFor, type ReviewOptions } from './review/review.ts';
 
 interface EvalOptions extends Pick<ReviewOptions, 'repo' | 'config' | 'output' | 'maxCost' | 'timeout' | 'model'> {
   format: 'text' | 'json';
-  baseline: boolean;
+  baseline: BaselineKind | false;
+  judge?: boolean;
   forgottenFile?: boolean;
   samples?: number;
   seed?: number;
-}
-
-async function byAssay(request: ReviewRequest, host: ReviewHost): Promise<Attempt> {
-  const { findings, problems, usage, durationMs } = await review(request, host);
-  let room = request.config.maxInlineComments;
-  const comments = findings
-    .filter(({ route }) => route !== 'drop')
-    .map(({ path, line, startLine, title, body, route, inDiff }) => {
-      return { path, line, startLine, title, body, inline: route === 'post' && inDiff && room-- > 0 };
-    });
-  return { comments, problems, costUsd: usage.costUsd, ms: durationMs };
-}
-
-async function byBaseline(request: ReviewRequest, { model, ...host }: ReviewHost): Promise<Attempt | undefined> {
-  if (!model) return undefined;
-  const startedAt = Date.now();
-  const outcome = await reviewDiffOnly(request, { ...host, model });
-  const findings = outcome.ok ? outcome.answer.findings : [];
-  return {
-    comments: findings.map((finding) => ({ ...finding, path: cleanPath(finding.path), inline: true })),
-    problems: outcome.ok ? [] : [outcome.failure.message],
-    costUsd: totalUsage(outcome.calls).costUsd,
-    ms: Date.now() - startedAt,
-  };
 }
 
 async function runCase(
@@ -66,9 +41,21 @@ async function runCase(
   ]);
   const attempt = <Result>(reviewer: (request: ReviewRequest, host: ReviewHost) => Promise<Result>) =>
     withHost(config, options, (host) => reviewer({ change, config, context }, host));
-  const assay = score(await attempt(byAssay), one.bugs);
-  const baseline = options.baseline && !interrupted.aborted ? await attempt(byBaseline) : undefined;
-  return { name: one.name, assay, baseline: baseline && score(baseline, one.bugs) };
+  const { baseline: kind } = options;
+  const ours = await attempt(byAssay);
+  const theirs = kind && !interrupted.aborted && (await attempt((...given) => byBaseline(kind, ...given)));
+  const attempts = theirs ? [ours, theirs] : [ours];
+  const judged =
+    options.judge && !interrupted.aborted
+      ? await attempt((...given) => judge(...given, attempts, one.bugs))
+      : undefined;
+  const [assay = ours, baseline] = judged?.attempts ?? attempts;
+  return {
+    name: one.name,
+    assay: score(assay, one.bugs),
+    baseline: baseline && score(baseline, one.bugs),
+    judge: judged && { problems: judged.problems, costUsd: judged.costUsd },
+  };
 }
 
 async function checkCase(repo: Repository, one: Case, options: EvalOptions): Promise<void> {
@@ -95,19 +82,20 @@ async function runCases(file: string, options: EvalOptions): Promise<number> {
   }
 
   const done: CaseResult[] = [];
-  await stoppable(async (interrupted) => {
+  const stopped = await stoppable(async (interrupted) => {
     for (const one of cases) {
       if (interrupted.aborted) break;
       process.stderr.write(`Case ${done.length + 1} of ${cases.length}: ${oneLine(one.name)}\n`);
       done.push(await inRepository(dirOf(one), (repo) => runCase(repo, one, options, interrupted)));
     }
+    return interrupted.aborted;
   });
-  const results = resultsOf(done);
+  const results = resultsOf(done, options.baseline);
   await writeOutput(
     options.format === 'json' ? JSON.stringify(results, null, 2) : resultsText(results),
     options.output,
   );
-  const whole = done.length === cases.length && !results.assay.incomplete && !results.baseline?.incomplete;
+  const whole = !stopped && ![results.assay, results.baseline, results.judge].some((part) => part?.incomplete);
   return whole ? EXIT.done : EXIT.incomplete;
 }
 
@@ -129,6 +117,9 @@ async function runForgottenFile(options: EvalOptions): Promise<number> {
 export async function runEval(file: string | undefined, options: EvalOptions): Promise<number> {
   if (Boolean(file) === Boolean(options.forgottenFile)) {
     throw new UsageError('Name a file of cases, or pass --forgotten-file, but not both.');
+  }
+  if (options.judge && !(file && options.model)) {
+    throw new UsageError('--judge needs a file of cases and a model. Leave out --forgotten-file and --no-model.');
   }
   await checkOutput(options.output);
   return file ? runCases(file, options) : runForgottenFile(options);

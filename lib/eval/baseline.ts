@@ -7,7 +7,7 @@ import { quoted, tag } from '../review/prompts/layout.ts';
 import { readPrompt } from '../review/prompts.ts';
 import { maskSecrets } from '../secrets/mask.ts';
 
-const BaselineAnswer = z.object({
+export const BaselineAnswer = z.object({
   findings: z.array(z.object({ path: z.string(), line: z.number(), title: z.string(), body: z.string() })),
 });
 
