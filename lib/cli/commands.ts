@@ -135,7 +135,13 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .option('--max-cost <usd>', 'the most to spend on one review', dollars)
     .option('--timeout <seconds>', 'the longest that one review may take', seconds)
     .option('--no-model', 'do only what code alone can do')
-    .option('--no-baseline', 'leave out the single-pass, diff-only review')
+    .addOption(
+      new Option('--baseline <kind>', 'compare with one agent that has the same tools, or one call on the diff')
+        .choices(['agent', 'diff'])
+        .default('agent'),
+    )
+    .option('--no-baseline', 'leave out the baseline')
+    .option('--judge', 'have a model judge which bug each comment means, and whether it is worth fixing')
     .option('--forgotten-file', 'test the map on the history of --repo; needs no model')
     .option('--samples <count>', 'commits for --forgotten-file (default: 20)', countAboveZero)
     .option('--seed <number>', 'which commits (default: 1)', wholeNumber)
