@@ -34,7 +34,9 @@ const CDK = `"${ROOT}/node_modules/.bin/cdk" --no-notices`;
 const SOURCES = {
   async file() {
     const file = join(scratch, await run(ROOT, `npm pack --silent --pack-destination "${scratch}"`));
-    await run(ROOT, `npx publint run "${file}" --strict && npx attw "${file}"`);
+    await run(ROOT, `npx publint run "${file}" --strict`);
+    // The schema is for editors. It has no types, and a resolver that ignores `exports` cannot find it.
+    await run(ROOT, `npx attw "${file}" --exclude-entrypoints assay.schema.json`);
     return file;
   },
   git: async () => `git+${pathToFileURL(ROOT)}#${await run(ROOT, 'git rev-parse HEAD')}`,
