@@ -132,7 +132,7 @@ export async function planInstalls(
       if (installs.some((other) => other.ecosystem === ecosystem && covers(other))) continue;
       const path = posix.join(folder, name);
       if (asks.test((await textAt(tree, path)) ?? ''))
-        problems.push(`${path} has no lockfile that Assay can install from.`);
+        problems.push(`${path} has no lockfile that Assay can install from. Set sandbox.setup to install it.`);
     }
   }
   const excess = installs.splice(MAX_INSTALLS);

@@ -114,7 +114,7 @@ test('each project above a changed file is installed once, and one without a loc
   const files = { ...web, 'package.json': '{}', 'go.mod': '', 'webhook/package.json': asks, 'far/uv.lock': '' };
   const { installs, problems } = await planFor(files, ['.', 'web', 'webhook', 'web/app']);
   expect(installs.map(({ lockfile }) => lockfile)).toEqual(['go.mod', 'web/yarn.lock']);
-  expect(problems).toEqual(['webhook/package.json has no lockfile that Assay can install from.']);
+  expect(problems).toEqual(['webhook/package.json has no lockfile that Assay can install from. Set sandbox.setup to install it.']);
 });
 
 test('installers are told the addresses of registries and no login', async () => {

@@ -11,7 +11,9 @@ const CALLS_A_PROGRAM = /\b(?:npx(?: --no-install| --yes| -y)?|pnpm exec|yarn ex
 const FANS_OUT = /\b(turbo|lerna|nx|pnpm|yarn)\b|--workspaces\b/;
 /** A runner that takes files, after any variables, with the rest of its line. */
 const RUNNER =
-  /(?:^|&& *)((?:cross-env )?(?:\w+=(?:"[^"]*"|'[^']*'|\S*) +)*)(?:(?:c8|nyc) )?(vitest|jest|mocha|ava|(?:node|tsx)(?= [^&|;]*--test(?: |$)))\b([^&|;]*)/;
+  /(?:^|&& *)((?:cross-env )?(?:\w+=(?:"[^"]*"|'[^']*'|\S*) +)*)(?:(?:c8|nyc) )?(vitest|jest|mocha|ava|borp|tap|(?:node|tsx)(?= [^&|;]*--test(?: |$)))\b([^&|;]*)/;
+const BARE_LINTER = /^(eslint|oxlint|standard)( --[\w-]+(=\S+)?)*$/;
+const ANALYSER = /^(eslint|oxlint|standard|xo|biome|prettier|tsc --noEmit)\b/;
 const TAKES_A_VALUE =
   /^(-[crtu]|--(config|require|import|loader|project|root|dir|env|environment|timeout|ui|file|selectProjects|testTimeout|conditions))$/;
 const UNWANTED = /^--(watch|coverage|experimental-test-coverage|recursive|reporter|test-reporter|bail)/;
@@ -69,7 +71,8 @@ async function types(project: Project): Promise<Command | undefined> {
 async function lint(project: Project, paths: string[]): Promise<Command | undefined> {
   if (paths.length === 0) return undefined;
   const named = await script(project, ['lint']);
-  if (named) return { kind: 'lint', ...named };
+  // Given no files, a linter reads the whole project.
+  if (named) return { kind: 'lint', ...named, ...(BARE_LINTER.test(named.program) && { paths }) };
   const linters = { eslint: 'eslint', '@biomejs/biome': 'biome lint --no-errors-on-unmatched', oxlint: 'oxlint' };
   for (const [name, program] of Object.entries(linters))
     if (await dependsOn(project, name)) return { kind: 'lint', folder: project.folder, program, paths };
@@ -85,7 +88,9 @@ function narrowed(program: string): string | undefined {
   const options = words.filter((word, at) =>
     word.startsWith('-') ? !UNWANTED.test(word) : TAKES_A_VALUE.test(words[at - 1] ?? ''),
   );
-  const before = program.slice(0, found.index).trim();
+  // A build may be needed. A linter would keep the tests from running, and its failure would be told twice.
+  const steps = program.slice(0, found.index).split('&&');
+  const before = steps.map((step) => step.trim()).filter((step) => step && !ANALYSER.test(step)).join(' && ');
   return [before && `${before} &&`, variables.trim(), runner, FLAGS[runner], ...options].filter(Boolean).join(' ');
 }
 
@@ -99,7 +104,7 @@ export const javascript: Language = {
     [await types(project), await lint(project, files)].filter((command) => command !== undefined),
 
   async tester(project, paths) {
-    const named = await script(project, ['test:unit', 'test']);
+    const named = await script(project, ['test:unit', 'unit', 'test']);
     const program = named && narrowed(named.program);
     if (named && !program) return { kind: 'tests', ...named };
     if (paths.length === 0) return undefined;

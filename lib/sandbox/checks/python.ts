@@ -21,11 +21,14 @@ async function uses(project: Project, tool: keyof typeof OWN_FILES): Promise<boo
 }
 
 const ANALYSERS = [
-  { kind: 'types', tool: 'mypy', program: 'mypy --no-error-summary' },
+  { kind: 'types', tool: 'mypy', program: 'mypy --no-error-summary --no-pretty' },
   { kind: 'types', tool: 'pyright', program: 'pyright' },
   { kind: 'lint', tool: 'ruff', program: 'ruff check --no-fix --force-exclude --output-format concise' },
   { kind: 'lint', tool: 'flake8', program: 'flake8' },
 ] as const;
+
+/** Left to itself, pytest runs no test at all once one file cannot be imported. */
+const PYTEST = 'pytest -q --tb=short -rfE --continue-on-collection-errors';
 
 export const python: Language = {
   sources: /\.pyi?$/,
@@ -43,7 +46,7 @@ export const python: Language = {
 
   async tester(project, paths) {
     if (paths.length === 0) return undefined;
-    const runner = (await uses(project, 'pytest')) ? 'pytest -q --tb=short -rfE' : 'unittest';
+    const runner = (await uses(project, 'pytest')) ? PYTEST : 'unittest';
     return { kind: 'tests', folder: project.folder, program: `python3 -m ${runner}`, paths };
   },
 };

@@ -39,14 +39,24 @@ test('with no scripts, the tools that a package depends on are run in its folder
   ]);
 });
 
+test('a test script keeps its build and loses its linter, and a bare linter gets only the changed files', async () => {
+  const scriptsOf = (scripts) =>
+    scriptsFor({ 'package.json': JSON.stringify({ scripts }), 'a.test.js': '' }, { 'a.js': '1\n' });
+  expect(await scriptsOf({ lint: 'eslint', test: 'npm run lint && tsc && mocha' })).toEqual([
+    'eslint ./a.js',
+    'tsc && mocha ./a.test.js',
+  ]);
+  expect(await scriptsOf({ unit: 'borp', test: 'npm run unit && tstyche' })).toEqual(['borp ./a.test.js']);
+});
+
 test('a Python project gets the tools that it names, and unittest if it names no runner', async () => {
   const files = { 'shop/tax.py': '', 'tests/test_cart.py': 'from shop import tax\n', 'tests/test_far.py': '' };
   const after = { 'shop/tax.py': 'RATE = 1\n' };
   const named = '[tool.mypy]\n[tool.ruff]\n[tool.pytest.ini_options]\n# flake8\n';
   expect(await scriptsFor({ ...files, 'pyproject.toml': named }, after)).toEqual([
-    'mypy --no-error-summary ./shop/tax.py',
+    'mypy --no-error-summary --no-pretty ./shop/tax.py',
     'ruff check --no-fix --force-exclude --output-format concise ./shop/tax.py',
-    'python3 -m pytest -q --tb=short -rfE ./tests/test_cart.py',
+    'python3 -m pytest -q --tb=short -rfE --continue-on-collection-errors ./tests/test_cart.py',
   ]);
   expect(await scriptsFor({ ...files, 'setup.py': '' }, after)).toEqual(['python3 -m unittest ./tests/test_cart.py']);
 });
