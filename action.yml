@@ -24,6 +24,9 @@ inputs:
   model:
     description: With false, Assay does only what code alone can do.
     default: "true"
+  sandbox:
+    description: With true, the project's checks and the model's scripts run for authors with write access, if the runner can isolate them.
+    default: "false"
 
 outputs:
   status:
@@ -72,7 +75,8 @@ runs:
         TIMEOUT: ${{ inputs.timeout }}
         POST: ${{ inputs.post }}
         MODEL: ${{ inputs.model }}
+        SANDBOX: ${{ inputs.sandbox }}
       run: |
-        exec node "$GITHUB_ACTION_PATH/dist/cli/assay.mjs" action --post="$POST" --model="$MODEL" \
+        exec node "$GITHUB_ACTION_PATH/dist/cli/assay.mjs" action --post="$POST" --model="$MODEL" --sandbox="$SANDBOX" \
           ${PULL_REQUEST:+"--pull-request=$PULL_REQUEST"} ${FAIL_ON:+"--fail-on=$FAIL_ON"} \
           ${MAX_COST:+"--max-cost=$MAX_COST"} ${TIMEOUT:+"--timeout=$TIMEOUT"} 2>&1

@@ -54,6 +54,7 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .option('--max-cost <usd>', '', dollars)
     .option('--timeout <seconds>', '', seconds)
     .option('--post <boolean>', '', trueOrFalse, true)
+    .option('--sandbox <boolean>', '', trueOrFalse, false)
     .option('--model <boolean>', '', trueOrFalse, true)
     .action(async (options) => finish(await (await import('./pull/action.ts')).runAction(options)));
 

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { BUG } from '../support/review.ts';
+import { needsSandbox } from '../support/sandbox.ts';
 import { runStep } from './step.ts';
 import { buggyPull } from './workflow.ts';
 
@@ -16,6 +17,22 @@ it('posts the review, fills every output and the job summary, and fails at the g
   expect(world.pull.threads).toHaveLength(1);
   expect(log).toMatch(/^::stop-commands::(\S+)\n.+\n::\1::\n::error title=Assay::1 major finding\.\n$/s);
   expect(log + summary).not.toContain(world.env.GITHUB_TOKEN);
+});
+
+it("runs the project's checks only if the input sandbox is on and the author has write access", async () => {
+  needsSandbox();
+  const assayYml = `triggers:\n  outsiders: true\nsandbox:\n  commands: ${JSON.stringify([`grep -qF '${BUG.fix}' ${BUG.path}`])}\n`;
+  async function reportOf(sandbox, pullOptions) {
+    const world = await buggyPull({ files: { '.github/assay.yml': assayYml }, script: {}, ...pullOptions });
+    const { outputs } = await runStep(world, { inputs: { sandbox } });
+    return JSON.parse(readFileSync(outputs.report, 'utf8'));
+  }
+  expect((await reportOf('true')).findings).toMatchObject([{ proof: { reproduced: true } }]);
+  expect((await reportOf(undefined)).findings).toEqual([]);
+  expect(await reportOf('true', { author: 'stranger', fork: true })).toMatchObject({
+    findings: [],
+    notices: ['No code was run. The author has no write access.'],
+  });
 });
 
 it('gives a read-only token the job summary and a clear notice', { tags: 'slow' }, async () => {

@@ -26,6 +26,7 @@ const NO_KEY =
 
 export interface ActionOptions extends Pick<ReviewOptions, 'maxCost' | 'timeout' | 'model'> {
   post?: boolean;
+  sandbox?: boolean;
   pullRequest?: string;
   failOn?: Config['gate'];
 }
@@ -80,7 +81,10 @@ async function act(options: ActionOptions): Promise<Ending> {
   };
   const host = await TokenHost.open(open, { ...options, configOf });
   const model = modelFor(open.pull, options.model);
-  const result = await runJob(host, thisMachine({ model: model === 'on' }), { event, model });
+  const machine = options.sandbox
+    ? (await import('./sandbox.ts')).runnerWithSandbox(open, model === 'on')
+    : thisMachine({ model: model === 'on' });
+  const result = await runJob(host, machine, { event, model });
   const { check, review } = result;
   if (broken && check?.ground !== 'override') {
     return { ...failed([broken.message, check?.advice].filter(Boolean).join('\n\n')), exit: EXIT.usage };

@@ -1,0 +1,27 @@
+import type { Machine, OpenPull } from '../../action/host.ts';
+import { canWrite } from '../../github/people.ts';
+import { isolationFault } from '../../sandbox/local.ts';
+import { canUseSandbox } from '../../sandbox/sandbox.ts';
+import { thisMachine } from './review.ts';
+
+const CHECK_MS = 60_000;
+
+/** A runner, unlike a deployment's sandbox, holds secrets, so not even a maintainer's request lets an outsider's code run. */
+async function refusal({ github, pull }: OpenPull): Promise<string | undefined> {
+  if (!(await canWrite(github, pull, pull.author))) return 'The author has no write access.';
+  return isolationFault(AbortSignal.timeout(CHECK_MS));
+}
+
+/** The runner as a machine that runs the pull request's code where it safely can, and otherwise says why not. */
+export function runnerWithSandbox(open: OpenPull, model: boolean): Machine {
+  const [reading, running] = [thisMachine({ model }), thisMachine({ model, runCode: true })];
+  return {
+    ...reading,
+    async review(request) {
+      if (!request.config.sandbox.enabled || !canUseSandbox(request.change)) return reading.review(request);
+      const why = await refusal(open);
+      if (why) request.context.notices.push(`No code was run. ${why}`);
+      return (why ? reading : running).review(request);
+    },
+  };
+}
