@@ -12,7 +12,7 @@ import {
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { Construct } from 'constructs';
 import { logGroup } from '../aws/logs.ts';
-import { CONTAINER, type Placement, PORTS } from '../sandbox/placement.ts';
+import { CONTAINER, type Placement, PORTS } from '../sandbox/remote/placement.ts';
 import { acknowledge } from './acknowledge.ts';
 import { built } from './built.ts';
 import type { TaskPlatform } from './platform.ts';

@@ -1,7 +1,7 @@
 import type { Config } from '../config/schema.ts';
 import type { Change } from '../repo/change.ts';
+import { type JailOptions, openJail } from './jail/self-check.ts';
 import { shipmentOf } from './order.ts';
-import { type JailOptions, openJail } from './self-check.ts';
 import { closeJail, openWorkspace, type StartedSandbox } from './workspace.ts';
 
 const FILES_IN_VIEW =

@@ -2,13 +2,13 @@ import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { SandboxError } from './error.ts';
-import { installedSource } from './installed.ts';
-import { removeFolder } from './jail.ts';
+import { installedSource } from './install/installed.ts';
+import { type Prepared, prepare, sourceFolders, toolSettings } from './install/prepare.ts';
+import { registrySettings } from './install/registries.ts';
+import { removeFolder } from './jail/jail.ts';
+import type { CheckedJail } from './jail/self-check.ts';
 import type { Shipment } from './order.ts';
-import { type Prepared, prepare, sourceFolders, toolSettings } from './prepare.ts';
-import { registrySettings } from './registries.ts';
 import { KEPT_BYTES, type Sandbox, type Script, type ScriptResult } from './sandbox.ts';
-import type { CheckedJail } from './self-check.ts';
 import { applyEdit, checkOut, copyTree, storeTrees, writeInside } from './trees.ts';
 
 const MAX_PROBLEMS = 8;

@@ -1,5 +1,5 @@
 import { variable } from '../../lib/pipeline/settings.ts';
-import { serveSandbox } from '../../lib/sandbox/server.ts';
+import { serveSandbox } from '../../lib/sandbox/remote/server.ts';
 
 const stop = new AbortController();
 process.once('SIGTERM', () => stop.abort());

@@ -9,7 +9,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 
 import { bubblewrap } from '../../lib/sandbox/isolation/bubblewrap.ts';
 import { otherUser } from '../../lib/sandbox/isolation/other-user.ts';
 import { seatbelt } from '../../lib/sandbox/isolation/seatbelt.ts';
-import { openJail } from '../../lib/sandbox/self-check.ts';
+import { openJail } from '../../lib/sandbox/jail/self-check.ts';
 import { scratchFolder } from '../support/repository.ts';
 import { NO_ISOLATION, never, noSandbox } from '../support/sandbox.ts';
 

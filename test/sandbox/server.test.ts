@@ -4,12 +4,12 @@ import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { Config } from '../../lib/config/schema.ts';
 import { runProjectChecks } from '../../lib/sandbox/checks/project-checks.ts';
-import { connect, hold } from '../../lib/sandbox/client.ts';
 import { bubblewrap } from '../../lib/sandbox/isolation/bubblewrap.ts';
 import { shipmentOf } from '../../lib/sandbox/order.ts';
-import { PORTS } from '../../lib/sandbox/placement.ts';
-import { hashOf } from '../../lib/sandbox/protocol.ts';
-import { serveSandbox } from '../../lib/sandbox/server.ts';
+import { connect, hold } from '../../lib/sandbox/remote/client.ts';
+import { PORTS } from '../../lib/sandbox/remote/placement.ts';
+import { hashOf } from '../../lib/sandbox/remote/protocol.ts';
+import { serveSandbox } from '../../lib/sandbox/remote/server.ts';
 import { changeOf } from '../support/change.ts';
 import { needsSandbox, never } from '../support/sandbox.ts';
 

@@ -2,8 +2,8 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { planInstalls } from '../../lib/sandbox/installers.ts';
-import { registrySettings } from '../../lib/sandbox/registries.ts';
+import { planInstalls } from '../../lib/sandbox/install/installers.ts';
+import { registrySettings } from '../../lib/sandbox/install/registries.ts';
 import { applyEdit } from '../../lib/sandbox/trees.ts';
 import { changeIn, changeOf } from '../support/change.ts';
 import { createRepository, scratchFolder } from '../support/repository.ts';
@@ -114,7 +114,9 @@ test('each project above a changed file is installed once, and one without a loc
   const files = { ...web, 'package.json': '{}', 'go.mod': '', 'webhook/package.json': asks, 'far/uv.lock': '' };
   const { installs, problems } = await planFor(files, ['.', 'web', 'webhook', 'web/app']);
   expect(installs.map(({ lockfile }) => lockfile)).toEqual(['go.mod', 'web/yarn.lock']);
-  expect(problems).toEqual(['webhook/package.json has no lockfile that Assay can install from. Set sandbox.setup to install it.']);
+  expect(problems).toEqual([
+    'webhook/package.json has no lockfile that Assay can install from. Set sandbox.setup to install it.',
+  ]);
 });
 
 test('installers are told the addresses of registries and no login', async () => {

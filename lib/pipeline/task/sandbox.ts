@@ -1,8 +1,8 @@
 import type { Report } from '../../findings/report.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
 import { review } from '../../review/review.ts';
-import { startFargateSandbox } from '../../sandbox/fargate.ts';
-import { Placement } from '../../sandbox/placement.ts';
+import { startFargateSandbox } from '../../sandbox/remote/fargate.ts';
+import { Placement } from '../../sandbox/remote/placement.ts';
 import { canUseSandbox } from '../../sandbox/sandbox.ts';
 import type { Brief } from '../../store/runs.ts';
 import { deployedSettings, variable } from '../settings.ts';

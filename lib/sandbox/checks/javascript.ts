@@ -90,7 +90,10 @@ function narrowed(program: string): string | undefined {
   );
   // A build may be needed. A linter would keep the tests from running, and its failure would be told twice.
   const steps = program.slice(0, found.index).split('&&');
-  const before = steps.map((step) => step.trim()).filter((step) => step && !ANALYSER.test(step)).join(' && ');
+  const before = steps
+    .map((step) => step.trim())
+    .filter((step) => step && !ANALYSER.test(step))
+    .join(' && ');
   return [before && `${before} &&`, variables.trim(), runner, FLAGS[runner], ...options].filter(Boolean).join(' ');
 }
 

@@ -1,11 +1,11 @@
 import { readdir, readFile, stat } from 'node:fs/promises';
 import { basename, dirname, join, posix, relative } from 'node:path';
-import { MAX_FILE_BYTES } from '../repo/blobs.ts';
-import { runGit } from '../repo/git.ts';
-import { parseMatches } from '../repo/snapshot.ts';
-import { decodeText } from '../repo/text.ts';
-import { isInstalledPath, type Sandbox } from './sandbox.ts';
-import { PLAIN_GIT, resolveInside } from './trees.ts';
+import { MAX_FILE_BYTES } from '../../repo/blobs.ts';
+import { runGit } from '../../repo/git.ts';
+import { parseMatches } from '../../repo/snapshot.ts';
+import { decodeText } from '../../repo/text.ts';
+import { isInstalledPath, type Sandbox } from '../sandbox.ts';
+import { PLAIN_GIT, resolveInside } from '../trees.ts';
 
 const MAX_MATCH_BYTES = 1024 * 1024;
 const MAX_NAMES = 5000;

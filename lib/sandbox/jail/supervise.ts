@@ -5,9 +5,9 @@ import { Socket } from 'node:net';
 import { constants as system } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { systemProgram } from './isolation/isolation.ts';
+import { systemProgram } from '../isolation/isolation.ts';
+import { KEPT_BYTES, type Limit, type ScriptResult } from '../sandbox.ts';
 import { familyOf } from './processes.ts';
-import { KEPT_BYTES, type Limit, type ScriptResult } from './sandbox.ts';
 
 const WATCH_MS = 250;
 const DRAIN_MS = 1000;

@@ -5,9 +5,9 @@ import { chmod, chown, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
-import { type Isolation, SYSTEM_PATH, systemProgram, type User } from './isolation/isolation.ts';
+import { type Isolation, SYSTEM_PATH, systemProgram, type User } from '../isolation/isolation.ts';
+import type { ScriptResult } from '../sandbox.ts';
 import { allProcesses } from './processes.ts';
-import type { ScriptResult } from './sandbox.ts';
 import { type Limits, makePipe, supervise } from './supervise.ts';
 import { isOpenToAll, linkTools } from './toolchain.ts';
 

@@ -1,11 +1,11 @@
 import { readdir } from 'node:fs/promises';
 import { delimiter, join, posix } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import type { Jail, Job } from '../jail/jail.ts';
+import type { Order } from '../order.ts';
+import { INSTALL_FOLDERS, PREPARE_SECONDS, type ScriptResult } from '../sandbox.ts';
+import { resolveInside } from '../trees.ts';
 import { type Ecosystem, type Install, planInstalls } from './installers.ts';
-import type { Jail, Job } from './jail.ts';
-import type { Order } from './order.ts';
-import { INSTALL_FOLDERS, PREPARE_SECONDS, type ScriptResult } from './sandbox.ts';
-import { resolveInside } from './trees.ts';
 
 const LIMITS = { memoryMiB: 3072, processes: 256, outputBytes: 64 * 1024 * 1024 };
 

@@ -1,8 +1,8 @@
 import { type IncomingMessage, request } from 'node:http';
-import { SandboxError } from './error.ts';
-import type { Shipment } from './order.ts';
+import { SandboxError } from '../error.ts';
+import type { Shipment } from '../order.ts';
+import type { Sandbox } from '../sandbox.ts';
 import { bodyOf, CALLS, type Call, HOLD, type Input, MAX_MESSAGE_BYTES, type Output, PACK } from './protocol.ts';
-import type { Sandbox } from './sandbox.ts';
 
 export interface Endpoint {
   host: string;

@@ -1,16 +1,16 @@
 import { randomBytes, randomInt, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DescribeTasksCommand, ECSClient, RunTaskCommand, StopTaskCommand } from '@aws-sdk/client-ecs';
-import { TIMEOUTS } from '../aws/timeouts.ts';
-import type { Config } from '../config/schema.ts';
-import type { Change } from '../repo/change.ts';
+import { TIMEOUTS } from '../../aws/timeouts.ts';
+import type { Config } from '../../config/schema.ts';
+import type { Change } from '../../repo/change.ts';
+import { SandboxError } from '../error.ts';
+import { shipmentOf } from '../order.ts';
+import { type Sandbox, START_SECONDS } from '../sandbox.ts';
+import type { StartedSandbox } from '../workspace.ts';
 import { connect, type Endpoint, hold } from './client.ts';
-import { SandboxError } from './error.ts';
-import { shipmentOf } from './order.ts';
 import { CONTAINER, type Placement, PORTS } from './placement.ts';
 import { hashOf } from './protocol.ts';
-import { type Sandbox, START_SECONDS } from './sandbox.ts';
-import type { StartedSandbox } from './workspace.ts';
 
 const POLL_MS = { first: 100, most: 3000 };
 

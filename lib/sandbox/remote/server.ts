@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import { SandboxError } from './error.ts';
-import { MAX_PACK_BYTES } from './order.ts';
+import { SandboxError } from '../error.ts';
+import { type JailOptions, openJail } from '../jail/self-check.ts';
+import { MAX_PACK_BYTES } from '../order.ts';
+import { closeJail, openWorkspace, type Workspace } from '../workspace.ts';
 import { bodyOf, CALLS, HOLD, hashOf, MAX_MESSAGE_BYTES, PACK } from './protocol.ts';
-import { type JailOptions, openJail } from './self-check.ts';
-import { closeJail, openWorkspace, type Workspace } from './workspace.ts';
 
 const FIRST_CONTACT_MS = 60_000;
 const KEEP_ALIVE_MS = 15_000;
