@@ -9,6 +9,7 @@ import { compare, placesIn, problemsIn } from './output.ts';
 import { type Outcome, runCommand } from './run-command.ts';
 
 const MAX_OUTPUT_CHARACTERS = 3000;
+const NAMES_A_LINE = /\.\w+(?:[:(]|", line )\d/;
 
 /** What a test meets in a sandbox, whatever the change did. */
 const NEEDS_THE_WORLD =
@@ -76,6 +77,8 @@ async function newFailure(change: Change, command: Command, head: Outcome, run: 
   const texts = shared.length > 0 ? [...new Set(shared.map(({ text }) => text))].sort() : [ending(head.lines)];
   const isAnalyser = command.kind === 'types' || command.kind === 'lint';
   const own = texts.filter((text) => isAnalyser || !NEEDS_THE_WORLD.test(text));
+  // Only the beginning is kept, so what names a line goes first.
+  own.sort((a, b) => Number(NAMES_A_LINE.test(b)) - Number(NAMES_A_LINE.test(a)));
   // A runner lists a failing test twice, once without its cause.
   const explained = own.length < texts.length && own.every((text) => !text.includes('\n'));
   if (explained) throw new Error('fails on the head for want of the network or of git, which the sandbox lacks');

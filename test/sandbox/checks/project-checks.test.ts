@@ -61,3 +61,12 @@ test('only a failure that is new, comes again and is the fault of the code is re
   const off = settingsOf({ checks: false, commands: ['x'] });
   expect(await runProjectChecks(change, off, {}, never)).toEqual({ failures: [], ran: [], notices: [] });
 });
+
+test("among many failing tests, a traceback is kept before the runner's list of names", async () => {
+  const change = await changeOf({}, { 'a.py': '1\n' });
+  const names = Array.from({ length: 200 }, (_, at) => `FAILED test_a.py::test_${at} - TypeError`);
+  const failing = fail(['____ test_0 ____', 'a.py:1: in add', 'E   TypeError', ...names].join('\n'));
+  const sandbox = { run: async ({ revision }) => (revision === 'base' ? PASS : failing) };
+  const { failures } = await runProjectChecks(change, settingsOf({ commands: ['x'] }), sandbox, never);
+  expect(failures).toMatchObject([{ places: [{ path: 'a.py', line: 1 }] }]);
+});
