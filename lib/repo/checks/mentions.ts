@@ -28,7 +28,7 @@ const REFERS =
 const LABELS =
   /^(keyword_argument|preproc_(ifdef|defined|if|elif)|element_value_pair|argument|labeled_statement|jsx_attribute)$/;
 const ASSIGNS = /^(assignment|for_statement|for_in_statement|foreach_statement|short_var_declaration|range_clause)$/;
-const MEMBER = /([\w$]*)\s*(?:\?\.|!\.|&\.|(?<!\.)\.|\??->|::)\s*$/;
+const MEMBER = /([\w$]*)\s*(?:(?<=\w)\\$|\?\.|!\.|&\.|(?<!\.)\.|\??->|::)\s*$/;
 
 const fills = (node: Node, field: string) =>
   node.parent?.childrenForFieldName(field).some((child) => child?.id === node.id);

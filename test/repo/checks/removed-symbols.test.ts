@@ -164,6 +164,13 @@ const SOUND = {
     { 'a.c': 'int gone(void) { return 1; }\n', 'b.c': 'int f(void) { return gone(); }\n' },
     { 'a.c': null, 'a.rs': '#[no_mangle]\npub extern "C" fn gone() -> i32 { 1 }\n' },
   ],
+  'another PHP namespace has the name': [
+    {
+      'a.php': '<?php\nnamespace App\\Old;\nclass Gone {}\n',
+      'b.php': '<?php\nnamespace App\\Gone;\nnew Psr7\\Gone();\n',
+    },
+    { 'a.php': null },
+  ],
   'an overload remains': [
     { 'A.java': 'class A {\n  void f() {}\n  void f(int a) { f(a); }\n}\n' },
     { 'A.java': 'class A {\n  void f(int a) { f(a); }\n}\n' },
