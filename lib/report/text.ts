@@ -4,7 +4,7 @@ import { isPreExisting, standing } from '../findings/standing.ts';
 import { redactAll } from '../secrets/redact.ts';
 import { headline, toneOf } from './outcome.ts';
 import { clip, oneLine, visible, visibleName } from './plain-text.ts';
-import { indented, type Paint, painter, type Style, withoutRunnerCommands, wrap } from './terminal.ts';
+import { indented, type Paint, painter, type Style, withoutRunnerCommands } from './terminal.ts';
 import {
   count,
   coverage,
@@ -20,6 +20,7 @@ import {
   STATE_NOTES,
   suggestionRows,
 } from './wording.ts';
+import { wrap } from './wrap.ts';
 
 export interface TextOptions {
   color?: boolean;

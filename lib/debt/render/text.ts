@@ -1,6 +1,7 @@
 import { oneLine, visibleName } from '../../report/plain-text.ts';
-import { indented, wrap } from '../../report/terminal.ts';
+import { indented } from '../../report/terminal.ts';
 import { evidenceRows, joinBlocks, listRows, type Screen, screenOf, type TextOptions } from '../../report/text.ts';
+import { wrap } from '../../report/wrap.ts';
 import type { DebtReport } from '../report.ts';
 import {
   age,
