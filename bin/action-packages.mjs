@@ -7,8 +7,8 @@ import { targets } from './targets.mjs';
 const IMPORT = /(?:^(?:import|export) (?!type\b)[^;'"=]*? from |^import |(?<!typeof )\b(import)\()'([^']+)'/gm;
 /** Loaded on demand, and never by the Action: the other commands, and the report as a page. */
 const UNUSED = /^lib\/cli\/commands\.ts > (?!.*action)|^lib\/cli\/review\/render-report\.ts > .*html/;
-/** Loaded only on macOS, to isolate a script. */
-const ELSEWHERE = process.platform === 'darwin' ? [] : ['@anthropic-ai/sandbox-runtime'];
+/** The first is loaded only by a Node older than 18, and the second only on macOS. */
+const ELSEWHERE = ['web-streams-polyfill', ...(process.platform === 'darwin' ? [] : ['@anthropic-ai/sandbox-runtime'])];
 /** Some packages depend on these for their type declarations alone. */
 const TYPES = /^(@types\/|@octokit\/(openapi-)?types$|@babel\/types$|json-schema-to-ts$)/;
 
@@ -54,7 +54,8 @@ export function lockedPackages(names, locked, registry) {
     const real = entry.name ?? name;
     // Without its address, npm would first fetch the list of all the package's versions, which takes most of the time.
     const resolved = `${registry.replace(/\/$/, '')}/${real}/-/${real.replace(/.*\//, '')}-${entry.version}.tgz`;
-    const dependencies = Object.fromEntries(Object.entries(entry.dependencies ?? {}).filter(([id]) => !TYPES.test(id)));
+    const used = Object.entries(entry.dependencies ?? {}).filter(([id]) => !TYPES.test(id) && !ELSEWHERE.includes(id));
+    const dependencies = Object.fromEntries(used);
     const kept = Object.entries(entry).filter(([field]) => !/^(dev|peer)/.test(field));
     packages[path] = Object.assign(Object.fromEntries(kept), { version: entry.version, resolved, dependencies });
     for (const next of Object.keys({ ...dependencies, ...entry.optionalDependencies })) add(next, path);

@@ -25,7 +25,7 @@ const mit = () => read(new URL('../LICENSE', import.meta.url)).replace(/^.*?(?=P
 const TERMS = {
   MIT: mit,
   'MIT-0': () => 'Under the MIT No Attribution licence, which asks for no notice.',
-  'Apache-2.0': () => read(new URL('../node_modules/@aws-sdk/core/LICENSE', import.meta.url)),
+  'Apache-2.0': () => read(new URL('../node_modules/@aws-sdk/credential-provider-node/LICENSE', import.meta.url)),
 };
 
 /** @param {string} name @param {string} licence @param {string | undefined} holder */

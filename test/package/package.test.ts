@@ -49,11 +49,11 @@ test('the Action installs under 100 MB, each package with its locked digest', ()
   );
   expect(Object.values(packages).filter(({ integrity }) => !integrity)).toEqual([]);
   // esbuild's install script, which the Action does not run, makes a second copy of its program.
-  const exclude = ['*/**/node_modules/**', 'bin/esbuild'];
+  const copy = join('node_modules/esbuild/bin/esbuild');
   const sizes = Object.keys(packages).flatMap((cwd) =>
-    globSync('**', { cwd, exclude: [...exclude, 'node_modules/**'] })
-      .map((path) => statSync(join(cwd, path)))
-      .map((entry) => (entry.isFile() ? entry.size : 0)),
+    globSync('**', { cwd, exclude: ['node_modules/**'] })
+      .map((path) => join(cwd, path))
+      .map((path) => (path !== copy && statSync(path).isFile() ? statSync(path).size : 0)),
   );
   expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(100e6);
 });
