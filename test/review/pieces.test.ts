@@ -1,6 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { changedLines } from '../../lib/repo/hunks.ts';
+import { showPiece } from '../../lib/review/find/cross-file-prompt.ts';
 import { piecesOf } from '../../lib/review/plan/pieces.ts';
 import { changeOf } from '../support/change.ts';
 import { numbered } from '../support/repository.ts';
@@ -15,7 +16,7 @@ it('shows each line under its own number, with removed lines numbered as in the 
 it('shows the enclosing function of an edit in a long file, and marks what it leaves out', async () => {
   const { files } = await changeOf({ 'a.js': numbered(900) }, { 'a.js': numbered(900, { 500: 'edited' }) });
   const { view } = piecesOf(files[0], [{ start: 300, end: 520 }])[0];
-  expect(view).toMatch(/⋮\n {2}300\|line 300\n +⋮\n {2}440\|line 440\n/);
+  expect(view).toMatch(/⋮\n {2}300\|line 300\n +⋮\n {2}460\|line 460\n/);
   expect(view).toMatch(/520\|line 520\n +⋮\n<\/changed_file>$/);
 });
 
@@ -44,4 +45,14 @@ it('shows lines that were only re-indented once', async () => {
     '-   1|run 1 [and 5 more lines, all only re-indented below]',
   ]);
   expect(rows.filter((row) => row.startsWith('+'))).toHaveLength(7);
+});
+
+test('a test is shown without its suite, and the cross-file pass is only told of tests that are added', async () => {
+  const edited = numbered(100).replace('line 50\n', 'edited\n');
+  const { files } = await changeOf({ 'a.test.js': numbered(100) }, { 'a.test.js': edited, 'b.test.js': numbered(40) });
+  const [old, added] = files.map((file) => piecesOf(file, [{ start: 1, end: 100 }])[0]);
+  expect(old.view).not.toContain('line 40\n');
+  expect(showPiece(old)).toContain('edited');
+  expect(added.view).toContain('line 40\n');
+  expect(showPiece(added)).toContain('[40 lines of tests are added.');
 });

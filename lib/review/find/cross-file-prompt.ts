@@ -1,6 +1,7 @@
 import type { Thread } from '../../findings/context.ts';
 import type { Finding } from '../../findings/finding.ts';
 import type { Report } from '../../findings/report.ts';
+import { isTest } from '../../repo/file-kinds.ts';
 import type { Related } from '../../repo/map/map.ts';
 import type { Piece } from '../plan/pieces.ts';
 import { showPoint, showThread } from '../prompts/briefing.ts';
@@ -13,6 +14,7 @@ const ROOM_PER_DOLLAR = 50_000;
 const ROOM = { least: 12_000, most: 280_000 };
 const RELATED_ROOM = 12_000;
 const GUESSES = 8;
+const SHOWN_TEST_LINES = 30;
 
 export interface CrossFileSubject {
   /** Riskiest first. */
@@ -30,7 +32,16 @@ export interface CrossFileSubject {
 export const roomFor = (maxCostUsd: number): number =>
   Math.min(ROOM.most, Math.max(ROOM.least, maxCostUsd * ROOM_PER_DOLLAR));
 
-export const showPiece = ({ file, rows, part }: Piece): string => showRows(file, rows, part);
+/** New tests have had their own pass, and break nothing elsewhere. An edited one can show what behaviour has changed. */
+export function showPiece({ file, rows, part, changedLines }: Piece): string {
+  const newTests = isTest(file.path) && changedLines > SHOWN_TEST_LINES && rows.every(({ mark }) => mark !== '-');
+  return newTests
+    ? tag('changed_file', `[${changedLines} lines of tests are added. show_diff gives them.]`, {
+        path: file.path,
+        part,
+      })
+    : showRows(file, rows, part);
+}
 
 export const showExcerpts = ({ excerpts }: Pick<Related, 'excerpts'>): string =>
   excerpts

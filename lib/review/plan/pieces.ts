@@ -1,4 +1,5 @@
 import { type ChangedFile, MAX_CHANGED_LINE } from '../../repo/changed-files.ts';
+import { isTest } from '../../repo/file-kinds.ts';
 import { changedLines, type Row, rowsOf } from '../../repo/hunks.ts';
 import type { LineRange } from '../../repo/syntax/parse.ts';
 import { isShown, showRows, textOf } from '../prompts/diff-view.ts';
@@ -6,8 +7,8 @@ import { isShown, showRows, textOf } from '../prompts/diff-view.ts';
 const MAX_ROWS = 600;
 const MAX_CHARACTERS = 40_000;
 export const WHOLE_FILE_LINES = 120;
-const NEAR_LINES = 12;
-const ENCLOSING_LINES = 60;
+const NEAR_LINES = 6;
+const ENCLOSING_LINES = 40;
 
 /** A changed file, or a part of a huge one: the least that is reviewed. */
 export interface Piece {
@@ -61,12 +62,14 @@ function linesAround(file: ChangedFile, rows: Row[], enclosing: LineRange[], onl
     for (const { start, end } of enclosing) add(start, end);
     return lines;
   }
-  if (file.after.length <= WHOLE_FILE_LINES || file.cells) add(1, file.after.length);
+  // A test stands by itself, and its enclosing function is often the whole suite.
+  const alone = isTest(file.path);
+  if ((file.after.length <= WHOLE_FILE_LINES && !alone) || file.cells) add(1, file.after.length);
   for (const { mark, newLine } of rows) {
     if (mark === ' ') continue;
     add(newLine - NEAR_LINES, newLine + NEAR_LINES);
     const range = enclosing.find(({ start, end }) => start <= newLine && newLine <= end);
-    if (!range) continue;
+    if (!range || alone) continue;
     add(range.start, range.start);
     add(Math.max(range.start, newLine - ENCLOSING_LINES), Math.min(range.end, newLine + ENCLOSING_LINES));
   }
