@@ -47,7 +47,7 @@ it('shows lines that were only re-indented once', async () => {
   expect(rows.filter((row) => row.startsWith('+'))).toHaveLength(7);
 });
 
-test('a test is shown without its suite, and the cross-file pass is only told of tests that are added', async () => {
+it('shows a test without its suite, and only tells the cross-file pass of added tests', async () => {
   const edited = numbered(100).replace('line 50\n', 'edited\n');
   const { files } = await changeOf({ 'a.test.js': numbered(100) }, { 'a.test.js': edited, 'b.test.js': numbered(40) });
   const [old, added] = files.map((file) => piecesOf(file, [{ start: 1, end: 100 }])[0]);
