@@ -49,7 +49,7 @@ const EMPTY: Record<PassName, object> = {
   recheck: { evidence: [], status: 'present', explanation: '', worse: 'no', noticed: [] },
   answer: { evidence: [], concedes: false, body: '' },
   fix: { edits: [], mended: [], title: '', explanation: '', nothingToDo: false },
-  ask: { evidence: [], inputQuotes: [], cannotTell: false, body: '', yesOrNo: 'neither', json: '' },
+  ask: { evidence: [], inputQuotes: [], cannotTell: false, body: '', yesOrNo: 'neither', value: '' },
   triage: { evidence: [], explanation: '', kind: null, priority: null, duplicates: [], missing: [] },
 };
 

@@ -1,0 +1,41 @@
+import { Ajv, type AnySchema } from 'ajv';
+import { Ajv2019 } from 'ajv/dist/2019.js';
+import { Ajv2020 } from 'ajv/dist/2020.js';
+import formats from 'ajv-formats';
+import { redactAll } from '../secrets/redact.ts';
+
+const MAX_CHARACTERS = 50_000;
+
+export interface AnswerSchema {
+  text: string;
+  /** The value of a JSON text, or why it does not fit. */
+  read(json: string): { value?: unknown; fault?: string };
+}
+
+/**
+ * A user's JSON Schema. Code checks the answer against it, since the model's service takes only a few keywords.
+ * Throws why it cannot be used.
+ */
+export function answerSchema(schema: unknown): AnswerSchema {
+  const text = JSON.stringify(schema);
+  if (typeof schema !== 'object' || schema === null || Array.isArray(schema)) throw new Error('it is not an object');
+  if (text.length > MAX_CHARACTERS) throw new Error(`it has more than ${MAX_CHARACTERS} characters`);
+  if ('$async' in schema) throw new Error('$async is not supported');
+  const { $schema: draft = '', ...rest } = schema as Record<string, unknown>;
+  const Validator = /draft-0/.test(String(draft)) ? Ajv : /2019-09/.test(String(draft)) ? Ajv2019 : Ajv2020;
+  // An unknown keyword is refused, as a misspelt one would let any answer through.
+  const ajv = new Validator({ allErrors: true, strictTypes: false, strictTuples: false, logger: false });
+  formats.default(ajv);
+  const fits = ajv.compile(rest as AnySchema);
+  return {
+    text,
+    read(json) {
+      try {
+        const value: unknown = redactAll(JSON.parse(json));
+        return fits(value) ? { value } : { fault: ajv.errorsText(fits.errors?.slice(0, 10), { dataVar: 'value' }) };
+      } catch {
+        return { fault: 'It is not the text of one JSON value.' };
+      }
+    },
+  };
+}
