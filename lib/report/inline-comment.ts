@@ -1,5 +1,6 @@
 import type { Finding } from '../findings/finding.ts';
 import { redactAll } from '../secrets/redact.ts';
+import { agentPromptFold } from './agent-prompt.ts';
 import { assemble, kept } from './assemble.ts';
 import { applicableSuggestion, evidenceFold, proofFold, suggestionDiff, titleLine } from './finding-markdown.ts';
 import type { Links } from './links.ts';
@@ -24,6 +25,7 @@ export function inlineComment(unredacted: Finding, links?: Links, secrets?: read
     optional(suggestionBlock(finding), 3),
     optional(evidenceFold(finding.evidence, links), 2),
     optional(proofFold(finding), 1),
+    optional(agentPromptFold(finding), 0),
   ]);
 }
 

@@ -6,6 +6,7 @@ import { fullForms, lineForms } from './finding-markdown.ts';
 import { type Links, link, linksFor } from './links.ts';
 import { headline, isIncomplete, unreviewedWarning } from './outcome.ts';
 import { codeSpan, FOLD_END, foldStart, phrase, prose } from './safe-markdown.ts';
+import { walkthroughSection } from './walkthrough.ts';
 import {
   count,
   coverage,
@@ -70,6 +71,7 @@ export function openingSections(report: Report, { label }: MarkdownOptions): Sec
     kept(`### ${headline(report)}`, labelLine(label)),
     { items: incomplete ? [[causes, [warning, ...problems.slice(0, 3)].join('\n')]] : [], steps: STEPS.problems },
     kept(prose(report.summary, 1500)),
+    walkthroughSection(report),
   ];
 }
 

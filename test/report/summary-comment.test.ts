@@ -10,7 +10,7 @@ import { HEAD, REPO_URL, sampleFinding, sampleQuestion, sampleReport } from '../
 import { hostileText, liveParts, nodesOf, reportFullOf } from './hostile.ts';
 
 const many = (length, make) => Array.from({ length }, (_, index) => make(index));
-const titled = (title, overrides = {}) => sampleFinding({ id: title, title, ...overrides });
+const titled = (title, overrides = {}) => sampleFinding({ id: title.toLowerCase(), title, ...overrides });
 
 test('a summary gives the verdict, then the findings, the question and the rest', () => {
   const report = sampleReport({
@@ -31,11 +31,11 @@ test('a summary gives the verdict, then the findings, the question and the rest'
 
     #### Commented inline
 
-    - **Major:** The loop reads one item past the end · \`src/cart.ts:4\`
+    - **Major:** The loop reads one item past the end · \`src/cart.ts:4\` · \`a1b2c3d4e5f60718\`
 
     #### Needs a human
 
-    **Minor: \`total\` now returns cents** · \`src/cart.ts:7\`
+    **Minor: \`total\` now returns cents** · \`src/cart.ts:7\` · \`c0ffee0000000001\`
 
     It returned dollars before, and the package exports it.
 
@@ -85,7 +85,7 @@ test('each finding is in one section, and dropped or dismissed ones are in none'
     titled('India', { state: 'open' }),
   ];
   const summary = summaryComment(sampleReport({ findings }), {
-    inline: [{ id: 'Alpha', url: `${REPO_URL}/pull/1#r1` }, { id: 'Charlie' }, { id: 'Delta' }],
+    inline: [{ id: 'alpha', url: `${REPO_URL}/pull/1#r1` }, { id: 'charlie' }, { id: 'delta' }],
     threadUrls: { T1: `${REPO_URL}/pull/1#r2` },
   });
   const names = new RegExp(`(?<=#### ).*|${findings.map(({ title }) => title).join('|')}`, 'g');
