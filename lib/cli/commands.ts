@@ -1,5 +1,6 @@
 import { Argument, type Command, Option } from 'commander';
 import { UsageError } from './exit.ts';
+import { defineJobCommands } from './jobs/commands.ts';
 import {
   configOption,
   countAboveZero,
@@ -25,6 +26,7 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .addOption(repoOption())
     .option('--base <ref>', 'what the change will be merged into (default: the default branch)', filled)
     .option('--head <ref>', 'the last commit of the change (default: the working tree)', filled)
+    .addOption(new Option('--staged', 'review the index, against HEAD or --base').conflicts('head'))
     .addOption(configOption())
     .addOption(formatOption(['text', 'json', 'markdown', 'sarif', 'html']))
     .addOption(outputOption())
@@ -45,6 +47,8 @@ export function defineCommands(program: Command, finish: (status: number) => voi
       if (options.post) throw new UsageError('--post needs a pull request: assay review PULL_REQUEST_URL --post');
       finish(await (await import('./review/review.ts')).runReview(options));
     });
+
+  defineJobCommands(program, finish);
 
   program
     .command('action', { hidden: true })

@@ -1,7 +1,7 @@
 import { type ChangedFile, changedFiles } from './changed-files.ts';
 import type { Repository } from './repository.ts';
 import { Snapshot } from './snapshot.ts';
-import { captureWorkingTree } from './working-tree.ts';
+import { captureIndex, captureWorkingTree } from './working-tree.ts';
 
 /** The two ends of a change. */
 export interface Range {
@@ -23,17 +23,17 @@ export interface Change extends Range {
   files: ChangedFile[];
 }
 
-/** With no `head` the working tree is taken, but for `ownFiles`, and with no `base` the default branch. */
+/** With no `head` the working tree is taken, but for `ownFiles`, or the index if `staged`, and with no `base` the default branch. */
 export async function resolveRange(
   repo: Repository,
-  refs: { base?: string; head?: string },
+  refs: { base?: string; head?: string; staged?: boolean },
   ownFiles?: string[],
 ): Promise<Range> {
   const baseRef = refs.base ?? (await repo.defaultBranch());
   const [baseTip, tip] = await Promise.all([repo.commit(baseRef), repo.commit(refs.head ?? 'HEAD')]);
   const [mergeBase, head] = await Promise.all([
     repo.mergeBase(baseTip, tip),
-    refs.head ? { id: tip, leftOut: [] } : captureWorkingTree(repo, ownFiles),
+    refs.head ? { id: tip, leftOut: [] } : refs.staged ? captureIndex(repo) : captureWorkingTree(repo, ownFiles),
   ]);
   const base = new Snapshot(repo, mergeBase);
   return {

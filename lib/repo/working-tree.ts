@@ -1,5 +1,5 @@
 import { copyFile, realpath, stat, utimes } from 'node:fs/promises';
-import { join, relative, sep } from 'node:path';
+import { dirname, join, relative, resolve, sep } from 'node:path';
 import { GitError } from './git.ts';
 import { type Repository, RepositoryError } from './repository.ts';
 import { splitFields } from './text.ts';
@@ -13,8 +13,7 @@ export interface WorkingTree {
 
 type Git = (...args: string[]) => Promise<Buffer>;
 
-async function onCopyOfIndex(repo: Repository): Promise<Git> {
-  const real = join(repo.gitDir, 'index');
+async function onCopyOfIndex(repo: Repository, real = join(repo.gitDir, 'index')): Promise<Git> {
   const index = join(repo.scratchDir, 'working-index');
   const times = await stat(real).catch(() => undefined);
   if (times) {
@@ -61,4 +60,15 @@ export async function captureWorkingTree(repo: Repository, ownFiles: string[] = 
     const advice = 'Mend that, or review only the commits with --head HEAD.';
     throw new RepositoryError(`The working tree of ${repo.dir} cannot be read. ${cause.message}\n${advice}`, { cause });
   }
+}
+
+/** What would be committed now. During `git commit --all` or `git commit PATH`, a hook is told of another index than the usual one. */
+export async function captureIndex(repo: Repository): Promise<WorkingTree> {
+  if (repo.bare) throw new RepositoryError(`${repo.dir} has no index. Name a commit with --head.`);
+  const named = resolve(repo.dir, process.env.GIT_INDEX_FILE || '.');
+  const isOurs = (await realpath(dirname(named)).catch(() => '')) === (await realpath(repo.gitDir));
+  const git = await onCopyOfIndex(repo, isOurs ? named : undefined);
+  if ((await git('ls-files', '--unmerged')).length > 0)
+    throw new RepositoryError(`The index of ${repo.dir} has conflicts. Resolve and stage them first.`);
+  return { id: (await git('write-tree')).toString().trim(), leftOut: [] };
 }

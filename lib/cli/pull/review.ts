@@ -49,7 +49,7 @@ async function reviewAt(address: string, options: ReviewOptions & { post?: boole
 
 /** `assay review PULL_REQUEST_URL`. Returns the exit status. */
 export async function runPullReview(address: string, options: ReviewOptions & { post?: boolean }): Promise<number> {
-  const local = (['repo', 'base', 'head', 'previous'] as const).find((name) => options[name] !== undefined);
+  const local = (['repo', 'base', 'head', 'staged', 'previous'] as const).find((name) => options[name] !== undefined);
   if (local) throw new UsageError(`--${local} is for a local change. Leave it out, or leave out the pull request.`);
   await checkOutput(options.output);
 

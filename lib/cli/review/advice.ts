@@ -11,12 +11,12 @@ const RAISE = {
 /** Where a local review may not be the one that its user meant. */
 export async function localNotices(
   { repo, files }: Change,
-  flags: { base: string; head?: string; config?: string },
+  flags: { base: string; head?: string; staged?: boolean; config?: string },
   previous?: Report,
 ): Promise<string[]> {
   const notices: string[] = [];
   if (files.length === 0) {
-    const subject = flags.head ?? 'The working tree';
+    const subject = flags.head ?? (flags.staged ? 'The index' : 'The working tree');
     notices.push(
       `${subject} adds nothing to ${flags.base}. To review other commits, name them with --base and --head.`,
     );

@@ -21,6 +21,7 @@ export interface ReviewOptions extends HostOptions {
   repo?: string;
   base?: string;
   head?: string;
+  staged?: boolean;
   config?: string;
   format: ReportFormat;
   output?: string;
@@ -67,9 +68,9 @@ async function reviewLocally(
     : undefined;
   let range: Range | undefined;
   try {
-    const { head, output } = options;
-    const base = options.base ?? (await repo.defaultBranch());
-    range = await resolveRange(repo, { base, head }, [output ?? [], options.previous ?? []].flat());
+    const { head, staged, output } = options;
+    const base = options.base ?? (staged ? 'HEAD' : await repo.defaultBranch());
+    range = await resolveRange(repo, { base, head, staged }, [output ?? [], options.previous ?? []].flat());
     const { config, notices } = await configFor(range, options).catch((cause: unknown) => {
       if (options.config || !(cause instanceof ConfigError)) throw cause;
       throw new UsageError(`${cause.message}\nThat is the file as it is on ${base}. To use another, pass --config.`, {

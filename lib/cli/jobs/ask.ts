@@ -1,0 +1,75 @@
+import { constants, createReadStream, openSync, statSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { addAbortSignal, type Readable } from 'node:stream';
+import * as z from 'zod';
+import { type AnswerSchema, answerSchema } from '../../ask/answer-schema.ts';
+import { askRepository } from '../../ask/ask.ts';
+import { decodeText } from '../../repo/text.ts';
+import { visible } from '../../report/plain-text.ts';
+import { paragraphs } from '../../report/safe-markdown.ts';
+import { EXIT, messageOf, UsageError } from '../exit.ts';
+import { readJsonFile } from '../io/json-file.ts';
+import { writeOutput } from '../io/output.ts';
+import { evidenceText, type JobOptions, onLastCommit, quoteText } from './whole-repository.ts';
+
+const MAX_INPUT_MIB = 16;
+
+/** A pipe that is read as a file would block a thread, which no deadline can end. */
+function open(path: string): Readable {
+  if (path === '-') return process.stdin;
+  if (!statSync(path).isFIFO()) return createReadStream(path);
+  return new Socket({ fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
+}
+
+async function readInput(path: string, signal: AbortSignal): Promise<string> {
+  try {
+    if (path === '-' && process.stdin.isTTY) throw new Error('nothing is piped in');
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of addAbortSignal(signal, open(path))) {
+      size += chunk.length;
+      if (size > MAX_INPUT_MIB * 1024 * 1024) throw new Error(`it is larger than ${MAX_INPUT_MIB} MiB`);
+      chunks.push(chunk);
+    }
+    const text = decodeText(Buffer.concat(chunks))?.text;
+    // What feeds it has probably failed, and that must not pass for a clean log.
+    if (!text?.trim()) throw new Error(text === undefined ? 'it is not text' : 'it is empty');
+    return text;
+  } catch (cause) {
+    if (signal.aborted) throw new Error(`The time ran out before --input ${path} ended.`, { cause });
+    throw new UsageError(`--input ${path} cannot be used: ${messageOf(cause)}.`, { cause });
+  }
+}
+
+async function readSchema(path: string): Promise<AnswerSchema> {
+  const schema = await readJsonFile(path, z.unknown(), 'a JSON Schema');
+  try {
+    return answerSchema(schema);
+  } catch (cause) {
+    throw new UsageError(`${path} cannot be used as a JSON Schema: ${messageOf(cause)}.`, { cause });
+  }
+}
+
+/** `assay ask`. Returns the exit status. */
+export async function runAsk(
+  question: string,
+  options: JobOptions & { input?: string; schema?: string; check?: boolean },
+): Promise<number> {
+  const schema = options.schema ? await readSchema(options.schema) : undefined;
+  const result = await onLastCommit(options, async (request, host) => {
+    const input = options.input && (await readInput(options.input, host.signal));
+    return askRepository(request, host, { question, input, schema, check: options.check });
+  });
+  if (!result.ok) throw new Error(`There is no answer. ${visible(result.problem)}`);
+
+  const { ok, value, ...answer } = result;
+  const quotes = [
+    ...answer.evidence.map(evidenceText),
+    ...answer.inputQuotes.map((quote) => quoteText('The input:', quote)),
+  ];
+  const text = paragraphs(visible(answer.answer), ...quotes);
+  for (const note of [...answer.notices, ...(schema ? [text] : [])]) process.stderr.write(`${note}\n`);
+  const asJson = schema || options.format === 'json';
+  await writeOutput(asJson ? JSON.stringify(schema ? value : answer, null, 2) : text, options.output);
+  return options.check && !answer.yes ? EXIT.findings : EXIT.done;
+}

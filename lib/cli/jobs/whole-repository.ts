@@ -1,0 +1,35 @@
+import type { Config } from '../../config/schema.ts';
+import { ReviewContext } from '../../findings/context.ts';
+import type { Evidence } from '../../findings/finding.ts';
+import { loadChange, resolveRange } from '../../repo/change.ts';
+import { visible, visibleName } from '../../report/plain-text.ts';
+import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
+import { checkOutput } from '../io/output.ts';
+import { inRepository } from '../io/repository.ts';
+import { withHost } from '../review/host.ts';
+import { configFor, type ReviewOptions } from '../review/review.ts';
+
+export interface JobOptions extends Pick<ReviewOptions, 'repo' | 'config' | 'output' | 'maxCost' | 'timeout'> {
+  format: 'text' | 'json';
+}
+
+/** Runs a job on the last commit. Uncommitted files stay out of it, such as the log that it is asked about. */
+export async function onLastCommit<Result>(
+  options: JobOptions,
+  work: (request: ReviewRequest, host: ReviewHost) => Promise<Result>,
+  adjust?: (config: Config) => void,
+): Promise<Result> {
+  await checkOutput(options.output);
+  return inRepository(options.repo ?? '.', async (repo) => {
+    const range = await resolveRange(repo, { base: 'HEAD', head: 'HEAD' });
+    const { config } = await configFor(range, options);
+    adjust?.(config);
+    const request = { change: await loadChange(range), config, context: ReviewContext.parse({}) };
+    return withHost(config, { model: true }, (host) => work(request, host));
+  });
+}
+
+export const quoteText = (place: string, quote: string): string =>
+  `${visibleName(place)}\n${visible(quote).replace(/^/gm, '    ')}`;
+
+export const evidenceText = ({ path, line, quote }: Evidence): string => quoteText(`${path}:${line}`, quote);
