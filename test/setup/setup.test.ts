@@ -61,8 +61,10 @@ describe.skipIf(noBrowser)('assay setup in a browser', () => {
       checks: 'write',
       contents: 'read',
       issues: 'write',
+      merge_queues: 'read',
       metadata: 'read',
       pull_requests: 'write',
+      statuses: 'read',
     });
     expect(await deployment.readAppKey()).toEqual({ appId: app.id, privateKey: app.privateKey });
     expect(await deployment.readSecret('ModelSecret')).toBe(anthropic.apiKey);

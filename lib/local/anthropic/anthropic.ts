@@ -6,9 +6,6 @@ import { PromptCache } from './cache.ts';
 import { ApiError, failureOf, invalid } from './errors.ts';
 import { type Exchange, record, respond, type Service, sendFailure, sendJson } from './exchange.ts';
 import { newId } from './message.ts';
-import { modelInfo } from './models.ts';
-import { promptTokens } from './prompt.ts';
-import { accept } from './validate.ts';
 
 const API_KEY = 'stand-in-model-key';
 const MAX_MESSAGE_BYTES = 128_000_000;
@@ -91,12 +88,6 @@ function authenticate(headers: IncomingHttpHeaders): void {
 }
 
 async function route(call: Call, batches: Batches, response: ServerResponse): Promise<void> {
-  const model = /^GET \/v1\/models\/([^/]+)$/.exec(call.route)?.[1];
-  if (model) return sendJson(response, modelInfo(model));
-  if (call.route === 'POST /v1/messages/count_tokens') {
-    const { request, parts } = accept({ ...call.body, max_tokens: 64_000 });
-    return sendJson(response, { input_tokens: promptTokens(request, parts) });
-  }
   const id = /msgbatch_\w+/.exec(call.route)?.[0] ?? '';
   switch (batches.available && call.route.replace(/msgbatch_\w+/, 'ID')) {
     case 'POST /v1/messages/batches': {
@@ -109,8 +100,6 @@ async function route(call: Call, batches: Batches, response: ServerResponse): Pr
       return sendJson(response, batches.list(call.query));
     case 'GET /v1/messages/batches/ID':
       return sendJson(response, await batches.retrieve(id));
-    case 'POST /v1/messages/batches/ID/cancel':
-      return sendJson(response, batches.cancel(id));
     case 'GET /v1/messages/batches/ID/results': {
       const lines = batches.results(id);
       return void response.writeHead(200, { 'content-type': 'application/x-jsonl' }).end(lines);

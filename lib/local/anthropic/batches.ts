@@ -17,7 +17,6 @@ interface Batch {
   headers: IncomingHttpHeaders;
   createdAt: number;
   polls: number;
-  canceledAt?: number;
   ending?: Promise<void>;
   ended?: { at: number; results: { custom_id: string; result: Result }[] };
 }
@@ -54,13 +53,7 @@ export class Batches {
   async retrieve(id: string) {
     const batch = this.#find(id);
     batch.polls++;
-    if (batch.polls >= this.endAfterPolls || batch.canceledAt || this.#overdue(batch)) await this.#end(batch);
-    return this.#describe(batch);
-  }
-
-  cancel(id: string) {
-    const batch = this.#find(id);
-    if (!batch.ending) batch.canceledAt ??= this.#service.now();
+    if (batch.polls >= this.endAfterPolls || this.#overdue(batch)) await this.#end(batch);
     return this.#describe(batch);
   }
 
@@ -90,7 +83,7 @@ export class Batches {
 
   #end(batch: Batch): Promise<void> {
     const run = async () => {
-      const unanswered = batch.canceledAt ? 'canceled' : this.#overdue(batch) && 'expired';
+      const unanswered = this.#overdue(batch) && 'expired';
       const results = await Promise.all(
         batch.entries.map(async ({ custom_id, params }) => {
           const result: Result = unanswered ? { type: unanswered } : await this.#answer(batch, params);
@@ -108,8 +101,7 @@ export class Batches {
     const service = this.#service;
     const exchange = Object.assign(record(service, params, batch.headers), { batchId: batch.id });
     try {
-      if (params.stream || params.speed || params.max_tokens === 0)
-        invalid('A batch takes no stream, speed or max_tokens: 0');
+      if (params.stream || params.max_tokens === 0) invalid('A batch takes no stream or max_tokens: 0');
       const accepted = accept(params);
       const cache = service.cache.use(accepted.request, accepted.parts, exchange.startedAt);
       const answer = await service.answer(accepted.request);
@@ -139,13 +131,13 @@ export class Batches {
     return batch;
   }
 
-  #describe({ id, entries, createdAt, canceledAt, ended }: Batch) {
+  #describe({ id, entries, createdAt, ended }: Batch) {
     const time = (ms: number | undefined) => (ms ? new Date(ms).toISOString() : null);
     const count = (type: string) => ended?.results.filter(({ result }) => result.type === type).length ?? 0;
     return {
       id,
       type: 'message_batch',
-      processing_status: ended ? 'ended' : canceledAt ? 'canceling' : 'in_progress',
+      processing_status: ended ? 'ended' : 'in_progress',
       request_counts: {
         processing: ended ? 0 : entries.length,
         ...Object.fromEntries(OUTCOMES.map((type) => [type, count(type)])),
@@ -153,7 +145,7 @@ export class Batches {
       created_at: time(createdAt),
       expires_at: time(createdAt + DAY_MS),
       ended_at: time(ended?.at),
-      cancel_initiated_at: time(canceledAt),
+      cancel_initiated_at: null,
       archived_at: null,
       results_url: ended ? `${this.#url}/v1/messages/batches/${id}/results` : null,
     };

@@ -31,9 +31,9 @@ export function markersOf(request: MessagesRequest, parts: Part[]): Marker[] {
 
 /** Where it varies by model, a change loses the most that it can: thinking, effort and format lose everything. */
 function keyOf(request: MessagesRequest, { section, prefix }: Part): string {
-  const { model, thinking, output_config: output, speed, tool_choice: choice } = request;
+  const { model, thinking, output_config: output, tool_choice: choice } = request;
   const forMessages = section === 'user' || section === 'assistant' ? (choice?.type ?? 'auto') : '';
-  return digest(model, thinking, output?.effort, output?.format, section !== 'tools' && speed, forMessages, prefix);
+  return digest(model, thinking, output?.effort, output?.format, forMessages, prefix);
 }
 
 /** The parts at which a read from this marker may end, longest first. A run of calls, or of results, counts once. */

@@ -64,7 +64,6 @@ export function messageOf({ request, parts }: Accepted, said: Said, cache: Cache
     cache_read_input_tokens: cache.read,
     cache_creation: { ephemeral_5m_input_tokens: cache.written['5m'], ephemeral_1h_input_tokens: cache.written['1h'] },
     service_tier: tier,
-    inference_geo: request.inference_geo ?? null,
   };
   return {
     id: newId('msg'),

@@ -86,33 +86,6 @@ export function modelFacts(id: string): ModelFacts {
   return facts;
 }
 
-export function modelInfo(id: string) {
-  const facts = modelFacts(id);
-  const yes = { supported: true };
-  const types = [...EITHER, 'between_tools' as const].map((type) => [
-    type,
-    { supported: facts.thinking.includes(type) },
-  ]);
-  const retiring = id.startsWith('claude-opus-4-5');
-  return {
-    type: 'model',
-    id,
-    display_name: id,
-    line: id.split('-')[1],
-    created_at: '2026-01-01T00:00:00Z',
-    lifecycle: retiring ? 'deprecated' : 'active',
-    retires_at: retiring ? '2027-01-22T00:00:00Z' : null,
-    max_input_tokens: facts.window,
-    max_tokens: facts.maxOutput,
-    capabilities: {
-      batch: yes,
-      structured_outputs: yes,
-      effort: { supported: facts.hasEffort },
-      thinking: { ...yes, types: Object.fromEntries(types) },
-    },
-  };
-}
-
 export interface Usage {
   input_tokens: number;
   output_tokens: number;
@@ -120,7 +93,6 @@ export interface Usage {
   cache_read_input_tokens: number;
   cache_creation: { ephemeral_5m_input_tokens: number; ephemeral_1h_input_tokens: number };
   service_tier: 'standard' | 'batch';
-  inference_geo: string | null;
 }
 
 export function costOf(model: string, usage: Usage): number {
@@ -133,5 +105,5 @@ export function costOf(model: string, usage: Usage): number {
     usage.cache_creation.ephemeral_1h_input_tokens * write1h +
     usage.cache_read_input_tokens * read +
     usage.output_tokens * output;
-  return (listed / 1e6) * (usage.service_tier === 'batch' ? 0.5 : 1) * (usage.inference_geo === 'us' ? 1.1 : 1);
+  return (listed / 1e6) * (usage.service_tier === 'batch' ? 0.5 : 1);
 }

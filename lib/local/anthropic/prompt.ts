@@ -28,7 +28,6 @@ function substance(block: Block): string {
   if (block.type === 'text') return block.text;
   if (block.type === 'thinking') return block.thinking;
   if (block.type === 'tool_use') return JSON.stringify([block.id, block.name, block.input]);
-  if (block.type !== 'tool_result') return JSON.stringify({ ...block, cache_control: undefined });
   return [block.tool_use_id, block.is_error ? 'error' : '', ...blocksOf(block.content).map(substance)].join('\n');
 }
 

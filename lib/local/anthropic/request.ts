@@ -14,7 +14,6 @@ const text = z.strictObject({
   citations: z.array(z.unknown()).max(0).nullish(),
   cache_control: marker,
 });
-const media = z.looseObject({ type: z.enum(['image', 'document']), source: anyObject, cache_control: marker });
 const toolUse = z.strictObject({
   type: z.literal('tool_use'),
   id: identifier,
@@ -26,13 +25,12 @@ const toolUse = z.strictObject({
 const toolResult = z.strictObject({
   type: z.literal('tool_result'),
   tool_use_id: identifier,
-  content: z.union([z.string(), z.array(z.discriminatedUnion('type', [text, media]))]).optional(),
+  content: z.union([z.string(), z.array(text)]).optional(),
   is_error: z.boolean().optional(),
   cache_control: marker,
 });
 const thinking = z.strictObject({ type: z.literal('thinking'), thinking: z.string(), signature: z.string() });
-const redacted = z.strictObject({ type: z.literal('redacted_thinking'), data: z.string() });
-const block = z.discriminatedUnion('type', [text, media, toolUse, toolResult, thinking, redacted]);
+const block = z.discriminatedUnion('type', [text, toolUse, toolResult, thinking]);
 
 const tool = z.strictObject({
   type: z.literal('custom').nullish(),
@@ -44,7 +42,7 @@ const tool = z.strictObject({
   cache_control: marker,
 });
 
-/** Unknown keys are refused, and with them `temperature`, `top_p` and `top_k`. */
+/** Unknown keys are refused: `temperature`, `top_p` and `top_k` as by the service, the rest because Assay sends none. */
 export const requestSchema = z.strictObject({
   model: z.string(),
   max_tokens: z.int().min(0),
@@ -76,11 +74,6 @@ export const requestSchema = z.strictObject({
     .optional(),
   cache_control: marker,
   stream: z.boolean().optional(),
-  stop_sequences: z.array(z.string()).optional(),
-  metadata: z.strictObject({ user_id: z.string().max(512).nullish() }).optional(),
-  service_tier: z.enum(['auto', 'standard_only']).optional(),
-  speed: z.enum(['standard', 'fast']).nullish(),
-  inference_geo: z.string().nullish(),
 });
 
 export const batchSchema = z.strictObject({

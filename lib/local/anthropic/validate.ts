@@ -78,7 +78,7 @@ function checkTurns(request: MessagesRequest, facts: ModelFacts): void {
   }
   let open: string[] = [];
   for (const [index, { role, blocks }] of turns.entries()) {
-    const barred = role === 'user' ? ['tool_use', 'thinking', 'redacted_thinking'] : ['tool_result', 'document'];
+    const barred = role === 'user' ? ['tool_use', 'thinking'] : ['tool_result'];
     const misplaced = blocks.find((block) => barred.includes(block.type));
     if (misplaced) invalid(`messages.${index}: a turn of the ${role} cannot hold a \`${misplaced.type}\` block`);
     const results = blocks.flatMap((block) => (block.type === 'tool_result' ? [block.tool_use_id] : []));

@@ -14,6 +14,7 @@ const validated = new Set<string>();
 const refused = (why: string) => z.never({ error: why }).optional();
 const jsonPathOnly = z.literal('JSONPath', { error: 'JSONata is not supported' }).optional();
 const notDistributed = refused('a distributed Map is not supported');
+const onlySeconds = refused('a Wait must be in seconds');
 const path = z.string().nullable().optional();
 const handler = z.object({ ErrorEquals: z.array(z.string()), Assign: refused('Assign is not supported') });
 
@@ -39,8 +40,8 @@ const stateSchema = z.object({
   HeartbeatSeconds: refused('heartbeats are not supported'),
   Seconds: z.number().optional(),
   SecondsPath: z.string().optional(),
-  Timestamp: z.string().optional(),
-  TimestampPath: z.string().optional(),
+  Timestamp: onlySeconds,
+  TimestampPath: onlySeconds,
   Error: z.string().optional(),
   ErrorPath: z.string().optional(),
   Cause: z.string().optional(),
@@ -67,9 +68,6 @@ const stateSchema = z.object({
     return z.array(definitionSchema).optional();
   },
   get ItemProcessor() {
-    return definitionSchema.optional();
-  },
-  get Iterator() {
     return definitionSchema.optional();
   },
 });
@@ -107,7 +105,7 @@ export function parseDefinition(machine: string, text: string): Definition {
 
 function statesOf(definition: Definition): [string, State][] {
   return Object.entries(definition.States).flatMap(([name, state]): [string, State][] => {
-    const inner = [...(state.Branches ?? []), state.ItemProcessor, state.Iterator];
+    const inner = [...(state.Branches ?? []), state.ItemProcessor];
     return [[name, state], ...inner.flatMap((one) => (one ? statesOf(one) : []))];
   });
 }

@@ -11,14 +11,13 @@ import type { StatusChange, StepFunctions } from './step-functions.ts';
 /** Lambda tries a failed asynchronous invocation twice more, after this many seconds. */
 const RETRY_DELAYS = [60, 120];
 
+const unsupported = z.never({ error: 'only a constant Input is supported' }).optional();
 const targetSchema = z.object({
   Arn: z.string(),
   RoleArn: z.string().optional(),
   Input: z.string().optional(),
-  InputPath: z.string().optional(),
-  InputTransformer: z
-    .object({ InputPathsMap: z.record(z.string(), z.string()).default({}), InputTemplate: z.string() })
-    .optional(),
+  InputPath: unsupported,
+  InputTransformer: unsupported,
 });
 const ruleSchema = z.object({
   State: z.string().default('ENABLED'),
@@ -85,24 +84,5 @@ function envelope(source: string, type: string, resource: string, detail: object
   return { version: '0', id: randomUUID(), 'detail-type': type, time, ...origin, detail };
 }
 
-function inputFor({ Input, InputPath = '$', InputTransformer }: Target, event: Envelope): string {
-  const read = (path: string) =>
-    path
-      .split('.')
-      .slice(1)
-      .reduce<unknown>((value, key) => Reflect.get(Object(value), key), event);
-  if (Input !== undefined) {
-    return Input.replaceAll('<aws.scheduler.scheduled-time>', event.time).replaceAll(
-      '<aws.scheduler.execution-id>',
-      event.id,
-    );
-  }
-  if (!InputTransformer) return JSON.stringify(read(InputPath));
-  // Inside a string a placeholder stands for its text, and elsewhere for its JSON.
-  const lookUp = (name: string) => read(InputTransformer.InputPathsMap[name] ?? '$.missing');
-  return InputTransformer.InputTemplate.replace(/"(?:[^"\\]|\\.)*"|<([\w-]+)>/g, (token, name?: string) =>
-    name
-      ? JSON.stringify(lookUp(name) ?? '')
-      : token.replace(/<([\w-]+)>/g, (_, inner: string) => String(lookUp(inner) ?? '')),
-  );
-}
+const inputFor = ({ Input }: Target, event: Envelope): string =>
+  Input?.replaceAll('<aws.scheduler.scheduled-time>', event.time) ?? JSON.stringify(event);

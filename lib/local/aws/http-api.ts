@@ -10,7 +10,7 @@ import { ACCOUNT } from './names.ts';
 
 const routeSchema = z.object({
   ApiId: z.string(),
-  RouteKey: z.string(),
+  RouteKey: z.string().regex(/^(GET|POST) [\w/-]+$/, 'only a fixed method and path are supported'),
   Target: z.string(),
   AuthorizationType: z.literal('NONE').optional(),
 });
@@ -29,24 +29,19 @@ const responseSchema = z.object({
 /** API Gateway's HTTP API, with Lambda integrations in payload format 2.0. */
 export function httpApi(account: Account, lambdas: Lambdas) {
   const integrations = account.stack.resources('AWS::ApiGatewayV2::Integration', integrationSchema);
-  const routes = account.stack
-    .resources('AWS::ApiGatewayV2::Route', routeSchema)
-    .map(({ properties }) => ({
-      ...properties,
-      ...matcher(properties.RouteKey),
-      integration: integrations.find(({ ref }) => properties.Target === `integrations/${ref}`)?.properties,
-    }))
-    .sort((one, other) => one.looseness - other.looseness);
+  const routes = account.stack.resources('AWS::ApiGatewayV2::Route', routeSchema).map(({ properties }) => ({
+    ...properties,
+    integration: integrations.find(({ ref }) => properties.Target === `integrations/${ref}`)?.properties,
+  }));
   let requests = 0;
 
   return async (request: Request): Promise<Reply> => {
-    const line = `${request.method} ${request.path}`;
-    const route = routes.find(({ pattern }) => pattern.test(line));
+    const route = routes.find(({ RouteKey }) => RouteKey === `${request.method} ${request.path}`);
     if (!route?.integration) return jsonReply(404, { message: 'Not Found' });
     const { IntegrationUri, TimeoutInMillis } = route.integration;
     // The real gateway decides by content type. Encoding every second body too exposes a handler that assumes either.
     const encoded = requests++ % 2 === 1 || !isUtf8(request.body);
-    const event = { ...toEvent(request, route, encoded), pathParameters: route.pattern.exec(line)?.groups };
+    const event = toEvent(request, route, encoded);
 
     let timer: NodeJS.Timeout | undefined;
     const expiry = new Promise<Reply>((resolve) => {
@@ -62,31 +57,15 @@ export function httpApi(account: Account, lambdas: Lambdas) {
   };
 }
 
-function matcher(routeKey: string) {
-  if (routeKey === '$default') return { pattern: /^/, looseness: 8 };
-  const source = routeKey
-    .replaceAll('.', '\\.')
-    .replace(/^ANY /, '\\w+ ')
-    .replace(/\{(\w+)\+\}/, '(?<$1>.+)')
-    .replace(/\{(\w+)\}/g, '(?<$1>[^/]+)');
-  const looseness =
-    (routeKey.includes('+}') ? 4 : 0) + (routeKey.includes('{') ? 2 : 0) + Number(/^ANY /.test(routeKey));
-  return { pattern: new RegExp(`^${source}$`), looseness };
-}
-
 function toEvent(request: Request, route: z.infer<typeof routeSchema>, encoded: boolean): APIGatewayProxyEventV2 {
   const { method, path, rawQuery, body } = request;
   const headers = Object.fromEntries(Object.entries(request.headers).map(([name, value]) => [name, String(value)]));
-  const query = new URLSearchParams(rawQuery);
   return {
     version: '2.0',
     routeKey: route.RouteKey,
     rawPath: path,
     rawQueryString: rawQuery,
     headers,
-    ...(rawQuery && {
-      queryStringParameters: Object.fromEntries([...query.keys()].map((key) => [key, query.getAll(key).join(',')])),
-    }),
     requestContext: {
       accountId: ACCOUNT,
       apiId: route.ApiId,

@@ -124,9 +124,8 @@ async function act(name: string, state: State, input: unknown, scope: Scope): Pr
         state.Cause ?? (await read(z.string(), state.CausePath)) ?? '',
       );
     case 'Wait': {
-      const until = state.Timestamp ?? (await read(z.iso.datetime({ offset: true }), state.TimestampPath));
       const seconds = state.Seconds ?? (await read(count.or(z.string().regex(/^\d+$/)), state.SecondsPath));
-      await account.wait(until ? (Date.parse(until) - Date.now()) / 1000 : Number(seconds), signal);
+      await account.wait(Number(seconds), signal);
       return input;
     }
     case 'Task': {
@@ -141,7 +140,7 @@ async function act(name: string, state: State, input: unknown, scope: Scope): Pr
     case 'Map': {
       const items = (await read(z.array(z.unknown()), state.ItemsPath ?? '$')) ?? [];
       const wanted = state.MaxConcurrency ?? (await read(count, state.MaxConcurrencyPath));
-      const processor = state.ItemProcessor ?? state.Iterator;
+      const processor = state.ItemProcessor;
       const selector = state.ItemSelector ?? state.Parameters;
       if (!processor) throw new StateError('States.Runtime', `${name} has no ItemProcessor.`);
       record(scope, 2);

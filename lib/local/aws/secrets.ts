@@ -63,10 +63,6 @@ export function createSecrets(account: Account) {
   const idOf = (input: unknown) => parseInput(idSchema, input, 'ValidationException').SecretId;
   const operations: Operations = {
     GetSecretValue: (input, caller) => get(idOf(input), caller),
-    DescribeSecret: (input, caller) =>
-      act('DescribeSecret', idOf(input), caller, ({ value, version }) => ({
-        VersionIdsToStages: value === undefined ? {} : { [version]: ['AWSCURRENT'] },
-      })),
     PutSecretValue(input, caller) {
       const { SecretId, SecretString } = parseInput(putSchema, input, 'ValidationException');
       return act('PutSecretValue', SecretId, caller, (secret) => store(secret, SecretString));

@@ -48,29 +48,26 @@ export function readStack(options: AwsOptions, apiUrl: string): Stack {
   const stacks = artifacts.flatMap(([id, { properties }]) =>
     properties.templateFile ? [{ id, name: properties.stackName ?? id, file: properties.templateFile }] : [],
   );
-  const { name, file } = pick(stacks, 'stack', options.stackName);
+  const { name, file } = pick(stacks, 'stack');
   const template = read(file, templateSchema);
   const sources = artifacts
     .flatMap(([, { type, properties }]) => (type === 'cdk:asset-manifest' && properties.file ? [properties.file] : []))
     .map((manifest) => read(manifest, assetsSchema))
     .flatMap(({ files, dockerImages }) => Object.entries({ ...files, ...dockerImages }));
-  const { resolve, identity, holds } = createResolver(template, {
+  const { resolve, identity } = createResolver(template, {
     stackName: name,
     apiUrl,
-    parameters: options.parameters ?? {},
     substitutions: options.substitutions ?? {},
   });
 
   return {
     name,
     outputs: Object.fromEntries(
-      Object.entries(template.Outputs)
-        .filter(([, output]) => holds(output.Condition))
-        .map(([key, output]) => [key, String(resolve(output.Value))]),
+      Object.entries(template.Outputs).map(([key, output]) => [key, String(resolve(output.Value))]),
     ),
     resources: (type, schema) =>
       Object.entries(template.Resources)
-        .filter(([, resource]) => resource.Type === type && holds(resource.Condition))
+        .filter(([, resource]) => resource.Type === type)
         .map(([id, resource]) => {
           const parsed = schema.safeParse(resolve(resource.Properties));
           if (parsed.success) return { id, ...identity(id), properties: parsed.data };

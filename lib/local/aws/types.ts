@@ -1,10 +1,6 @@
 export interface AwsOptions {
   /** The folder that `cdk synth` wrote. It is only read, so several stand-ins can share it. */
   assemblyDir: string;
-  /** Needed only when the assembly holds several stacks. */
-  stackName?: string;
-  /** Values for the template's parameters. */
-  parameters?: Record<string, string>;
   /**
    * Text to replace throughout the template, such as `{ 'https://api.github.com': github.url }`.
    * It lets one assembly reach stand-ins whose ports are known only at run time.

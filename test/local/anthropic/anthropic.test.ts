@@ -79,10 +79,9 @@ describe('messages', () => {
     expect(service.costUsd()).toBe(0);
   });
 
-  it('refuses a wrong key and describes a model', async () => {
+  it('refuses a wrong key', async () => {
     const { client } = await start();
     await expect(client.withOptions({ apiKey: 'no' }).messages.create(ask())).rejects.toMatchObject({ status: 401 });
-    expect(await client.models.retrieve('claude-opus-4-5')).toMatchObject({ lifecycle: 'deprecated' });
   });
 
   it.each([
