@@ -57,11 +57,11 @@ function createVpc(scope: Construct, availabilityZones: string[] | undefined): I
   return vpc;
 }
 
-/** HTTPS, and whatever other port the deployment has named for GitHub or the model, unless that is the task's own. */
-function portsOf({ githubApiUrl, model }: Settings): Set<number> {
+/** HTTPS, and whatever other port the deployment has named for a service, unless that is the task's own. */
+function portsOf({ githubApiUrl, model, registries }: Settings): Set<number> {
   const { proxyUrl, baseUrl }: { proxyUrl?: string; baseUrl?: string } = model.provider === 'none' ? {} : model;
   const { stsUrl, iamCredentialsUrl } = model.provider === 'vertex' ? model.federation : {};
-  const urls = [githubApiUrl, proxyUrl ?? baseUrl, stsUrl, iamCredentialsUrl]
+  const urls = [githubApiUrl, proxyUrl ?? baseUrl, stsUrl, iamCredentialsUrl, ...Object.values(registries)]
     .flatMap((url) => (url ? new URL(url) : []))
     .filter((url) => !isLoopback(url));
   return new Set([443, ...urls.map(({ port, protocol }) => Number(port || (protocol === 'http:' ? 80 : 443)))]);

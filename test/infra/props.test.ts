@@ -32,6 +32,7 @@ test('with a federated identity, the reviewer waits for an ephemeral, tagged nod
   const { template, reviewer, sidecar, variables, text } = synthesize(() => ({
     model: GATEWAY,
     tailscale,
+    registries: { npm: 'https://npm.example.com:4873' },
     alarmEmail: 'ops@example.com',
   }));
 
@@ -46,7 +47,7 @@ test('with a federated identity, the reviewer waits for an ephemeral, tagged nod
   expect(JSON.parse(Value).model.proxyUrl).toBe('http://127.0.0.1:1055');
   expect(text).not.toMatch(/"HTTPS?_PROXY"/i);
   expect(text).toContain('sts:GetWebIdentityToken');
-  expect(portsIn(template)).toEqual([443, 3478, 41_641]);
+  expect(portsIn(template)).toEqual([443, 4873, 3478, 41_641]);
 
   expect(Object.keys(template.findOutputs('*'))).toEqual(expect.arrayContaining(['WebhookUrl', 'Settings']));
   template.hasResourceProperties('AWS::SNS::Subscription', { Endpoint: 'ops@example.com' });

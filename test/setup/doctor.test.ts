@@ -40,7 +40,7 @@ describe('assay doctor', () => {
     world.aws.putSecret('ModelSecret', 'generated');
     const { status, json } = await assay(['doctor', '--format', 'json']);
     expect(json().filter((result) => result.mend)).toMatchObject([
-      { check: 'GitHub App', status: 'fault', mend: 'Run "assay setup".' },
+      { check: 'GitHub App', status: 'fault', mend: 'Run "npx assay setup".' },
       { check: 'Model', status: 'fault', mend: expect.stringContaining('assay setup --model-key') },
     ]);
     expect(status).toBe(1);
