@@ -1,7 +1,7 @@
 import { GitHubApp } from '../lib/github/app.ts';
 import { deployedSettings, variable } from '../lib/pipeline/settings.ts';
+import { redeliver } from '../lib/setup/app/redeliver.ts';
 import { storedAppKey } from '../lib/setup/app-secret.ts';
-import { redeliver } from '../lib/setup/redeliver.ts';
 import { secretReader } from '../lib/store/secrets.ts';
 import { logged, logger } from './shared/logged.ts';
 

@@ -18,10 +18,10 @@ import { createSteps } from './functions.ts';
 import { Monitoring } from './monitoring.ts';
 import type { AssayProps } from './props.ts';
 import { scheduleRedelivery } from './redelivery.ts';
-import { Reviewer } from './reviewer.ts';
-import { Sandbox } from './sandbox.ts';
 import { Storage } from './storage.ts';
-import { withTailnetProxy } from './tailscale.ts';
+import { Reviewer } from './tasks/reviewer.ts';
+import { Sandbox } from './tasks/sandbox.ts';
+import { withTailnetProxy } from './tasks/tailscale.ts';
 import { createWebhook } from './webhook.ts';
 
 /** They travel in a variable, and all the variables of a function must fit in 4 KB. */

@@ -9,8 +9,8 @@ import type { Settings } from '../pipeline/settings.ts';
 import { DEBT_KEY } from '../store/layout.ts';
 import { acknowledge, MACHINE_DEPARTURES } from './acknowledge.ts';
 import { createFunction, ITEMS } from './functions.ts';
-import type { Reviewer } from './reviewer.ts';
 import type { Storage } from './storage.ts';
+import type { Reviewer } from './tasks/reviewer.ts';
 
 /** Listing every repository of every installation is one step. */
 const STEP_SECONDS = 600;

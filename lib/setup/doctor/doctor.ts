@@ -1,8 +1,8 @@
 import { GitHubApp } from '../../github/app.ts';
 import { hasStatus } from '../../github/errors.ts';
 import { TrackerTokens } from '../../tickets/access.ts';
+import { readRegistration } from '../app/registration.ts';
 import type { Deployment } from '../deployment.ts';
-import { readRegistration } from '../registration.ts';
 import { checkEvents, checkInstallations, checkPermissions } from './app-checks.ts';
 import { checkQuotas, checkZones } from './aws-checks.ts';
 import { checkModel } from './model-check.ts';

@@ -1,9 +1,9 @@
 import { sign } from '@octokit/webhooks-methods';
 import type { GitHubApp } from '../../github/app.ts';
 import { count } from '../../report/wording.ts';
-import { listDeliveries } from '../deliveries.ts';
+import { listDeliveries } from '../app/deliveries.ts';
+import { type Registration, readHook } from '../app/registration.ts';
 import type { Deployment } from '../deployment.ts';
-import { type Registration, readHook } from '../registration.ts';
 import { fault, ok, type Verdict, warning } from './result.ts';
 
 /** As long as GitHub waits. */

@@ -1,8 +1,8 @@
-import { type Content, Html, html } from '../report/html/markup.ts';
-import { PAGE_STYLES } from '../report/html/page-styles.ts';
-import type { Deployment } from './deployment.ts';
+import { type Content, Html, html } from '../../report/html/markup.ts';
+import { PAGE_STYLES } from '../../report/html/page-styles.ts';
+import type { Deployment } from '../deployment.ts';
+import { FEATURES, type Permissions, permissionName } from '../needs.ts';
 import type { Choices } from './manifest.ts';
-import { FEATURES, type Permissions, permissionName } from './needs.ts';
 
 const STYLES = `${PAGE_STYLES}
 main { max-width: 40rem; }

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { failureIn } from '../github/answers.ts';
-import type { AppKey } from '../github/app.ts';
-import { hostOf } from '../github/hosts.ts';
-import { type Deployment, SetupError } from './deployment.ts';
-import { eventsFor, permissionsFor } from './needs.ts';
+import { failureIn } from '../../github/answers.ts';
+import type { AppKey } from '../../github/app.ts';
+import { hostOf } from '../../github/hosts.ts';
+import { type Deployment, SetupError } from '../deployment.ts';
+import { eventsFor, permissionsFor } from '../needs.ts';
 
 const TIMEOUT_MS = 30_000;
 

@@ -7,9 +7,9 @@ import {
   LogDrivers,
 } from 'aws-cdk-lib/aws-ecs';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
-import { logGroup } from '../aws/logs.ts';
-import { DeploymentError } from '../pipeline/settings.ts';
-import type { AssayProps, TailscaleProps } from './props.ts';
+import { logGroup } from '../../aws/logs.ts';
+import { DeploymentError } from '../../pipeline/settings.ts';
+import type { AssayProps, TailscaleProps } from '../props.ts';
 import { taskSecret } from './task-secret.ts';
 
 /** On loopback, which the containers of a task share, so that nothing else in the VPC can enter the tailnet by it. */

@@ -18,19 +18,19 @@ import {
   LogDrivers,
 } from 'aws-cdk-lib/aws-ecs';
 import { Construct } from 'constructs';
-import type { TaskPlacement } from '../../state-machines/states.ts';
-import { logGroup } from '../aws/logs.ts';
-import { isLoopback } from '../model/addresses.ts';
-import { DeploymentError, needsModelKey, type Settings } from '../pipeline/settings.ts';
-import { REVIEWER_CONTAINER } from '../pipeline/task-failure.ts';
-import type { ReviewerTask } from '../setup/reviewer-task.ts';
-import { GRANT_PREFIX } from '../store/layout.ts';
-import { acknowledge } from './acknowledge.ts';
+import type { TaskPlacement } from '../../../state-machines/states.ts';
+import { logGroup } from '../../aws/logs.ts';
+import { isLoopback } from '../../model/addresses.ts';
+import { DeploymentError, needsModelKey, type Settings } from '../../pipeline/settings.ts';
+import { REVIEWER_CONTAINER } from '../../pipeline/task-failure.ts';
+import type { ReviewerTask } from '../../setup/reviewer-task.ts';
+import { GRANT_PREFIX } from '../../store/layout.ts';
+import { acknowledge } from '../acknowledge.ts';
+import { built } from '../built.ts';
+import type { AssayProps } from '../props.ts';
+import type { Storage } from '../storage.ts';
 import { grantBedrock } from './bedrock.ts';
-import { built } from './built.ts';
 import { platformOf, type TaskPlatform } from './platform.ts';
-import type { AssayProps } from './props.ts';
-import type { Storage } from './storage.ts';
 import { addTailscale } from './tailscale.ts';
 import { taskSecret } from './task-secret.ts';
 

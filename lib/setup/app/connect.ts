@@ -1,6 +1,6 @@
-import { type AppKey, GitHubApp } from '../github/app.ts';
-import { hasStatus } from '../github/errors.ts';
-import { type Deployment, SetupError } from './deployment.ts';
+import { type AppKey, GitHubApp } from '../../github/app.ts';
+import { hasStatus } from '../../github/errors.ts';
+import { type Deployment, SetupError } from '../deployment.ts';
 import { type Registration, readHook, readRegistration, writeHook } from './registration.ts';
 
 /**

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { GitHubApp } from '../github/app.ts';
-import type { Deployment } from './deployment.ts';
+import { GitHubApp } from '../../github/app.ts';
+import type { Deployment } from '../deployment.ts';
 
 const MAX_MINUTES = 10;
 const POLL_MS = 2000;

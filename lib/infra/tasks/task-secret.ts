@@ -1,6 +1,6 @@
 import { Secret } from 'aws-cdk-lib/aws-ecs';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
-import { DeploymentError } from '../pipeline/settings.ts';
+import { DeploymentError } from '../../pipeline/settings.ts';
 
 /**
  * A secret for a container's variable. One that was imported by name has an ARN without its random suffix, and Secrets

@@ -11,10 +11,10 @@ import {
 } from 'aws-cdk-lib/aws-ecs';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import { Construct } from 'constructs';
-import { logGroup } from '../aws/logs.ts';
-import { CONTAINER, type Placement, PORTS } from '../sandbox/remote/placement.ts';
-import { acknowledge } from './acknowledge.ts';
-import { built } from './built.ts';
+import { logGroup } from '../../aws/logs.ts';
+import { CONTAINER, type Placement, PORTS } from '../../sandbox/remote/placement.ts';
+import { acknowledge } from '../acknowledge.ts';
+import { built } from '../built.ts';
 import type { TaskPlatform } from './platform.ts';
 import type { Reviewer } from './reviewer.ts';
 

@@ -3,14 +3,14 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
-import type { AppKey } from '../github/app.ts';
-import { connectApp } from './connect.ts';
-import { type Deployment, SetupError } from './deployment.ts';
+import type { AppKey } from '../../github/app.ts';
+import { connectApp } from '../app/connect.ts';
+import type { Registration } from '../app/registration.ts';
+import { type Deployment, SetupError } from '../deployment.ts';
+import { storeModelKey } from '../model-key.ts';
+import { FEATURES } from '../needs.ts';
 import { Choices, manifestOf, redeemCode, registrationUrl } from './manifest.ts';
-import { storeModelKey } from './model-key.ts';
-import { FEATURES } from './needs.ts';
 import { choicesPage, manifestPage, problemPage } from './pages.ts';
-import type { Registration } from './registration.ts';
 
 const MAX_FORM_BYTES = 16_384;
 const HEADERS = {

@@ -1,7 +1,7 @@
 import { Platform } from 'aws-cdk-lib/aws-ecr-assets';
 import { CpuArchitecture, OperatingSystemFamily, type RuntimePlatform } from 'aws-cdk-lib/aws-ecs';
-import { DeploymentError } from '../pipeline/settings.ts';
-import type { AssayProps } from './props.ts';
+import { DeploymentError } from '../../pipeline/settings.ts';
+import type { AssayProps } from '../props.ts';
 
 export interface TaskPlatform {
   image: Platform;
