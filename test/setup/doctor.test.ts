@@ -136,7 +136,7 @@ describe('assay doctor', () => {
     expect(await complaints()).toEqual(
       matching(/^unknown Fargate quota: AWS failed to give the Fargate quota/, /^unknown Lambda quota/),
     );
-    await expect(findDeployment('Other')).rejects.toThrow(/stack Other in .*does not exist.*npx cdk deploy/);
+    await expect(findDeployment('Other')).rejects.toThrow(/stack Other in .*does not exist.*npx assay setup/);
   });
 
   it('finds nothing wrong once the schedule has had a lost delivery sent again', async () => {

@@ -79,3 +79,8 @@ export type RunTask = z.infer<typeof runTaskSchema>;
 const inCluster = z.object({ cluster: z.string().default('default') });
 export const describeTasksSchema = inCluster.extend({ tasks: strings.min(1).max(100) });
 export const stopTaskSchema = inCluster.extend({ task: z.string(), reason: z.string().optional() });
+export const listTasksSchema = inCluster.extend({
+  startedBy: z.string().optional(),
+  family: z.string().optional(),
+  desiredStatus: z.enum(['RUNNING', 'PENDING', 'STOPPED']).default('RUNNING'),
+});

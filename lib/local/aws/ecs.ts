@@ -2,6 +2,7 @@ import * as z from 'zod';
 import type { Account, Caller } from './account.ts';
 import {
   describeTasksSchema,
+  listTasksSchema,
   type RunTask,
   runTaskSchema,
   stopTaskSchema,
@@ -138,6 +139,17 @@ export function createEcs(account: Account, secrets: Secrets) {
       return act('DescribeTasks', arns, cluster, caller, () => ({
         tasks: arns.flatMap((one) => findTask(one)?.describe() ?? []),
         failures: arns.filter((one) => !findTask(one)).map((missing) => ({ arn: missing, reason: 'MISSING' })),
+      }));
+    },
+    ListTasks(input, caller) {
+      const { cluster, startedBy, family, desiredStatus } = parseInput(listTasksSchema, input, INVALID);
+      const { id, name } = findCluster(cluster);
+      return act('ListTasks', [arn('ecs', `container-instance/${name}/*`)], cluster, caller, () => ({
+        taskArns: tasks
+          .filter((task) => task.launch.cluster.id === id && task.desiredStatus === desiredStatus)
+          .filter(({ summary }) => startedBy === undefined || summary.startedBy === startedBy)
+          .filter(({ launch }) => family === undefined || launch.definition.name === family)
+          .map(({ summary }) => summary.arn),
       }));
     },
   };
