@@ -62,21 +62,18 @@ runs:
       shell: bash
       run: node "$GITHUB_ACTION_PATH/bin/build-action.mjs"
 
-    # Inputs reach the shell only as variables, so that none can be read as a command.
+    # A composite action must hand its inputs on itself. As variables, none can be read as a command.
     - name: Review
       id: review
       shell: bash
       env:
         ANTHROPIC_API_KEY: ${{ inputs.anthropic-api-key }}
         GITHUB_TOKEN: ${{ inputs.github-token }}
-        PULL_REQUEST: ${{ inputs.pull-request }}
-        FAIL_ON: ${{ inputs.fail-on }}
-        MAX_COST: ${{ inputs.max-cost }}
-        TIMEOUT: ${{ inputs.timeout }}
-        POST: ${{ inputs.post }}
-        MODEL: ${{ inputs.model }}
-        SANDBOX: ${{ inputs.sandbox }}
-      run: |
-        exec node "$GITHUB_ACTION_PATH/dist/cli/assay.mjs" action --post="$POST" --model="$MODEL" --sandbox="$SANDBOX" \
-          ${PULL_REQUEST:+"--pull-request=$PULL_REQUEST"} ${FAIL_ON:+"--fail-on=$FAIL_ON"} \
-          ${MAX_COST:+"--max-cost=$MAX_COST"} ${TIMEOUT:+"--timeout=$TIMEOUT"} 2>&1
+        INPUT_PULL_REQUEST: ${{ inputs.pull-request }}
+        INPUT_FAIL_ON: ${{ inputs.fail-on }}
+        INPUT_MAX_COST: ${{ inputs.max-cost }}
+        INPUT_TIMEOUT: ${{ inputs.timeout }}
+        INPUT_POST: ${{ inputs.post }}
+        INPUT_MODEL: ${{ inputs.model }}
+        INPUT_SANDBOX: ${{ inputs.sandbox }}
+      run: exec node "$GITHUB_ACTION_PATH/dist/cli/assay.mjs" action 2>&1

@@ -60,7 +60,7 @@ export function defineCommands(program: Command, finish: (status: number) => voi
     .option('--post <boolean>', '', trueOrFalse, true)
     .option('--sandbox <boolean>', '', trueOrFalse, false)
     .option('--model <boolean>', '', trueOrFalse, true)
-    .action(async (options) => finish(await (await import('./pull/action.ts')).runAction(options)));
+    .action(async (_, command) => finish(await (await import('./pull/action.ts')).runAction(command)));
 
   program
     .command('debt')

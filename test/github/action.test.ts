@@ -88,3 +88,9 @@ it('skips a draft, and fails in plain words without a key or when the model does
   expect(await runStep(world)).toMatchObject({ status: 3, summary: expect.stringContaining('[!WARNING]') });
   expect(world.pull.comments[0].body).toContain('[!WARNING]');
 });
+
+it('refuses a mistaken input before it reads anything', async () => {
+  const step = { env: {}, pull: { number: 1, author: 'author' } };
+  const { status, log } = await runStep(step, { inputs: { 'fail-on': 'majr', 'github-token': '' } });
+  expect([status, log]).toEqual([2, expect.stringMatching(/fail-on.*majr.*critical, major, minor, off/)]);
+});

@@ -13,6 +13,7 @@ const STEP = ACTION.runs.steps.find(({ id }) => id === 'review');
 export async function runStep({ env, pull }, { inputs = {}, name = 'pull_request', event, actor = pull.author } = {}) {
   const folder = scratchFolder();
   const [eventPath, output, summary] = ['event.json', 'output', 'summary'].map((file) => join(folder, file));
+  for (const file of [output, summary]) writeFileSync(file, '');
   writeFileSync(eventPath, JSON.stringify(event ?? { action: 'opened', pull_request: { number: pull.number } }));
   const given = { 'anthropic-api-key': env.ANTHROPIC_API_KEY, 'github-token': env.GITHUB_TOKEN, ...inputs };
   const input = (_, key) => given[key] ?? ACTION.inputs[key].default ?? '';

@@ -1,6 +1,8 @@
 import { mkdtemp, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { getInput } from '@actions/core';
+import type { Command } from 'commander';
 import { asStep, type Ending, failed, reviewed, unreviewed } from '../../action/ending.ts';
 import { Payload, readJobEvent } from '../../action/event.ts';
 import { TokenHost, WORD } from '../../action/host.ts';
@@ -24,7 +26,7 @@ import { configWith, thisMachine } from './review.ts';
 const NO_KEY =
   'No model ran, because this workflow has no ANTHROPIC_API_KEY. GitHub keeps secrets from the pull_request workflows of forks and of Dependabot.';
 
-export interface ActionOptions extends Pick<ReviewOptions, 'maxCost' | 'timeout' | 'model'> {
+interface ActionOptions extends Pick<ReviewOptions, 'maxCost' | 'timeout' | 'model'> {
   post?: boolean;
   sandbox?: boolean;
   pullRequest?: string;
@@ -97,12 +99,24 @@ async function act(options: ActionOptions): Promise<Ending> {
   return { ...reviewed(told, model === 'withheld' ? [NO_KEY, ...warnings] : warnings), exit: exitOf(check) };
 }
 
+/** Each input stands for the flag of its name, and is checked as that is. */
+function optionsOf(command: Command): ActionOptions {
+  const flags = command.options.flatMap((option) => {
+    const input = getInput(option.name().replaceAll('-', '_'));
+    return input ? `${option.long}=${input}` : [];
+  });
+  command.parseOptions(flags);
+  return command.opts<ActionOptions>();
+}
+
 /** The one step of `action.yml` that holds secrets. Returns the exit status. */
-export const runAction = (options: ActionOptions): Promise<number> =>
-  asStep(() =>
+export function runAction(command: Command): Promise<number> {
+  const options = optionsOf(command);
+  return asStep(() =>
     act(options).catch((error: unknown) =>
       isUsageError(error)
         ? { ...failed(messageOf(error)), exit: EXIT.usage }
         : { ...failed(`${messageOf(error)}\n\nRe-run the job for a review. ${wayOut(WORD)}`), exit: EXIT.incomplete },
     ),
   );
+}
