@@ -48,5 +48,7 @@ export interface ReviewHost {
   sandbox?: Promise<Sandbox>;
   /** Where the source of a locked dependency may be fetched, if the checkout has not installed it. */
   registries?: Registries;
+  /** The host runs the review again after an outage of the model, so a pass that would then be repeated waits. */
+  outlastsOutages?: boolean;
   onProgress?(progress: Progress): void;
 }

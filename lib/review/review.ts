@@ -40,6 +40,7 @@ export async function review(request: ReviewRequest, host: ReviewHost): Promise<
     previous,
     earlier: told,
     wallet: host.wallet,
+    outlastsOutages: host.outlastsOutages,
     onFound: (part) => emit({ type: 'found', part }),
   };
   const hearing: Hearing = { earlier, onJudged: (part) => emit({ type: 'judged', part }) };

@@ -253,3 +253,13 @@ test('a gate below minSeverity still sees its findings', async () => {
   });
   expect(tripsGate(report, 'major')).toBe(true);
 });
+
+test.each([
+  [true, ['file']],
+  [false, ['file', 'cross-file']],
+])('where the host outlasts outages is %s, a file pass that meets one leads to %j', async (outlastsOutages, paid) => {
+  const script = { file: () => ({ status: 429, retryAfter: 86_400 }) };
+  const { report, passes } = await reviewWith(await buggy(), script, { host: { outlastsOutages } });
+  expect([...new Set(passes)]).toEqual(paid);
+  expect(report.status).not.toBe('complete');
+});

@@ -56,6 +56,7 @@ export async function runTask(context: TaskContext, grant: Grant): Promise<void>
     wallet,
     signal,
     registries,
+    outlastsOutages: true,
     store: answerStore(bucket, brief.target),
     onProgress: recorder.onProgress,
   };

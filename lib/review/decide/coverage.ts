@@ -8,7 +8,7 @@ import type { Piece } from '../plan/pieces.ts';
 import type { Plan } from '../plan/plan.ts';
 import { atMost } from '../prompts/layout.ts';
 
-export const CUT_SHORT = 'The review ended before this step.';
+const CUT_SHORT = 'The review ended before this step.';
 
 const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 

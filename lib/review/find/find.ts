@@ -20,6 +20,7 @@ const LEFT_OVER_SHARE = 0.7;
 export interface Search {
   plan: Plan;
   wallet: Wallet;
+  outlastsOutages?: boolean;
   previous?: Report;
   /** The findings of earlier reviews that people have been told of. */
   earlier: Finding[];
@@ -29,7 +30,8 @@ export interface Search {
 
 const leftIn = ({ capUsd, spentUsd }: Wallet) => Math.max(0, capUsd - spentUsd);
 
-async function reviewWhole(using: Session, { plan, previous, earlier, onFound }: Search, found: Found, funds: Funds) {
+async function reviewWhole(using: Session, search: Search, found: Found, funds: Funds) {
+  const { plan, previous, earlier, onFound } = search;
   const { config, context } = using;
   const threads = config.conversation.answerThreads ? context.threads.filter(({ open }) => open) : [];
   const matters = plan.units.some(({ light }) => !light) || plan.files.some(({ status }) => status === 'renamed');
@@ -44,7 +46,12 @@ async function reviewWhole(using: Session, { plan, previous, earlier, onFound }:
     earlier,
     threads,
   };
-  const crossFile = needed ? await runCrossFilePass(using, subject, { ties: plan.ties, previous }, funds) : {};
+  const outage = search.outlastsOutages && found.units.find(({ failure }) => failure?.kind === 'unavailable');
+  let crossFile: Found['crossFile'] = {};
+  if (needed)
+    crossFile = outage
+      ? { failure: outage.failure }
+      : await runCrossFilePass(using, subject, { ties: plan.ties, previous }, funds);
   onFound({ crossFile });
   return { ...found, crossFile };
 }
