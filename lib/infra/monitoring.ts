@@ -68,7 +68,7 @@ export class Monitoring extends Construct {
     const alarms: Record<string, [Metric | MathExpression, number, string]> = {
       FailedRuns: [failedRuns, 1, 'A run failed or timed out. Its execution names the step.'],
       FailedCleanUp: [recover.metricErrors({ period: HOUR }), 3, 'A failed run could not say so on its pull request.'],
-      WebhookErrors: [webhookErrors, 3, 'Deliveries are failing. Run "npx assay doctor".'],
+      WebhookErrors: [webhookErrors, 3, 'Deliveries are failing. Run "assay doctor".'],
       LostDeliveries: [
         redeliver.metricErrors({ period: HOUR }),
         3,
@@ -79,7 +79,7 @@ export class Monitoring extends Construct {
         1,
         'A repository got no debt report. The log of the debt function names it.',
       ],
-      FailedReviews: [own('FailedReviews'), 1, 'A review failed. Its summary says why. Run "npx assay doctor".'],
+      FailedReviews: [own('FailedReviews'), 1, 'A review failed. Its summary says why. Run "assay doctor".'],
       IncompleteReviews: [own('IncompleteReviews'), 5, 'Reviews are ending incomplete. Their summaries say why.'],
       EmptyBudget: [own('EmptyBudgets'), 1, 'A budget is used up. Run "assay stats balances".'],
       SlowReviews: [

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkOutcome } from '../../lib/report/check-outcome.ts';
+import { checkFrom } from '../../lib/pull/facts.ts';
 import { htmlReport } from '../../lib/report/html.ts';
 import { inlineComment } from '../../lib/report/inline-comment.ts';
 import { markdownReport } from '../../lib/report/markdown.ts';
@@ -19,7 +19,7 @@ test.each([
   ['an inline comment', () => inlineComment(report.findings[0], undefined, secrets)],
   ['the summary', () => summaryComment(report, options)],
   ['progress', () => progressComment({ state: 'queued', head: HEAD, reason: text, previous: report }, options)],
-  ['the check run', () => checkOutcome(report, 'off', options).summary],
+  ['the check run', () => checkFrom({ head: HEAD, gate: 'off', review: report }, '/review', options).summary],
   ['Markdown', () => markdownReport(report, options)],
   ['text', () => textReport(report, options)],
   ['SARIF', () => sarifReport(report, '1.0.0', secrets)],

@@ -40,7 +40,7 @@ describe('assay doctor', () => {
     world.aws.putSecret('ModelSecret', 'generated');
     const { status, json } = await assay(['doctor', '--format', 'json']);
     expect(json().filter((result) => result.mend)).toMatchObject([
-      { check: 'GitHub App', status: 'fault', mend: 'Run "npx assay setup".' },
+      { check: 'GitHub App', status: 'fault', mend: 'Run "assay setup".' },
       { check: 'Model', status: 'fault', mend: expect.stringContaining('assay setup --model-key') },
     ]);
     expect(status).toBe(1);
@@ -136,7 +136,7 @@ describe('assay doctor', () => {
     expect(await complaints()).toEqual(
       matching(/^unknown Fargate quota: AWS failed to give the Fargate quota/, /^unknown Lambda quota/),
     );
-    await expect(findDeployment('Other')).rejects.toThrow(/stack Other in .*does not exist.*npx assay setup/);
+    await expect(findDeployment('Other')).rejects.toThrow(/stack Other in .*does not exist.*assay setup/);
   });
 
   it('finds nothing wrong once the schedule has had a lost delivery sent again', async () => {

@@ -45,7 +45,7 @@ export async function findDeployment(stack: string): Promise<Deployment & { outp
   const found = await readStack(stack);
   if (!found) {
     throw new UsageError(
-      `Could not read ${name}: it does not exist. Run "npx assay setup" first, or check --stack, AWS_REGION and AWS_PROFILE.`,
+      `Could not read ${name}: it does not exist. Run "assay setup" first, or check --stack, AWS_REGION and AWS_PROFILE.`,
     );
   }
   const outputs = Outputs.safeParse(found.outputs).data;

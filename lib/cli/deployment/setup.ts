@@ -105,6 +105,6 @@ export async function runSetup(options: SetupOptions): Promise<number> {
   say(`The App ${app.slug} delivers to ${deployment.name}, and its key is in Secrets Manager.`);
   say(`Choose its repositories at ${app.installUrl}`);
   if (deploying && (await untilInstalled(deployment, say))) return runDoctor({ stack });
-  say(`Then check everything with: npx assay doctor${stack === 'Assay' ? '' : ` --stack ${stack}`}`);
+  say(`Then check everything with: assay doctor${stack === 'Assay' ? '' : ` --stack ${stack}`}`);
   return EXIT.done;
 }

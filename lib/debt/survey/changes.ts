@@ -23,10 +23,9 @@ export interface Recent {
   changes: Map<string, Change[]>;
 }
 
-export const isBot = (author: string): boolean => BOT.test(author);
+const isBot = (author: string): boolean => BOT.test(author);
 
-export const isFix = (subject: string): boolean =>
-  FIX.test(subject) && !CONVENTIONAL.test(subject) && !COSMETIC.test(subject);
+const isFix = (subject: string): boolean => FIX.test(subject) && !CONVENTIONAL.test(subject) && !COSMETIC.test(subject);
 
 /** What people changed in the days up to this commit. Not up to today, so that a commit's report stays the same. */
 export async function recentChanges({ repo, id }: Snapshot, signal: AbortSignal): Promise<Recent> {

@@ -9,7 +9,7 @@ import { countBranches, type Tangle } from './branches.ts';
 import { RECENT_DAYS, type Recent } from './changes.ts';
 
 /** The hottest files are parsed and have their functions named. Parsing all would take many times as long. */
-export const EXPLAINED = 20;
+const EXPLAINED = 20;
 const FUNCTIONS_NAMED = 3;
 
 export type Measured = Pick<Hotspot, 'path' | 'lines' | 'complexity' | 'dependants'>;

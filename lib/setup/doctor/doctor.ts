@@ -30,7 +30,7 @@ async function checkApp(deployment: Deployment): Promise<Result[]> {
   let further: Promise<Result[]>[] = [];
   const identity = await run('GitHub App', async () => {
     const key = await deployment.readAppKey();
-    if (!key) return fault('No App is stored, so nothing on GitHub was checked.', 'Run "npx assay setup".');
+    if (!key) return fault('No App is stored, so nothing on GitHub was checked.', 'Run "assay setup".');
     const app = new GitHubApp(key, { apiUrl: deployment.githubApiUrl });
     const registration = await readRegistration(app).catch((error: unknown) => {
       if (!hasStatus(error, 401, 404)) throw error;
@@ -38,7 +38,7 @@ async function checkApp(deployment: Deployment): Promise<Result[]> {
     if (!registration) {
       return fault(
         `GitHub does not accept the stored key for App ${key.appId}, so nothing more was checked there.`,
-        `Check this machine's clock. Then generate a private key in the App's settings, and run: npx assay setup --app-id ${key.appId} --private-key FILE`,
+        `Check this machine's clock. Then generate a private key in the App's settings, and run: assay setup --app-id ${key.appId} --private-key FILE`,
       );
     }
     further = [

@@ -13,9 +13,7 @@ const ALLOW_FORMAT: Record<string, string> = {
 
 function mendOf({ kind }: Failure, { provider, needsKey }: Deployment['model']): string {
   if (kind === 'access') {
-    return needsKey
-      ? 'Store a key: npx assay setup --model-key FILE'
-      : 'Do as it says. The prop "model" has the settings.';
+    return needsKey ? 'Store a key: assay setup --model-key FILE' : 'Do as it says. The prop "model" has the settings.';
   }
   if (kind === 'spend-limit') {
     return `Add credit, or raise the limit, ${provider === 'anthropic' ? "in Anthropic's console" : 'at the provider'}.`;

@@ -10,7 +10,7 @@ import { fault, ok, type Verdict, warning } from './result.ts';
 const TIMEOUT_MS = 10_000;
 const DAY_MS = 86_400_000;
 const MOST_PAGES = 3;
-const SET_HOOK = 'Run "npx assay setup", which gives the App the address and the secret of this deployment.';
+const SET_HOOK = 'Run "assay setup", which gives the App the address and the secret of this deployment.';
 const READ_LOG = "Read the log of the stack's webhook function in CloudWatch.";
 
 /** A signed ping, which starts no run. */
@@ -29,7 +29,7 @@ export async function checkEndpoint({ webhookUrl, readSecret }: Deployment): Pro
 
 export async function checkHook({ webhookUrl }: Deployment, app: GitHubApp, { settingsUrl }: Registration) {
   const hook = await readHook(app);
-  if (!hook) return fault("The App's webhook is off.", `Tick "Active" at ${settingsUrl}, then run "npx assay setup".`);
+  if (!hook) return fault("The App's webhook is off.", `Tick "Active" at ${settingsUrl}, then run "assay setup".`);
   if (hook.url !== webhookUrl)
     return fault(`The App delivers to ${hook.url || 'no address'}, not to this deployment.`, SET_HOOK);
   return hook.secret

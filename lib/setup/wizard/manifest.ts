@@ -52,7 +52,7 @@ export async function redeemCode({ githubApiUrl }: Deployment, code: string): Pr
   const data: unknown = await response.json().catch(() => undefined);
   if (response.status === 404) {
     throw new SetupError(
-      "GitHub's code was used already, or is over an hour old. Generate a private key in the App's settings, then run: npx assay setup --app-id ID --private-key FILE",
+      "GitHub's code was used already, or is over an hour old. Generate a private key in the App's settings, then run: assay setup --app-id ID --private-key FILE",
     );
   }
   const created = Created.safeParse(data).data;
