@@ -13,7 +13,7 @@ import type { Candidate } from './candidate.ts';
 const ROOM_PER_DOLLAR = 50_000;
 const ROOM = { least: 12_000, most: 280_000 };
 const RELATED_ROOM = 12_000;
-const GUESSES = 8;
+const GUESSES = 5;
 const SHOWN_TEST_LINES = 30;
 
 export interface CrossFileSubject {
@@ -89,7 +89,7 @@ export function crossFilePrompt(subject: CrossFileSubject, room: number): string
   const { pieces, sameEdits, contracts, related, candidates, earlier, threads } = subject;
   const diffs = pieces.map(showPiece);
   const shown = fitting(diffs, room * 0.7);
-  const claims = [...candidates].map(([id, candidate]) => showPoint(id, candidate, candidate.evidence.slice(0, 3)));
+  const claims = [...candidates].map(([id, candidate]) => showPoint(id, candidate, candidate.evidence.slice(0, 5)));
   return sections(
     tag('diff', [
       ...shown,

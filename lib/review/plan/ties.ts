@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { isTest } from '../../repo/file-kinds.ts';
 import { changedText, type Piece } from './pieces.ts';
 
 const DECLARED =
@@ -48,6 +49,8 @@ export function tiesOf(pieces: Piece[]): Tie[] {
     ...[...groupBy(pieces, ({ file }) => [stemOf(file.path)]).values()].flatMap((same) => pairs(same, same)),
     ...[...using]
       .sort(([, a], [, b]) => a.length - b.length)
-      .flatMap(([name, users]) => pairs(users, declaring.get(name) ?? [], name)),
+      .flatMap(([name, users]) => pairs(users, declaring.get(name) ?? [], name))
+      // What a test declares is only a namesake of what the code uses.
+      .filter(({ from, to }) => isTest(from.file.path) || !isTest(to.file.path)),
   ];
 }

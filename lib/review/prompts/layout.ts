@@ -29,7 +29,8 @@ export const unnumbered = (text: string): string =>
 export const numbered = (lines: readonly string[], first = 1): string =>
   lines.map((text, index) => numberedLine(first + index, text)).join('\n');
 
-export const quoted = (text: string, most = 4000): string => clip(text.trim(), most).replace(/^/gm, '> ');
+export const quoted = (text: string, most = 4000): string =>
+  clip(text.trim().replaceAll('\r\n', '\n'), most).replace(/^/gm, '> ');
 
 /** A path or title on one line, whatever it holds. */
 export const inline = (text: string): string => (/[\p{Cc}\u2028\u2029]/u.test(text) ? JSON.stringify(text) : text);

@@ -20,16 +20,15 @@ const DEFINITION_LINES = { first: 100, namesake: 30 };
 const interestOf = (path: string) => (skipByName(path) ? 3 : isProse(path) ? 2 : isTest(path) ? 1 : 0);
 
 /** By file, source before tests and prose, so that a common name still shows its real callers. The rest are counted. */
-async function showMatches(matches: Match[], cut: boolean): Promise<string> {
+async function showMatches(matches: Match[], cut: boolean, most = MATCHES_SHOWN): Promise<string> {
   const byPath = new Map<string, Match[]>();
   for (const match of matches) pushTo(byPath, match.path, match);
-  const share =
-    matches.length <= MATCHES_SHOWN ? MATCHES_SHOWN : Math.max(LEAST_IN_A_FILE, MATCHES_SHOWN / byPath.size);
+  const share = matches.length <= most ? most : Math.max(LEAST_IN_A_FILE, most / byPath.size);
   const rows: string[] = [];
   const counts: string[] = [];
   let shown = 0;
   for (const [path, found] of [...byPath].sort(([a], [b]) => interestOf(a) - interestOf(b))) {
-    if (shown >= MATCHES_SHOWN) {
+    if (shown >= most) {
       counts.push(`${inline(path)}: ${found.length}`);
       continue;
     }
@@ -113,7 +112,9 @@ export function searchingTools(change: Change, access?: InstalledAccess): Tool[]
         ...(await Promise.all(bodies)),
         definitions.length === 0 && 'No definition was recognised. If there is one, it may be among these lines.',
         others.length > 0 && `Also defined in\n${await showMatches(others, false)}`,
-        uses.length > 0 ? `Used in\n${await showMatches(uses, cut)}` : 'No use by this name was found.',
+        uses.length > 0
+          ? `Used in\n${await showMatches(uses, cut, MATCHES_SHOWN / 2)}`
+          : 'No use by this name was found.',
       );
     },
   });
