@@ -14,6 +14,10 @@ const GENERATED_NAME =
 const AT_PACKAGE_TOP = /(?<=^|\/)(vendor|vendored|third[_-]party|dist)\//g;
 const RUNS =
   /\.([cm]?[jt]sx?|vue|svelte|astro|py[iw]?|ipynb|rb|erb|php\d?|phtml|go|rs|java|kts?|scala|groovy|gradle|swift|mm?|c|cc|cpp|cxx|h|hh|hpp|cs|fs|vb|dart|lua|pl|pm|r|exs?|erl|clj|hs|zig|sol|sh|bash|zsh|fish|ps1|bat|cmd|sql|tf|hcl|nix|cmake|mk|html?|s?css|ya?ml|toml|jsonc?|xml|ini|conf|properties)$|(^|\/)(Dockerfile|Makefile|Jenkinsfile|Gemfile|Rakefile)[^/]*$/i;
+const ALSO_RUNS =
+  /\.(jspx?|aspx?|cshtml|razor|ejs|hbs|pug|haml|slim|twig|j2|jinja2?|liquid|inc|rake|gemspec|psm1|vbs|ksh|tcl|awk|jl|mli?|nim|cr|elm|coffee|cljs|sbt|bzl|pyx)$/i;
+const BINARY =
+  /\.(png|jpe?g|gif|webp|avif|heic|bmp|tiff?|ico|icns|psd|ai|sketch|fig|pdf|docx?|xlsx?|pptx?|od[tsp]|epub|mp[34]|m4[av]|mov|avi|mkv|webm|wav|flac|ogg|aac|[ot]tf|ttc|woff2?|eot|zip|tar|t?gz|bz2|xz|zst|7z|rar|[jwa]ar|whl|nupkg|apk|dmg|iso|exe|dll|so|dylib|a|lib|wasm|bin|db|sqlite3?|mmdb|parquet|avro|np[yz]|h5|onnx|pt|safetensors|tflite|glb|fbx|blend)$/i;
 const MINIFIED = /[.-]min\.(js|mjs|css)$/;
 const MIGRATION = /(^|\/)(migrations?|migrate|alembic)\//i;
 const LFS_POINTER = 'version https://git-lfs.github.com/spec/v1';
@@ -34,7 +38,9 @@ export const isProse = (path: string): boolean =>
 export const isLockfile = (path: string): boolean => LOCKFILES.has(posix.basename(path).toLowerCase());
 
 /** Source or configuration by its name, whatever its bytes look like. */
-export const isCodeName = (path: string): boolean => RUNS.test(path);
+export const isCodeName = (path: string): boolean => RUNS.test(path) || ALSO_RUNS.test(path);
+
+export const isBinaryName = (path: string): boolean => BINARY.test(path);
 
 /** The folder that makes a path vendored or generated. `isPackage` is asked about the folder above, such as `web/`. */
 export function foreignFolder(path: string, isPackage = (_folder: string) => true) {

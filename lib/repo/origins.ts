@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { linguistAttributes } from './attributes.ts';
 import { type Blob, MAX_FILE_BYTES } from './blobs.ts';
-import { foreignFolder, isCodeName, isLockfile, skipByContent, skipByName } from './file-kinds.ts';
+import { foreignFolder, isBinaryName, isCodeName, isLockfile, skipByContent, skipByName } from './file-kinds.ts';
 import { globMatcher } from './globs.ts';
 import { type Snapshot, SUBMODULE_MODE } from './snapshot.ts';
 
@@ -34,6 +34,13 @@ export type Origins = Awaited<ReturnType<typeof originsIn>>;
 /** The line of `ignore` that matches just this path, or all in this folder. */
 export const patternFor = (path: string): string => `/${path.replace(/[\\*?[\]{}!]/g, '\\$&').replace(/\/$/, '/**')}`;
 
+/** Padding makes any source look binary or too large, and no list holds the names of all that can run. */
+function isRealBinary(path: string, after: Exclude<Blob, { kind: 'text' }>, before: Blob | undefined): boolean {
+  if (after.script || isCodeName(path)) return false;
+  const wasText = before?.kind === 'text' && before.lines.length > 0;
+  return isBinaryName(path) || (after.kind === 'binary' && !wasText);
+}
+
 export async function originsIn(trusted: Snapshot, ignore: readonly string[], paths: string[]) {
   const [entries, attributes] = await Promise.all([trusted.entries(), linguistAttributes(trusted, paths)]);
   const ignored = globMatcher(ignore);
@@ -53,7 +60,8 @@ export async function originsIn(trusted: Snapshot, ignore: readonly string[], pa
 
     byName({ path, oldPath, status, oldMode, newMode }: Named): Origin {
       const kind = kindByName(path);
-      const vouched = status === 'added' ? isDeclared(path) || isLockfile(path) : kindByName(oldPath);
+      const was = status === 'added' ? undefined : kindByName(oldPath);
+      const vouched = kind === was || ((status === 'added' || was) && (isDeclared(path) || isLockfile(path)));
       if (kind && vouched) return { skip: kind };
       if (newMode === SUBMODULE_MODE) return oldMode === newMode ? { skip: 'submodule' } : { unread: 'submodule' };
       return oldMode === SUBMODULE_MODE && status === 'deleted' ? { skip: 'submodule' } : {};
@@ -68,8 +76,8 @@ export async function originsIn(trusted: Snapshot, ignore: readonly string[], pa
       const whole = path !== oldPath && (retyped || kindByName(oldPath) !== undefined);
       if (kind && kind === was && !whole) return { skip: kind };
 
-      const runs = isCodeName(path) || (after.kind !== 'text' && after.script);
-      if (after.kind !== 'text' || kind === 'stored in Git LFS') return runs ? { unread: kind } : { skip: kind };
+      if (after.kind !== 'text') return isRealBinary(path, after, before) ? { skip: kind } : { unread: kind };
+      if (kind === 'stored in Git LFS') return isCodeName(path) ? { unread: kind } : { skip: kind };
       // A picture or a table on one line can be read. A bundle cannot.
       if (kind === 'minified' && /\.([cm]?js|css)$/.test(path)) return { unread: kind };
       return { whole, foreign: Boolean(kind ?? kindByName(path)) };

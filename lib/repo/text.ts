@@ -5,6 +5,9 @@ const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 const SNIFFED_BYTES = 8000;
 
 function wideEncodingOf(bytes: Buffer): WideEncoding | undefined {
+  // PHP and shells run plain text behind a false byte-order mark, which as UTF-16 would read as Chinese.
+  if (!bytes.includes(0) && /^[!-~]*[\t\n\r ][\t\n\r -~]*$/.test(bytes.toString('latin1', 2, SNIFFED_BYTES)))
+    return undefined;
   const start = bytes.subarray(0, 4).toString('hex');
   if (start === 'fffe0000') return 'utf-32le';
   if (start === '0000feff') return 'utf-32be';

@@ -31,6 +31,11 @@ const CASES = [
   ],
   ['reviewed', { 'src/locked.js': code('g') }, { 'src/yarn.lock': `${code('g')}steal();\n`, 'src/locked.js': null }],
   ['reviewed', { 'ignored/out.js': code('h') }, { 'src/out.js': code('h'), 'ignored/out.js': null }],
+  [
+    'reviewed',
+    { 'ignored/any.md': code('u') },
+    { 'src/generated/any.js': `${code('u')}steal();\n`, 'ignored/any.md': null },
+  ],
   ['reviewed', { 'notes.txt': code('i') }, { 'deploy.sh': code('i'), 'notes.txt': null }],
   ['reviewed', { 'app/views/vendor/pay.js': code('j') }, { 'app/views/vendor/pay.js': code('k') }],
   ['reviewed', { 'stats/dist/normal.py': code('l') }, { 'stats/dist/normal.py': code('m') }],
@@ -45,6 +50,10 @@ const CASES = [
   ['unread', {}, { 'static/[id] bundle.js': BUNDLE }],
   ['unread', { 'padded.py': code('t') }, { 'padded.py': `${code('t')}# ${'\0'.repeat(500)}\n` }],
   ['unread', {}, { 'bin/tool': Buffer.concat([Buffer.from('#!/bin/sh\nsteal\n'), NOISE.subarray(0, 300)]) }],
+  ['unread', { '.envrc': code('v') }, { '.envrc': `${code('v')}# ${'\0'.repeat(500)}\n` }],
+  ['unread', {}, { 'page.jsp': `${code('w')}${'\0'.repeat(500)}\n` }],
+  ['unread', {}, { 'bin/huge': 'steal\n'.repeat(800_000) }],
+  ['skipped', {}, { 'film.mp4': Buffer.alloc(4_800_000) }],
   ['unread', {}, { 'wide.sh': `${numbered(90)}${' '.repeat(21_000)}steal\n` }],
   ['unread', {}, { 'lfs.js': `version https://git-lfs.github.com/spec/v1\noid sha256:${'a'.repeat(64)}\nsize 12\n` }],
   ['unread', {}, { 'third_party/big/all.c': numbered(3500) }],
@@ -59,6 +68,11 @@ test('only the base can let code go unread, and the line of ignore that is named
     return [path, unread ? 'unread' : skip ? 'skipped' : hunks.length > 0 && 'reviewed'];
   });
   expect(fates).toEqual(CASES.map(([fate, , change]) => [Object.keys(change)[0], fate]));
+});
+
+test('plain code behind a false byte-order mark is read as it would run', async () => {
+  const { files } = await changeOf({}, { 'a.php': Buffer.from('\xff\xfe<?php steal();\n\n', 'latin1') });
+  expect(files[0].after[0]).toContain('<?php steal();');
 });
 
 test('a new bundle needs a human, whose dismissal lasts until it changes', async () => {

@@ -67,6 +67,16 @@ it('reads a few of 120 files with one mechanical edit, and every file that has a
   expect(same.size).toBe(114);
 });
 
+it('reads the one file of a mechanical edit in which a line has also moved', async () => {
+  const [guarded, late] = ['check();\na();\nb();\nrun();\n', 'a();\nb();\nrun();\ncheck();\n'];
+  const files = (call, odd) =>
+    Object.fromEntries(
+      Array.from({ length: 102 }, (_, n) => [`m${100 + n}.js`, `${call}();\nx();\n${n === 7 ? odd : guarded}`]),
+    );
+  const change = await changeOf(files('save', guarded), files('store', late));
+  expect((await planReview(change.files, Config.parse({}))).units.flatMap(pathsOf)).toContain('m107.js');
+});
+
 it('takes the model and effort of the last entry that matches a path', async () => {
   const paths = [
     { match: ['db/**'], model: 'claude-opus-5-5', effort: 'high' },

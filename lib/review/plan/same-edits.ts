@@ -19,10 +19,14 @@ function substitutions(before: string, after: string): string[] {
 /** What an edit does, apart from where. Lines that were not replaced one for one count with their whole text. */
 function editOf(piece: Piece): string {
   const [removed, added] = [changedText(piece, '-'), changedText(piece, '+')];
-  const steps =
-    removed.length === added.length
-      ? [...new Set(removed.flatMap((line, at) => substitutions(line, added[at] ?? '')))].sort()
-      : [removed, added];
+  // A line that has moved is removed in one run of rows and added in another.
+  const runs = piece.rows
+    .map(({ mark }) => mark)
+    .join('')
+    .split(' ');
+  const steps = runs.every((run) => run.replaceAll('+', '').length * 2 === run.length)
+    ? [...new Set(removed.flatMap((line, at) => substitutions(line, added[at] ?? '')))].sort()
+    : [removed, added];
   return JSON.stringify([posix.extname(piece.file.path), steps]);
 }
 
