@@ -16,7 +16,7 @@ function looksRandom(value: string): boolean {
 }
 
 /** A short prefix also stands inside words and base64. In an address it may follow an escape such as `%3D`. */
-const atStart = ({ source }: RegExp) => new RegExp(`(?<![A-Za-z0-9](?<!%[0-9A-F]{2}))(?:${source})`);
+const atStart = ({ source }: RegExp) => new RegExp(`(?<![A-Za-z0-9](?<!%[0-9A-Fa-f]{2}))(?:${source})`);
 
 const VENDORS: Record<string, RegExp> = {
   // An installation token is about 520 characters, with dots and dashes. In `highs_` or `roughs_` it is a word.
@@ -54,8 +54,8 @@ const VENDORS: Record<string, RegExp> = {
   'a Square token': /sq0(?:atp|csp)-[\w-]{22,}/,
   'a Shopify token': /shp(?:pa|ca|at|ss)_[A-Za-z0-9]{32,}/,
   'a Slack token': /xox[abeoprs](?:\.xox[bp])?-[\w-]{16,}|xapp-\d-[\w-]{16,}/,
-  'a Slack webhook': /(?:https:\/\/)?hooks\.slack\.com\/(?:services|workflows|triggers)\/[\w/]{20,}/,
-  'a Discord webhook': /discord(?:app)?\.com\/api\/webhooks\/\d+\/([\w-]{40,})/,
+  'a Slack webhook': /(?:https:\/\/)?hooks\.slack\.com\\{0,7}\/(?:services|workflows|triggers)[\w/\\]{20,400}\w/,
+  'a Discord webhook': /discord(?:app)?\.com[\\/]{1,8}api[\\/]{1,8}webhooks[\\/]{1,8}\d+[\\/]{1,8}([\w-]{40,})/,
   'a SendGrid API key': atStart(/SG\.[\w-]{20,24}\.[\w-]{39,}/),
   'a Brevo API key': /xkeysib-[\da-f]{64}-\w{16}/,
   'an npm token': atStart(/npm_[A-Za-z0-9]{36,}/),
@@ -79,7 +79,7 @@ const VENDORS: Record<string, RegExp> = {
 const SHAPES: Record<string, RegExp> = {
   'a Google API key': atStart(/AIza[\w-]{35,}/),
   'a Google client secret': /GOCSPX-[\w-]{24,}/,
-  'a JSON web token': /(?<![\w-](?<!%[0-9A-F]{2}))eyJ[\w-]{8,}\.e[wy][\w-]{8,}\.[\w-]{8,}/,
+  'a JSON web token': /(?<![\w-](?<!%[0-9A-Fa-f]{2}))eyJ[\w-]{8,}\.e[wy][\w-]{8,}\.[\w-]{8,}/,
   'a Stripe secret': atStart(/[sr]k_test_[A-Za-z0-9]{20,}|whsec_[A-Za-z0-9+/]{24,}=*/),
   'an API key': atStart(/sk-[A-Za-z0-9]{32,}/),
   'a Mapbox token': atStart(/sk\.eyJ[\w-]{20,}\.[\w-]{20,}/),
@@ -94,14 +94,39 @@ const SHAPES: Record<string, RegExp> = {
     /(?<![iu])gh[pousr]_[\w.-]{19,}[\w-]|(?:github_pat_|lin_api_|[sr]k_live_)\w{16,}|(?:sk-ant-|ATATT|\bsk-(?:proj|svcacct|admin)-)[\w=-]{20,}/,
 };
 
-/** From a setting's name to its value, in code, JSON, YAML, INI and a notebook's escaped strings. */
-const ASSIGNED = String.raw`["' \]]{0,4}(?::=|=>|[:=]|: ?str(?:ing)? ?=)[ \t]{0,40}["'\x60]?`;
+const QUOTE = String.raw`(?:[br@]?["'\x60]|&quot;)`;
+/** From a setting's name to its value: an assignment or a default; an argument or a macro; XML; a name and value pair. */
+const ASSIGNED = `(?:${[
+  String.raw`(?:\[\d{0,4})?["' \t\]]{0,40}(?:[:?]=|=>|[:=]|<-|(?:: ?&?(?:'static )?| )str(?:ing)?\?? ?=)[ \t]{0,40}${QUOTE}?`,
+  String.raw`(?: {0,7}["'],|["' \])]{0,9} (?:\|\||\?\?|or)|[ \t])[ \t]{0,40}${QUOTE}`,
+  String.raw`(?: {0,7}")?>(?=[^\s<]{1,2000}</)`,
+  ' {0,7}"(?: value=|, {0,8}"value {0,7}":) {0,8}"',
+].join('|')})`;
 const setting = (name: RegExp, value: RegExp) => new RegExp(`(?:${name.source})${ASSIGNED}(${value.source})`, 'i');
 /** `${NAME}`, `{name}`, `%s`, `<password>`, `****`, and what masking leaves. */
 const VARIABLE = /^(?:[$<[*]|%(?:[a-z(]|\w+%$)|@\w+@$|\(\()|\{.*\}|\$[({]/;
 const isLiteral = (value: string) => !VARIABLE.test(value);
 
+function encodesToken(value: string): boolean {
+  const text = Buffer.from(value, 'base64').toString('latin1');
+  return /^[\s!-~]+$/.test(text) && Object.values(VENDORS).some((pattern) => pattern.test(text));
+}
+
 const SETTINGS: Format[] = [
+  // As in a Kubernetes Secret.
+  {
+    name: 'a token in base64',
+    kind: 'token',
+    pattern: /(?<![A-Za-z0-9+/])\+?([A-Za-z0-9][A-Za-z0-9+/]{26,4000}=*)/,
+    accepts: encodesToken,
+  },
+  {
+    name: 'a secret key',
+    kind: 'password',
+    // Django's are drawn from punctuation too.
+    pattern: /SECRET_KEY ?= ?["']([\w!@#$%^&*()=+-]{40,200})["']/,
+    accepts: (value) => new Set(value).size >= 24,
+  },
   {
     name: 'an AWS secret key',
     kind: 'token',
@@ -135,9 +160,11 @@ const SETTINGS: Format[] = [
     accepts: isLiteral,
   },
   ...[
-    /\b(?:Bearer|Basic|[Tt]oken) ([\w+/~-][\w+/.~-]{18,}[\w+/~-]=*)/,
+    /\b(?:[Bb]earer|Basic|[Tt]oken) ([\w+/~-][\w+/.~-]{18,}[\w+/~-]=*)/,
     /[?&](?:sig|X-Amz-Signature|X-Amz-Security-Token)=([\w%+/-]{32,}=*)/,
     /https?:\/\/([\w-]{24,})@/,
+    /(?:--(?:password|secret|api-key) |:_authToken |\bENV \w{0,60}(?:TOKEN|SECRET|PASSWORD|_KEY) |\s(?:-u|--user) ["']?[\w.@-]{1,100}:)([\w+/~.-]{16,}=*)/,
+    /[A-Z](?<!PUB|PUBLIC|PUBLISHABLE|CACHE|GPG)_KEY=["']?([\w+/-]{24,}=*)(?![\w([.])/,
     setting(/passw(?:or)?d|passphrase|[_;]pwd|_pass/, /(?=[\w+/~!@#%^*-]{10})[\w+/~!@#%^*.-]{10,2000}=*(?![\w([.])/),
     setting(
       /secret|token|credentials?|(?:api|access|secret|private|auth|app|license|signing|encryption|master)[_-]?key|key_base/,

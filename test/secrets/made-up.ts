@@ -124,6 +124,18 @@ const SETTINGS = [
   ['https://acme.blob.core.windows.net/a?sp=r&sig=%', any(43)],
   ['https://%@git.acme.io/a.git', hex(40)],
   ['mavenPassword=%', any(18)],
+  ["define('DB_PASSWORD', '%');", any(24)],
+  ['#define API_KEY "%"', any(32)],
+  ['const API_KEY: &str = "%";', any(32)],
+  ['api_token          = "%"', any(32)],
+  ['process.env.API_KEY || "%"', any(32)],
+  ['<string name="api_key">%</string>', any(32)],
+  ['<add key="ApiKey" value="%" />', any(32)],
+  ['ENV API_TOKEN %', any(32)],
+  ['MAPS_KEY=%', any(32)],
+  ["SECRET_KEY = '%'", `${any(24)}#(!${any(24)}`],
+  ['  github: %', encoded(`ghp_${noise(36, 'base64')}`)],
+  [String.raw`"https:\/\/%"`, String.raw`hooks.slack.com\/services\/T${upper(8)}\/B${upper(8)}\/${any(24)}`],
   ['token = "%"', `cio${any(32)}`],
 ];
 
