@@ -73,6 +73,8 @@ export const Finding = z.object({
   reason: z.string(),
   /** The text of the range. */
   code: z.string(),
+  /** Digests of the lines around the range, which tell it from the same text elsewhere in its file. */
+  around: z.string().optional(),
   /** Whether the range lies in one hunk of the diff, where GitHub takes a comment. */
   inDiff: z.boolean(),
   /** For a person: what is open, and what would settle it. */

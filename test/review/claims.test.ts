@@ -64,6 +64,18 @@ test.each([
   expect(findings).toMatchObject([{ route: 'human' }]);
 });
 
+test('a deleted line is no disproof because another function has the same, unless that one is quoted', async () => {
+  const withTwin = (line) => ({ [BUG.path]: `${guarded(line)[BUG.path]}function top(values) {\n${GUARD}\n}\n` });
+  const change = await changeOf(withTwin(`${GUARD}\n`), withTwin(''));
+  const routes = [];
+  for (const side of ['before', 'after']) {
+    const evidence = [{ ...quoteOf(BUG.path, GUARD), line: change.files[0][side].indexOf(GUARD) + 1 }];
+    const script = { file: () => ({ findings: [claimOf(BUG)] }), verify: () => ({ verdict: 'refuted', evidence }) };
+    routes.push((await reviewWith(change, script)).findings[0].route);
+  }
+  expect(routes).toEqual(['human', 'drop']);
+});
+
 test('a finding is not fixed by a line that the change deleted', async () => {
   const { push } = branch(guarded(`${GUARD}\n`));
   const script = {

@@ -195,3 +195,45 @@ test('a finding no longer stands once the base has taken in its file', async () 
   git('branch', '--force', 'main', 'topic');
   expect((await push({ 'other.js': 'two();\n' })).findings).toMatchObject([{ id, route: 'drop', preExisting: true }]);
 });
+
+test('a claim that was merged into a finding is judged again when that finding is fixed', async () => {
+  const { push } = branch({ [BUG.path]: meanWith(BUG.fix) });
+  const other = { ...BUG, title: 'Not what its name says' };
+  const cross = { 'cross-file': () => ({ findings: [claimOf(other)] }) };
+  const first = await push(
+    { [BUG.path]: meanWith(BUG.code) },
+    { ...finding([BUG]), ...cross, verify: takingAllFor(BUG) },
+  );
+  expect(first.findings).toMatchObject([{ title: BUG.title }, { title: other.title, route: 'drop' }]);
+  const guard = 'assertTwoOrMore();';
+  const { findings } = await push(
+    { [BUG.path]: meanWith(BUG.code, `${guard}\n`) },
+    {
+      ...finding([other]),
+      recheck: () => ({ status: 'fixed', explanation: 'A guard prevents it.', evidence: [quoteOf(BUG.path, guard)] }),
+    },
+  );
+  expect(findings).toMatchObject([
+    { title: other.title, route: 'post' },
+    { title: BUG.title, state: 'fixed' },
+  ]);
+});
+
+test('a finding stays on its own line when a merge moves another with the same text to its old number', async () => {
+  const block = (name, last) => `${numbered(24).replaceAll('line', name)}${last}\n`;
+  const file = (top, last) => ({
+    'job.sh': top + block('pad', numbered(100)) + block('open', 'exit 0') + block('save', last),
+  });
+  const bug = { ...BUG, path: 'job.sh', code: 'exit 0' };
+  const at = (line) => ({
+    file: () => ({ findings: [{ ...claimOf(bug), line }] }),
+    verify: (asked) => ({ ...takingAllFor(bug)(asked), evidence: [{ ...quoteOf(bug.path, bug.code), line }] }),
+  });
+  const { push, git, commit } = branch(file('', 'exit $?'));
+  const [{ id }] = (await push(file('', bug.code), at(175))).findings;
+  git('switch', '--quiet', 'main');
+  commit(file(block('new', 'done'), 'exit $?'));
+  git('switch', '--quiet', 'topic');
+  git('merge', 'main');
+  expect((await push({}, at(200))).findings).toMatchObject([{ id, line: 200, inDiff: true, route: 'post' }]);
+});

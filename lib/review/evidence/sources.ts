@@ -1,6 +1,8 @@
 import type { Rule } from '../../config/rules.ts';
 import type { Evidence, Finding } from '../../findings/finding.ts';
 import type { Change } from '../../repo/change.ts';
+import type { ChangedFile } from '../../repo/changed-files.ts';
+import { changedLines } from '../../repo/hunks.ts';
 import { cellsOf } from '../../repo/notebook.ts';
 import { splitLines } from '../../repo/text.ts';
 import { isInstalledPath } from '../../sandbox/sandbox.ts';
@@ -46,6 +48,13 @@ export function evidenceOf({ path, source, lines, start, end }: Located): Eviden
 
 const isWrapped = ({ lines, start, end }: Located, quote: string) =>
   !squeeze(lines.slice(start - 1, end).join('')).startsWith(squeeze(quote));
+
+/** The quote points at lines that the change deleted, and was found only because other code has always had the same. */
+function isTwinOfDeleted(found: Found, old: Found | undefined, { hunks }: ChangedFile, near: number): boolean {
+  if (!old || Math.abs(old.start - near) >= Math.abs(found.start - near)) return false;
+  const { added, removed } = changedLines(hunks);
+  return removed.includes(old.start) && !added.includes(found.start);
+}
 
 type InstalledReader = { read(path: string): Promise<string | undefined> };
 
@@ -114,6 +123,7 @@ export class Sources {
     if (found?.source === 'head' && !found.whole && file && isWrapped(found, quote) && (await at('base'))?.whole)
       found = undefined;
     if (!anywhere) return found;
+    if (found?.source === 'head' && file && isTwinOfDeleted(found, await at('base'), file, line)) found = undefined;
     return (await at('rule')) ?? found ?? (isInstalledPath(named) ? at('dependency') : undefined);
   }
 

@@ -5,10 +5,11 @@ import { stillParses } from '../../repo/syntax/syntax-errors.ts';
 import { reindent, withinDiff } from '../evidence/anchor.ts';
 import { squeeze } from '../evidence/quotes.ts';
 import { cleanPath, distinctEvidence, evidenceOf, type Located, type Sources } from '../evidence/sources.ts';
+import { aroundOf } from '../evidence/twins.ts';
 import { isPlaceholder } from '../evidence/wording.ts';
 import { anchorQuote, type Claim } from './claim.ts';
 
-export type Place = Pick<Finding, 'path' | 'line' | 'startLine' | 'side' | 'code' | 'inDiff'>;
+export type Place = Pick<Finding, 'path' | 'line' | 'startLine' | 'side' | 'code' | 'around' | 'inDiff'>;
 
 /** A claim that code has placed in the commit, waiting for its verdict. */
 export interface Candidate
@@ -72,6 +73,7 @@ export function placeOf(change: Change, located: Located): { place: Place; narro
     startLine: start < end ? start : undefined,
     side,
     code: located.lines.slice(start - 1, end).join('\n'),
+    around: aroundOf({ lines: located.lines, start, end }),
     inDiff: shown !== undefined,
   };
   return { place, narrowed: start !== located.start || end !== located.end };

@@ -41,9 +41,10 @@ function joined(first: Candidate, second: Candidate): Candidate {
 /** Names a claim that an earlier finding stands for. The same words at a higher severity are news. */
 export const claimMark = (candidate: Candidate): string => `${refOf(candidate)}:${candidate.severity}`;
 
-function standsFor({ finding, located }: Earlier, candidate: Candidate): boolean {
+function standsFor({ finding, located, stale }: Earlier, candidate: Candidate): boolean {
   if (!located || candidate.rejected || finding.path !== candidate.path) return false;
-  const marks = finding.claims ?? [];
+  // The first is its own. The others were found to repeat it in code that has changed since, and may outlast its fix.
+  const marks = (finding.claims ?? []).slice(0, stale || finding.state === 'fixed' ? 1 : undefined);
   const isItself =
     areOnOneLine(finding, candidate) &&
     haveOneTitle(finding, candidate) &&
@@ -73,6 +74,7 @@ function asCandidate(finding: Finding): Candidate {
     startLine,
     side,
     code,
+    around: finding.around,
     inDiff,
     pass,
     severity,

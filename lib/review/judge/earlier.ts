@@ -5,6 +5,7 @@ import { stands } from '../../findings/standing.ts';
 import type { Change } from '../../repo/change.ts';
 import { rowsOf } from '../../repo/hunks.ts';
 import { evidenceOf, type Located, type Quote, quoteOf } from '../evidence/sources.ts';
+import { twinWithin } from '../evidence/twins.ts';
 import { placeOf } from '../find/candidate.ts';
 import { textOf } from '../prompts/diff-view.ts';
 import { unnumbered } from '../prompts/layout.ts';
@@ -67,15 +68,18 @@ async function bringForward(
     return undefined;
   }
   const { id, path, line, startLine, side, code } = reported;
-  const anchor = await follow(
+  const nearest = await follow(
     { path, line: startLine ?? line, quote: code, revision: side === 'LEFT' ? 'base' : 'head' },
     undefined,
   );
+  const anchor = nearest && twinWithin(nearest, reported.around);
+  const moved = anchor ? anchor.start - (startLine ?? line) : 0;
   const quotes = await Promise.all(
     reported.evidence.map(async (item) => {
       // This review may have no sandbox, and must not wait for one before it starts.
       if (item.source === 'dependency') return item;
-      const found = await follow(quoteOf(item), item.source);
+      const alongside = item.path === path && (item.source === 'base') === (side === 'LEFT');
+      const found = await follow({ ...quoteOf(item), line: item.line + (alongside ? moved : 0) }, item.source);
       return found && evidenceOf(found);
     }),
   );

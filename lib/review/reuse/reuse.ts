@@ -2,18 +2,19 @@ import * as z from 'zod';
 import { digest } from '../../findings/digest.ts';
 import { Read } from '../../findings/finding.ts';
 import type { PassRecord } from '../../findings/report.ts';
+import { aroundOf } from '../evidence/twins.ts';
 import type { AnswerStore } from '../host.ts';
 import { converse, type Pass, type RunPass, type Setting } from '../passes/converse.ts';
 import { unnumbered } from '../prompts/layout.ts';
 import type { ReadSets } from './reads.ts';
 
-/** `misquotes` counts its quotes that were not found. Version 1 had no read set, so it is never reused. */
+/** `places` names where each of its quotes was found, if anywhere. Version 1 had no read set, so it is never reused. */
 const Stored = z.object({
   version: z.literal(2),
   salt: z.string().optional(),
   answer: z.unknown(),
   reads: z.array(Read),
-  misquotes: z.number(),
+  places: z.string(),
 });
 type Stored = z.infer<typeof Stored>;
 
@@ -45,8 +46,10 @@ export function reusing(
 ): RunPass {
   const { store, salt } = memory;
   const storeDown = () => emit({ type: 'notice', text: STORE_DOWN });
-  const misquotesOf = async <T>(pass: Pass<T>, answer: T) =>
-    (await setting.sources.check(pass.quotes(answer))).missing.length;
+  async function placesOf<T>(pass: Pass<T>, answer: T): Promise<string> {
+    const located = await Promise.all(pass.quotes(answer).map((quote) => setting.sources.locate(quote, true)));
+    return digest(located.map((found) => found && aroundOf(found)));
+  }
 
   async function recall<T>(key: string, pass: Pass<T>, serves: (answer: T, stored: Stored) => Promise<boolean>) {
     const open = async (value: unknown) => {
@@ -66,8 +69,8 @@ export function reusing(
     // A shard has no sandbox, and its answers must still be found. Only a verdict is worth paying for again with one.
     const system = setting.systemOf(pass, name === 'verify');
     const key = digest(system, choice.model, choice.effort, memory.guidance, unnumbered(pass.subject ?? pass.prompt));
-    const serves = async (answer: T, { misquotes }: Stored) =>
-      pass.accepts?.(answer) !== false && (await misquotesOf(pass, answer)) === misquotes;
+    const serves = async (answer: T, { places }: Stored) =>
+      pass.accepts?.(answer) !== false && (await placesOf(pass, answer)) === places;
     // Passes reach the model in the order in which they were started, so the last ones go without if money runs out.
     const turn = Promise.all([recall(key, pass, serves), asked]);
     asked = turn.then(
@@ -102,7 +105,7 @@ export function reusing(
     }
     const answer = update && earlier ? update.merge(earlier.answer, ending.answer) : ending.answer;
     const reads = [...new Map(calls.map((read) => [JSON.stringify(read), read])).values()];
-    const stored: Stored = { version: 2, salt, answer, reads, misquotes: await misquotesOf(pass, answer) };
+    const stored: Stored = { version: 2, salt, answer, reads, places: await placesOf(pass, answer) };
     // Stored before anyone hears that the pass has ended, so that a task which dies then has not paid in vain.
     await store?.put(key, stored).catch(storeDown);
     emit({ type: 'answer-used', key, stored });
