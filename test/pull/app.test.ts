@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { useDeployment } from '../e2e/world.ts';
 import { CASES, play } from './cases.ts';
 import { keepsThePromise, SEQUENCES } from './sequences.ts';
+import { BUGGY, gated, openOn } from './stage.ts';
 
 const world = useDeployment();
 
@@ -35,4 +36,11 @@ test('Re-run on the check of an older commit does not let an outsider’s newer 
   await world.during(() => pull.push(tree.commit({ 'b.js': 'b();\n' })));
   expect((await world.during(() => pull.rerun(older))).tasks).toEqual([]);
   expect(host.checkAt(pull.repo, pull.head).passes).toBe(false);
+});
+
+test('a draft’s skip does not outlast it while GitHub fails to give the pull request', { tags: 'slow' }, async () => {
+  const { pull, act, check } = await openOn(host, gated(), BUGGY, { draft: true });
+  world.github.fault = ({ write, name }) => (!write && name === 'repository' ? 'expired-token' : undefined);
+  await act(pull.markReady());
+  expect(check()).toMatchObject({ passes: false, text: expect.stringContaining('/review override') });
 });

@@ -1,18 +1,18 @@
 import * as z from 'zod';
 import { ConfigError } from '../../config/load.ts';
 import { GitHubError } from '../../github/errors.ts';
-import { closeCheck } from '../../github/own-check.ts';
+import { closeCheck, setCheck } from '../../github/own-check.ts';
 import { type Pull, readPull } from '../../github/pull.ts';
 import { clearPendingReview } from '../../github/review.ts';
 import { lookUp } from '../../pull/commands/table.ts';
-import { readFacts } from '../../pull/facts.ts';
+import { checkFrom, readFacts } from '../../pull/facts.ts';
 import { failedGroupCheck } from '../../pull/merge-queue.ts';
 import { showCheck, showFailure } from '../../pull/show.ts';
 import { subjectOf } from '../../pull/state.ts';
-import type { Turn } from '../../store/pulls.ts';
+import { peekAtPull, type Turn } from '../../store/pulls.ts';
 import { setGroupCheck } from '../admission/merge-queue.ts';
 import { conclude, postFindings } from '../publish/conclude.ts';
-import { checkOf, hostOf } from '../publish/host.ts';
+import { checkOf, checkState, hostOf } from '../publish/host.ts';
 import { closeAccount } from '../spending/accounts.ts';
 import { combinedReport, tasksOf } from '../spending/tasks.ts';
 import { type Admitted, inTurn, type RunContext, runContext, type StepContext, StepInput } from '../step.ts';
@@ -91,6 +91,17 @@ async function reportUnadmitted(context: RunContext, { target, cause }: Trigger,
   });
 }
 
+/** Where not even the pull request can be read, an earlier check such as a draft's must not go on speaking for the head. */
+async function blockUnread({ github, table, settings }: RunContext, { target, cause }: Trigger): Promise<void> {
+  if (cause.kind !== 'change' || !cause.head) return;
+  const { head, action } = cause;
+  const { claim, finished, override } = await peekAtPull(table, target);
+  const retargeted = action === 'edited' || action === 'stacked';
+  if (!retargeted && [claim, finished, override].some((one) => one?.subject.startsWith(head))) return;
+  const check = checkFrom({ head, gate: 'unknown' }, settings.command);
+  await setCheck(github, checkOf({ ...target, head }, 'unreviewed'), checkState(check));
+}
+
 /** Cleans up after a run that did not reach its end, and says so on the pull request. */
 export async function recover(step: StepContext, input: Input): Promise<void> {
   const { run, trigger, status } = input;
@@ -98,5 +109,9 @@ export async function recover(step: StepContext, input: Input): Promise<void> {
   // In a turn, because Admit may still be at work for an execution that was stopped.
   const brief = await inTurn(bare, trigger.target, () => bare.files.brief.find());
   if (brief) await endRun({ ...bare, brief }, input);
-  if (status !== 'ABORTED' || !brief) await reportUnadmitted(bare, trigger, explain(input));
+  if (status === 'ABORTED' && brief) return;
+  await reportUnadmitted(bare, trigger, explain(input)).catch(async (error: unknown) => {
+    if (error instanceof GitHubError) await blockUnread(bare, trigger);
+    throw error;
+  });
 }
