@@ -6,15 +6,23 @@ import { nameOf, PULL, type PullRef, pullQuery, pullVariables } from './refs.ts'
 /** In milliseconds since 1970, by GitHub's clock, which shows whole seconds. */
 const Time = z.iso.datetime().transform(Date.parse);
 
-/** When the pull request last changed, and the id of its newest comment outside threads. Such ids only grow. */
+/**
+ * When the pull request last changed, and the id of its newest comment outside threads. Such ids only grow. `pushedAt`
+ * is the last push to any branch of the head's repository, if the token can see that.
+ */
 export async function readLatestActivity(github: GitHub, pull: PullRef) {
   const comments = at('nodes', nodesOf(at('fullDatabaseId', z.coerce.number())));
+  const Latest = z.object({ updatedAt: Time, headRepository: at('pushedAt', Time.nullish()), comments });
   const latest = await github.graphql(
-    pullQuery('updatedAt comments(last: 1) { nodes { fullDatabaseId } }'),
+    pullQuery('updatedAt headRepository { pushedAt } comments(last: 1) { nodes { fullDatabaseId } }'),
     pullVariables(pull),
-    { what: `read when ${nameOf(pull)} last changed`, answer: at(PULL, z.object({ updatedAt: Time, comments })) },
+    { what: `read when ${nameOf(pull)} last changed`, answer: at(PULL, Latest), partial: true },
   );
-  return { updatedAt: latest.updatedAt, lastComment: latest.comments[0] ?? 0 };
+  return {
+    updatedAt: latest.updatedAt,
+    pushedAt: latest.headRepository ?? undefined,
+    lastComment: latest.comments[0] ?? 0,
+  };
 }
 
 /** When a comment was written, and its id if it is outside threads. Undefined once it is deleted. */

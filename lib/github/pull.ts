@@ -112,10 +112,11 @@ export async function readPull(github: GitHub, ref: PullRef): Promise<Pull> {
   });
 }
 
-/** Whether a review of `pull` has been overtaken: by a push, by another base branch, or because it was closed or opened. */
+/** Whether a review of `pull` has been overtaken: by a push, by another base or trunk, or because it was closed or opened. */
 export async function hasMovedOn(github: GitHub, pull: Pull): Promise<boolean> {
   const now = await readPull(github, pull);
-  return now.head !== pull.head || now.baseBranch !== pull.baseBranch || now.state !== pull.state;
+  const retargeted = now.baseBranch !== pull.baseBranch || now.trunk?.branch !== pull.trunk?.branch;
+  return now.head !== pull.head || retargeted || now.state !== pull.state;
 }
 
 /** The other open pull requests with the same head. GitHub's own list for a commit leaves out those of forks. */

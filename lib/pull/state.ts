@@ -2,7 +2,8 @@ import * as z from 'zod';
 import type { Pull } from '../github/pull.ts';
 
 /** What a review is of. Two reviews of one subject say the same. */
-export const subjectOf = ({ head, baseBranch }: Pull): string => `${head} ${baseBranch}`;
+export const subjectOf = ({ head, baseBranch, trunk }: Pull): string =>
+  `${head} ${baseBranch}${trunk ? ` ${trunk.branch}` : ''}`;
 
 const Override = z.object({ subject: z.string(), by: z.string(), reason: z.string() });
 export type Override = z.infer<typeof Override>;
@@ -17,8 +18,10 @@ export const PullState = z.object({
   /** The reasons for which findings were dismissed by id. */
   dismissed: z.record(z.string(), z.string()).default({}),
   override: Override.optional(),
-  /** The head was there for any comment with a higher id than `lastComment`, or written from `since` on. */
-  sighting: z.object({ head: z.string(), lastComment: z.number(), since: z.number() }).optional(),
+  /** The subject was there for any comment with a higher id than `lastComment`, or written from `since` on. */
+  sighting: z
+    .object({ subject: z.string(), pushedAt: z.number().optional(), lastComment: z.number(), since: z.number() })
+    .optional(),
 });
 export type PullState = z.infer<typeof PullState>;
 

@@ -9,7 +9,7 @@ export interface Range {
   /** The merge base: the old side of the diff. */
   base: Snapshot;
   head: Snapshot;
-  /** The tip of the base branch, which the change's author does not control. Configuration and rules come from here. */
+  /** The tip of the base branch, or of a stack's trunk, which the change's author does not control. Configuration and rules come from here. */
   trusted: Snapshot;
   /** Null when `head` is the working tree. */
   headCommit: string | null;
@@ -26,7 +26,7 @@ export interface Change extends Range {
 /** With no `head` the working tree is taken, but for `ownFiles`, or the index if `staged`, and with no `base` the default branch. */
 export async function resolveRange(
   repo: Repository,
-  refs: { base?: string; head?: string; staged?: boolean },
+  refs: { base?: string; head?: string; staged?: boolean; trunk?: { tip: string } },
   ownFiles?: string[],
 ): Promise<Range> {
   const baseRef = refs.base ?? (await repo.defaultBranch());
@@ -36,11 +36,12 @@ export async function resolveRange(
     refs.head ? { id: tip, leftOut: [] } : refs.staged ? captureIndex(repo) : captureWorkingTree(repo, ownFiles),
   ]);
   const base = new Snapshot(repo, mergeBase);
+  const ruling = refs.trunk?.tip ?? baseTip;
   return {
     repo,
     base,
     head: new Snapshot(repo, head.id),
-    trusted: baseTip === mergeBase ? base : new Snapshot(repo, baseTip),
+    trusted: ruling === mergeBase ? base : new Snapshot(repo, ruling),
     headCommit: refs.head ? tip : null,
     tip,
     leftOut: head.leftOut,

@@ -20,6 +20,8 @@ export interface PullSource extends Remote {
   head: string;
   /** The tip of the base branch. */
   base: string;
+  /** Of a stack. */
+  trunk?: { tip: string };
 }
 
 /** Unlike a URL or an argument, the environment shows in no error message, process list or configuration file. */
@@ -66,14 +68,21 @@ async function fetchFilesOf(git: Git, commits: string[]): Promise<void> {
 }
 
 /**
- * Clones into the empty folder `dir`: the whole history of commits and trees, but the files only of the head, the base
- * and their merge base. Git fetches any other file when it is asked for it.
+ * Clones into the empty folder `dir`: the whole history of commits and trees, but the files only of the head, the base,
+ * their merge base and the trunk. Git fetches any other file when it is asked for it.
  */
 export async function clonePull(dir: string, source: PullSource, signal?: AbortSignal): Promise<Repository> {
   const git = gitIn(dir, source, signal);
   const { url, number, head, base } = source;
+  const trunk = source.trunk ? [source.trunk.tip] : [];
 
-  await fetchHistory(git, url, base, `+refs/pull/${number}/head:refs/heads/pull`);
+  await fetchHistory(
+    git,
+    url,
+    base,
+    `+refs/pull/${number}/head:refs/heads/pull`,
+    ...trunk.map((tip) => `+${tip}:refs/heads/trunk`),
+  );
   if ((await git(['rev-parse', 'refs/heads/pull'])).toString().trim() !== head) {
     // The ref can lag behind the API, or have moved on. Only the commit that was admitted may be reviewed.
     await git([...WITHOUT_BLOBS, 'origin', `+${head}:refs/heads/pull`]).catch((cause: unknown) => {
@@ -84,7 +93,7 @@ export async function clonePull(dir: string, source: PullSource, signal?: AbortS
 
   const repo = await Repository.open(dir, credentials(source));
   try {
-    await fetchFilesOf(git, [head, base, await repo.mergeBase(base, head)]);
+    await fetchFilesOf(git, [head, base, ...trunk, await repo.mergeBase(base, head)]);
     return repo;
   } catch (error) {
     await repo.close();

@@ -59,6 +59,7 @@ it('spends nothing on an outsider until a maintainer asks, and lets no gate pass
   expect(keyless).toMatchObject({ status: 3, summary: expect.stringContaining('No model ran') });
 
   const ask = async (login) => {
+    world.hub.advance(1);
     const { nodeId, body, reactions } = await pull.comment('/Review security', login);
     const event = {
       action: 'created',

@@ -54,7 +54,10 @@ const host = {
     const { deliveries } = host.github.webhooks;
     while (heard < deliveries.length) {
       const delivery = deliveries[heard++];
-      if (WORKFLOW.on[delivery.event]?.types.includes(delivery.action)) await runJob(delivery);
+      const { event, action, payload } = delivery;
+      // The job's `if`.
+      const wanted = event !== 'issue_comment' || payload.comment.body.includes('/review');
+      if (wanted && WORKFLOW.on[event]?.types.includes(action)) await runJob(delivery);
     }
   },
   checkAt: (repo, commit) => jobs.findLast((job) => job.repo === repo && job.commit === commit),

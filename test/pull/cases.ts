@@ -1,6 +1,6 @@
 /** What must hold on a pull request, whoever hosts Assay. The model's answers are scripted. */
 import { expect } from 'vitest';
-import { LAST, repliesOn, summaryOf } from '../e2e/world.ts';
+import { LAST, repliesOn, summaryOf, withFix } from '../e2e/world.ts';
 import { quoteOf } from '../support/model.ts';
 import { BUGGY, gated, OUTSIDER, openOn } from './stage.ts';
 
@@ -67,6 +67,27 @@ export const CASES = {
     expect(repliesOn(pull)).toEqual(Array(2).fill(expect.stringContaining('give the command again')));
   },
 
+  async 'nor does it cover a push in its own second, or a force-push back to a commit that Assay knows'(open, host) {
+    const { tree, pull, act, check, command } = await open(gated('triggers: { push: false }'), SOUND, OUTSIDER);
+    async function overrideBefore(commit) {
+      host.github.advance(5);
+      host.github.webhooks.hold();
+      const { createdAt } = await pull.comment('/review override I have read it.');
+      await pull.push(commit);
+      Object.assign(pull, { pushedAt: createdAt, updatedAt: createdAt });
+      await act(host.github.webhooks.release());
+      expect(check().passes).toBe(false);
+    }
+    const unseen = tree.commit(BUGGY);
+    await overrideBefore(unseen);
+    host.github.webhooks.hold();
+    await pull.push(tree.commit(withFix(LAST)));
+    await overrideBefore(unseen);
+    expect(repliesOn(pull)).toEqual(Array(2).fill(expect.stringContaining('give the command again')));
+    await command('/review override Now I have.');
+    expect(check()).toMatchObject(passing('Now I have.'));
+  },
+
   async 'a thread that is resolved after a fix elsewhere is a fix, and no lesson'(open, host) {
     const { tree, repo, pull, act, check, asked } = await open(gated(), BUGGY);
     const pad = 'export const pad = (items) => [...items, items.at(-1)];';
@@ -98,13 +119,20 @@ export const CASES = {
     expect(check(await act(pull.enqueue('refs/heads/elsewhere')))).toMatchObject(blocking('gh-readonly-queue'));
   },
 
-  async 'a stack is held to the configuration of its trunk'(open) {
+  async 'once in a stack, it is held to the configuration, rules and attributes of the trunk'(open) {
     async function before({ tree, repo }) {
-      await repo.push('lower', tree.commit({ '.github/assay.yml': 'gate: off\nignore: [src]\n' }));
-      return { head: tree.commit(BUGGY), baseBranch: 'lower', trunk: 'main' };
+      await repo.push('main', tree.commit({ 'AGENTS.md': 'The rule of the trunk.\n' }));
+      tree.git('reset', '--quiet', '--hard', 'HEAD~');
+      const lenient = { '.github/assay.yml': 'ignore: [src]\n', '.gitattributes': 'src/* linguist-generated\n' };
+      await repo.push('lower', tree.commit({ ...lenient, 'AGENTS.md': 'The rule of the author.\n' }));
+      return { head: tree.commit(BUGGY), baseBranch: 'lower' };
     }
-    const { check } = await open(gated('triggers: { branches: [main] }'), SOUND, { before });
+    const { pull, act, check, asked } = await open(gated('triggers: { branches: [main] }'), SOUND, { before });
+    expect(check().passes).toBe(true);
+    // No workflow hears of the stacking itself.
+    await act(pull.stack('main').then(() => pull.edit({ title: 'The upper one' })));
     expect(check()).toMatchObject(blocking(LAST.title));
+    expect([...new Set(JSON.stringify(asked()).match(/The rule of the \w+/g))]).toEqual(['The rule of the trunk']);
   },
 
   async 'after a change of base, a finding on a file that has left the diff no longer stands'(open) {

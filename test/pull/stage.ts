@@ -23,7 +23,10 @@ export async function openOn(host, base, changes, options = {}) {
     pull,
     act,
     push: (files) => act(pull.push(tree.commit(files))),
-    command: (text, by) => host.command(pull, text, by),
+    command(text, by) {
+      host.github.advance(1);
+      return host.command(pull, text, by);
+    },
     /** As branch protection sees it: whether it `passes`, and the `text` that people get. */
     check: (commit = pull.head) => host.checkAt(repo, commit),
     asked: () => host.anthropic.requests.slice(from).map(({ body }) => readRequest(body)),

@@ -41,6 +41,7 @@ function pullHandle(world: World, app: App, dir: string, pull: PullRecord): Pull
       }),
     markReady: (by = MAINTAINER) =>
       act(() => announce(world, Object.assign(pull, { draft: false }), 'ready_for_review', by)),
+    stack: (trunk) => act(() => announce(world, Object.assign(pull, { trunk }), 'stacked', pull.author)),
     comment: (body, by = MAINTAINER) => act(() => addComment(world, pull, body, by)),
     editComment: (comment, body, by = MAINTAINER) => act(() => editComment(world, pull, comment, body, by)),
     deleteComment: (comment, by = MAINTAINER) => act(() => deleteComment(world, pull, comment, by)),

@@ -102,6 +102,8 @@ export interface PullRecord extends Issue {
   base: string;
   branch: string;
   head: string;
+  /** When the repository of the head was last pushed to. Null for one that the caller cannot see. */
+  pushedAt: string | null;
   /** Pending ones included. */
   reviews: Review[];
   threads: Thread[];

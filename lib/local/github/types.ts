@@ -126,6 +126,8 @@ export interface Pull extends PullRecord {
   /** A revision in the repository's `dir`. It need not descend from the head: that is a force-push. */
   push(head: string, by?: string): Promise<void>;
   edit(changes: { title?: string; body?: string; baseBranch?: string }, by?: string): Promise<void>;
+  /** Adds it to a stack that goes into `trunk`. */
+  stack(trunk: string): Promise<void>;
   markReady(by?: string): Promise<void>;
   comment(body: string, by?: string): Promise<Post>;
   editComment(comment: Post, body: string, by?: string): Promise<void>;

@@ -26,7 +26,6 @@ export async function withRequest<Result>(
   use: (request: ReviewRequest) => Promise<Result>,
 ): Promise<Result> {
   const { pull, config, salt } = brief;
-  const { cloneUrl: url, number, base, head } = pull;
   const [context, previous] = await Promise.all([
     gatherContext(runFiles(bucket, run), brief),
     reportOf(bucket, brief.previous),
@@ -34,8 +33,8 @@ export async function withRequest<Result>(
   await using cleanup = new AsyncDisposableStack();
   const dir = await mkdtemp(join(tmpdir(), 'assay-clone-'));
   cleanup.defer(() => rm(dir, { recursive: true, force: true }));
-  const repo = await clonePull(dir, { url, token, number, base, head }, signal);
+  const repo = await clonePull(dir, { ...pull, url: pull.cloneUrl, token }, signal);
   cleanup.defer(() => repo.close());
-  const change = await loadChange(await resolveRange(repo, { base, head }), config.ignore);
+  const change = await loadChange(await resolveRange(repo, pull), config.ignore);
   return await use({ change, config, context, previous, salt });
 }

@@ -2,26 +2,33 @@
 import { readLatestActivity, readWritten } from '../../github/history.ts';
 import type { Cause } from '../cause.ts';
 import type { Admission } from '../host.ts';
+import { subjectOf } from '../state.ts';
 
 /** GitHub's times are whole seconds. */
 const TICK_MS = 1000;
 
 /** Notes a head when it is first met, with what tells later comments from earlier ones. */
 export async function sightHead(host: Admission, cause: Cause): Promise<void> {
-  const { github, pull, state } = host;
-  if (state.sighting?.head === pull.head) return;
-  const { updatedAt, lastComment } = await readLatestActivity(github, pull);
+  const { github, pull } = host;
+  const { sighting } = host.state;
+  const subject = subjectOf(pull);
+  const known = sighting?.subject === subject;
+  if (known && !pull.fork) return;
+  const { updatedAt, pushedAt, lastComment } = await readLatestActivity(github, pull);
+  // A fork that has been pushed to may have shown another commit, and gone back to this one.
+  if (known && sighting.pushedAt === pushedAt) return;
   const hint = cause.kind === 'change' ? cause : undefined;
-  const opened = !state.sighting && hint?.action === 'opened' && hint.head === pull.head;
-  // A push that is known to be recent may have come later in the same second as a comment.
-  const pushed = hint?.action === 'synchronize' || (state.sighting !== undefined && host.hearsEveryPush);
-  const since = opened ? 0 : updatedAt + (pushed ? TICK_MS : 0);
-  await host.save({ sighting: { head: pull.head, lastComment, since } });
+  const opened = !sighting && hint?.action === 'opened' && hint.head === pull.head;
+  const heard = hint?.action === 'synchronize' || (sighting !== undefined && !known && host.hearsEveryPush);
+  // A push that is not known to be older may have come later in the same second as a comment.
+  const older = !heard && pushedAt !== undefined && pushedAt < updatedAt;
+  const since = opened ? 0 : updatedAt + (older ? 0 : TICK_MS);
+  await host.save({ sighting: { subject, pushedAt, lastComment, since } });
 }
 
-/** Whether the head is known to have been there when the comment was written. */
+/** Whether the head and its base are known to have been there when the comment was written. */
 export async function couldSeeHead({ github, pull, state: { sighting } }: Admission, comment: string) {
   const written = await readWritten(github, comment);
-  if (!written || sighting?.head !== pull.head) return false;
+  if (!written || sighting?.subject !== subjectOf(pull)) return false;
   return (written.fullDatabaseId ?? 0) > sighting.lastComment || written.createdAt >= sighting.since;
 }

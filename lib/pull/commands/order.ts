@@ -3,7 +3,7 @@ import { answerReply } from '../../report/replies.ts';
 import { shortCommit } from '../../report/wording.ts';
 import { type Decision, nothing } from '../admission/decision.ts';
 import type { Admission } from '../host.ts';
-import { say } from '../show.ts';
+import { refresh, say } from '../show.ts';
 
 /** A command, from someone with write access. */
 export interface Order {
@@ -37,9 +37,12 @@ export async function tell(host: Admission, { id, thread }: Omit<Order, 'text'>,
 export const done = async (host: Admission, order: Order, text: string): Promise<Decision> =>
   host.afterword ? tell(host, order, `${text} ${host.afterword}`) : nothing(text);
 
-export const askAgain = (host: Admission, order: Order): Promise<Decision> =>
-  tell(
+export async function askAgain(host: Admission, order: Order): Promise<Decision> {
+  // Such a host keeps its sighting in the summary. Without one, it might have to ask each time.
+  if (!host.hearsEveryPush) await refresh(host);
+  return tell(
     host,
     order,
     `The head is now ${shortCommit(host.pull.head)}, which may have been pushed after this comment. Look at it, then give the command again.`,
   );
+}

@@ -86,7 +86,7 @@ export async function postAnswer(
   const withdrawn = answer.ok && answer.concedes && (await canWrite(github, pull, sender));
   const text = answer.ok ? answer : { body: `This could not be answered. ${answer.problem}` };
   const base = answer.ok ? answer.base : pull.base;
-  const links = { repoUrl: pull.repoUrl, base, head, rulesCommit: pull.base };
+  const links = { repoUrl: pull.repoUrl, base, head, rulesCommit: rulingBranch(pull).tip };
   const key = (withdrawn ? CONCEDED : ANSWERED) + question.comment;
   if (!said) await say(host, thread, answerReply(text, { key, links, secrets }));
   if (!withdrawn || !thread) return;

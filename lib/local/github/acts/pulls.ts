@@ -35,6 +35,7 @@ export async function openPull(world: World, repo: RepoRecord, options: PullOpti
     base,
     branch: options.branch ?? `change-${issue.number}`,
     head,
+    pushedAt: issue.createdAt,
     reviews: [],
     threads: [],
     requestedReviewers: [],
@@ -54,7 +55,7 @@ export async function pushToPull(world: World, pull: PullRecord, head: string, b
   const places = new Map<Thread, Thread['current']>();
   for (const thread of pull.threads) places.set(thread, await placeAtHead({ ...pull, ...moved }, thread));
   for (const [thread, place] of places) thread.current = place;
-  Object.assign(pull, moved);
+  Object.assign(pull, moved, { pushedAt: world.timestamp() });
   requestChecks(world, pull, by);
   if (pull.state === 'open') announce(world, pull, 'synchronize', by, { before, after: head });
 }

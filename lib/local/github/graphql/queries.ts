@@ -63,6 +63,7 @@ function pullView(scope: Scope, pull: PullRecord): View {
     isCrossRepository: pull.fork !== undefined,
     headRefOid: head,
     headRefName: pull.branch,
+    headRepository: pull.pushedAt && { pushedAt: pull.pushedAt },
     baseRefOid: pull.base,
     baseRefName: pull.baseBranch,
     baseRef: refView(repo, pull.baseBranch),
