@@ -17,8 +17,8 @@ export const CheckRun = z.object({
   status: z.string(),
   conclusion: Text,
   external_id: Text,
-  app: at('slug', Text),
-  output: z.object({ title: Text, summary: Text, annotations_count: z.number() }),
+  app: z.object({ id: z.number().optional(), slug: Text }).nullish().transform((app) => ({ id: app?.id, slug: app?.slug })),
+  output: z.object({ title: Text, summary: Text, text: Text, annotations_count: z.number() }),
 });
 export type CheckRun = z.infer<typeof CheckRun>;
 
@@ -59,15 +59,17 @@ async function annotationsOf(github: GitHub, { owner, repo }: RepoRef, { id, out
 
 type Commits = RepoRef & Pick<Pull, 'head' | 'base'>;
 
-async function failedCheckRuns(github: GitHub, pull: Commits): Promise<FailedCheck[]> {
-  const failed = (await failedRuns(github, pull, pull.head)).slice(0, MAX_FAILED_CHECKS);
+type Wanted = (name: string) => boolean;
+
+async function failedCheckRuns(github: GitHub, pull: Commits, wanted: Wanted): Promise<FailedCheck[]> {
+  const failed = (await failedRuns(github, pull, pull.head)).filter(({ name }) => wanted(name)).slice(0, MAX_FAILED_CHECKS);
   const onBase = failed.length > 0 ? await failedRuns(github, pull, pull.base) : [];
   return Promise.all(
     failed.map(async (run) => ({
       name: run.name,
-      summary: [run.output.title, run.output.summary].filter(Boolean).join('\n').slice(0, MAX_TEXT),
+      summary: [run.output.title, run.output.summary, run.output.text].filter(Boolean).join('\n').slice(0, MAX_TEXT),
       annotations: await annotationsOf(github, pull, run),
-      preExisting: onBase.some(({ name, app }) => name === run.name && app === run.app),
+      preExisting: onBase.some(({ name, app }) => name === run.name && app.slug === run.app.slug),
     })),
   );
 }
@@ -75,15 +77,17 @@ async function failedCheckRuns(github: GitHub, pull: Commits): Promise<FailedChe
 const Status = z.object({ context: z.string(), state: z.string(), description: Text });
 
 /** None without the permission Commit statuses read, which is optional. */
-async function failedStatuses(github: GitHub, { owner, repo, head, base }: Commits): Promise<FailedCheck[]> {
+export async function commitStatuses(github: GitHub, { owner, repo }: RepoRef, commit: string) {
   const call = { what: 'list the statuses of a commit', answer: at('statuses', z.array(Status)) };
-  const failedOn = async (commit: string) => {
-    const route = 'GET /repos/{owner}/{repo}/commits/{commit}/status';
-    const statuses = await github.restPages(route, { owner, repo, commit }, call).catch(unless(403));
-    return (statuses ?? []).filter(({ state }) => state === 'failure' || state === 'error');
-  };
-  const failed = await failedOn(head);
-  const onBase = failed.length > 0 ? await failedOn(base) : [];
+  const route = 'GET /repos/{owner}/{repo}/commits/{commit}/status';
+  return (await github.restPages(route, { owner, repo, commit }, call).catch(unless(403))) ?? [];
+}
+
+async function failedStatuses(github: GitHub, pull: Commits, wanted: Wanted): Promise<FailedCheck[]> {
+  const failedOn = async (commit: string) =>
+    (await commitStatuses(github, pull, commit)).filter(({ context, state }) => wanted(context) && (state === 'failure' || state === 'error'));
+  const failed = await failedOn(pull.head);
+  const onBase = failed.length > 0 ? await failedOn(pull.base) : [];
   return failed.map(({ context, description }) => ({
     name: context,
     summary: (description ?? '').slice(0, MAX_TEXT),
@@ -93,7 +97,7 @@ async function failedStatuses(github: GitHub, { owner, repo, head, base }: Commi
 }
 
 /** The checks and the statuses that have failed on the head so far, besides Assay's own. */
-export async function readFailedChecks(github: GitHub, pull: Commits): Promise<FailedCheck[]> {
-  const both = await Promise.all([failedCheckRuns(github, pull), failedStatuses(github, pull)]);
+export async function readFailedChecks(github: GitHub, pull: Commits, wanted: Wanted = () => true): Promise<FailedCheck[]> {
+  const both = await Promise.all([failedCheckRuns(github, pull, wanted), failedStatuses(github, pull, wanted)]);
   return both.flat().slice(0, MAX_FAILED_CHECKS);
 }

@@ -11,15 +11,16 @@ const Comment = z.object({ id: z.string(), url: z.string(), body: z.string(), au
 /** `editor` is whoever edited it last. Anyone with write access can. */
 export type Comment = z.infer<typeof Comment>;
 
-type Subject = PullRef & Pick<Pull, 'id'>;
+type Place = PullRef & { kind?: 'issue' };
+type Subject = Place & Pick<Pull, 'id'>;
 
-const COMMENTS = pullQuery(`comments(first: 100, after: $cursor) { nodes { ${FIELDS} } ${PAGE_INFO} }`);
+const COMMENTS = `comments(first: 100, after: $cursor) { nodes { ${FIELDS} } ${PAGE_INFO} }`;
 
 /** Our comments with a marker of this purpose, oldest first. */
-async function ownComments(github: GitHub, pull: PullRef, purpose: string): Promise<Comment[]> {
+async function ownComments(github: GitHub, pull: Place, purpose: string): Promise<Comment[]> {
   const me = await github.login();
   const call = { what: `read the comments of ${nameOf(pull)}`, answer: at(`${PULL}.comments`, pageOf(Comment)) };
-  const comments = await github.graphqlPages(COMMENTS, pullVariables(pull), call);
+  const comments = await github.graphqlPages(pullQuery(COMMENTS, pull.kind), pullVariables(pull), call);
   return comments.filter(({ author, body }) => author === me && readMarker(body, purpose) !== undefined);
 }
 
@@ -54,12 +55,14 @@ export async function writeSummary(github: GitHub, pull: Subject, body: string):
   }
 }
 
-/** Posts `body` on the pull request, unless a comment of ours has the same `reply` marker. Returns its address. */
+export const findReply = async (github: GitHub, place: Place, key: string): Promise<Comment | undefined> =>
+  (await ownComments(github, place, 'reply')).find(({ body }) => readMarker(body, 'reply') === key);
+
+/** Posts `body` on the pull request or the issue, unless a comment of ours has the same `reply` marker. Returns its address. */
 export async function commentOnce(github: GitHub, pull: Subject, body: string): Promise<string> {
   const key = readMarker(body, 'reply');
   if (key === undefined) throw new TypeError('A comment must start with a `reply` marker, or a retry would repeat it.');
-  const find = async () =>
-    (await ownComments(github, pull, 'reply')).find((one) => readMarker(one.body, 'reply') === key);
+  const find = () => findReply(github, pull, key);
   return ((await find()) ?? (await addComment(github, pull, body, find))).url;
 }
 
@@ -67,4 +70,9 @@ export async function commentOnce(github: GitHub, pull: Subject, body: string): 
 export async function react(github: GitHub, subjectId: string, content: 'EYES' | 'THUMBS_UP' | 'CONFUSED' | 'ROCKET') {
   const call = { what: 'react to a comment', answer: z.unknown(), repeatable: true };
   await github.graphql(mutation('addReaction'), { input: { subjectId, content } }, call).catch(unless(403, 404, 422));
+}
+
+export async function writeDescription(github: GitHub, pull: Subject, body: string): Promise<void> {
+  const call = { what: `edit the description of ${nameOf(pull)}`, answer: at('updatePullRequest', z.object({})), repeatable: true };
+  await github.graphql(mutation('updatePullRequest'), { input: { pullRequestId: pull.id, body } }, call);
 }

@@ -8,10 +8,13 @@ import { at, type GitHub } from './client.ts';
 import type { PullRef, RepoRef } from './refs.ts';
 
 const MAX_TITLE = 250;
+const RECENT_PAGES = 5;
 
 const Issue = z
   .object({
     number: z.number(),
+    node_id: z.string(),
+    labels: z.array(at('name', z.string())).default([]),
     html_url: z.string(),
     state: z.string(),
     title: z.string(),
@@ -19,8 +22,9 @@ const Issue = z
     user: at('login', z.string().optional()),
     pull_request: z.unknown().optional(),
   })
-  .transform(({ html_url, state, body, user, pull_request, ...rest }) => ({
+  .transform(({ node_id, html_url, state, body, user, pull_request, ...rest }) => ({
     ...rest,
+    id: node_id,
     url: html_url,
     open: state === 'open',
     body: body ?? '',
@@ -48,6 +52,27 @@ export async function ownIssues(github: GitHub, { owner, repo }: RepoRef, purpos
   return issues
     .filter(({ author, isPull, body }) => author === creator && !isPull && readMarker(body, purpose) !== undefined)
     .sort((a, b) => a.number - b.number);
+}
+
+export const readIssue = (github: GitHub, { owner, repo, number }: PullRef): Promise<Issue> =>
+  github.rest('GET /repos/{owner}/{repo}/issues/{number}', { owner, repo, number }, { what: `read issue ${number}`, answer: Issue });
+
+/** The issues among the latest 500 issues and pull requests, open or closed. */
+export async function recentIssues(github: GitHub, { owner, repo }: RepoRef): Promise<Issue[]> {
+  const call = { what: `list the issues of ${owner}/${repo}`, answer: z.array(Issue) };
+  const all: Issue[] = [];
+  for (let page = 1; page <= RECENT_PAGES && all.length === (page - 1) * 100; page++) {
+    all.push(...(await github.rest('GET /repos/{owner}/{repo}/issues', { owner, repo, state: 'all', per_page: 100, page }, call)));
+  }
+  return all.filter(({ isPull }) => !isPull);
+}
+
+export const readLabels = (github: GitHub, { owner, repo }: RepoRef): Promise<string[]> =>
+  github.restPages('GET /repos/{owner}/{repo}/labels', { owner, repo }, { what: 'list the labels', answer: z.array(at('name', z.string())) });
+
+export async function addLabels(github: GitHub, { owner, repo, number }: PullRef, labels: string[]): Promise<void> {
+  const call = { what: `label #${number}`, answer: z.unknown(), repeatable: true };
+  await github.rest('POST /repos/{owner}/{repo}/issues/{number}/labels', { owner, repo, number, labels }, call);
 }
 
 const fieldsOf = ({ title, body }: IssueText) => ({

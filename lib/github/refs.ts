@@ -24,10 +24,11 @@ export const pullVariables = ({ owner, repo, number }: PullRef) => ({ owner, rep
 /** Where the fields of a `pullQuery` are in its answer. */
 export const PULL = 'repository.pullRequest';
 
-export function pullQuery(fields: string): string {
+/** With `kind` it reads an issue, whose fields are then at the same place. */
+export function pullQuery(fields: string, kind: 'pullRequest' | 'issue' = 'pullRequest'): string {
   const cursor = fields.includes('$cursor') ? ', $cursor: String' : '';
   return `query($owner: String!, $repo: String!, $number: Int!${cursor}) {
-    repository(owner: $owner, name: $repo) { pullRequest(number: $number) { ${fields} } }
+    repository(owner: $owner, name: $repo) { pullRequest: ${kind}(number: $number) { ${fields} } }
   }`;
 }
 

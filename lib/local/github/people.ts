@@ -98,6 +98,7 @@ export async function addRepo(world: World, app: App, root: string, options: Rep
     defaultBranch,
     gitDir: join(root, `${entity.id}.git`),
     branches: {},
+    protection: {},
     collaborators: { [MAINTAINER]: 'admin', author: 'write', ...options.collaborators },
     teams: options.teams ?? [],
     labels: options.labels ?? [],

@@ -146,6 +146,19 @@ export interface CommitStatus {
   description?: string;
 }
 
+/** With `app`, only a check run of the App with that slug counts. */
+export interface RequiredCheck {
+  name: string;
+  app?: string;
+}
+
+export interface Protection {
+  ruleset?: RequiredCheck[];
+  classic?: RequiredCheck[];
+  /** It takes no commit but by a pull request. */
+  locked?: boolean;
+}
+
 export interface RepoRecord extends Entity {
   owner: string;
   name: string;
@@ -158,6 +171,8 @@ export interface RepoRecord extends Entity {
   gitDir: string;
   /** Commits, by branch. */
   branches: Record<string, string>;
+  /** By branch. */
+  protection: Record<string, Protection>;
   collaborators: Record<string, Role>;
   teams: string[];
   labels: string[];

@@ -104,6 +104,8 @@ export const suiteJson = (repo: RepoRecord, head: string) => ({
     .map((pull) => ({ id: pull.id, number: pull.number, head: { ref: pull.branch, sha: head } })),
 });
 
+export const appIdOf = (slug: string): number => accountJson(`${slug}[bot]`).id;
+
 export const checkRunJson = (run: CheckRun) => ({
   ...suiteJson(run.repo, run.head),
   id: run.id,
@@ -122,6 +124,6 @@ export const checkRunJson = (run: CheckRun) => ({
     text: run.text ?? null,
     annotations_count: run.annotations.length,
   },
-  app: { slug: run.app },
+  app: { id: appIdOf(run.app), slug: run.app },
   check_suite: suiteJson(run.repo, run.head),
 });

@@ -1,5 +1,6 @@
-import { demand } from '../access.ts';
-import { permissionOf } from '../acts/issues.ts';
+import { demand, sees } from '../access.ts';
+import { createCommit, type NewCommit } from '../acts/commits.ts';
+import { editIssue, permissionOf } from '../acts/issues.ts';
 import { addComment, checkBody, deleteComment, editComment, react } from '../acts/posts.ts';
 import {
   addReview,
@@ -13,7 +14,7 @@ import {
   submitReview,
 } from '../acts/reviews.ts';
 import { anchorProblem, forkPoint } from '../diff.ts';
-import { insist, Refusal } from '../errors.ts';
+import { found, insist, Refusal } from '../errors.ts';
 import { findNode, type Node, type Scope } from './nodes.ts';
 import {
   commentView,
@@ -27,6 +28,11 @@ import {
 import { nodeView } from './queries.ts';
 
 type Input<Names extends string> = Record<Names, string>;
+
+interface CommitInput extends Pick<NewCommit, 'expectedHeadOid' | 'message'> {
+  branch: Input<'repositoryNameWithOwner' | 'branchName'>;
+  fileChanges: Pick<NewCommit, 'additions'>;
+}
 
 /** An explicit null means the same as leaving the field out. */
 const draftOf = ({ path, body, line, side, startLine, startSide }: Draft): Draft => ({
@@ -124,6 +130,18 @@ export function mutations(scope: Scope): View {
     addPullRequestReviewThreadReply({ pullRequestReviewThreadId, body }: Input<'pullRequestReviewThreadId' | 'body'>) {
       const { issue, record } = writable(pullRequestReviewThreadId, 'PullRequestReviewThread');
       return { comment: reviewCommentView(scope, issue, record, reply(world, issue, record, body, by)) };
+    },
+    updatePullRequest({ pullRequestId, body }: Input<'pullRequestId' | 'body'>) {
+      const { repo, issue } = writable(pullRequestId, 'PullRequest');
+      demand(caller, repo, 'pull_requests', 'write');
+      editIssue(world, issue, { body }, by);
+    },
+    async createCommitOnBranch({ branch, expectedHeadOid, message, fileChanges: { additions } }: CommitInput) {
+      const [owner = '', name = ''] = branch.repositoryNameWithOwner.split('/');
+      const named = world.repo(owner, name);
+      const repo = found(named && sees(caller, named) ? named : undefined, 'Could not resolve to a Repository.');
+      const wanted = { branch: branch.branchName, expectedHeadOid, message, additions };
+      return { commit: { oid: await createCommit(world, repo, wanted, caller) } };
     },
     resolveReviewThread: resolving(true),
     unresolveReviewThread: resolving(false),

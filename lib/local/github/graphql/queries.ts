@@ -3,6 +3,7 @@ import { permissionOf } from '../acts/issues.ts';
 import { visibleTo } from '../acts/reviews.ts';
 import { filesBetween, forkPoint } from '../diff.ts';
 import { found } from '../errors.ts';
+import { gitText } from '../git-store.ts';
 import type { Issue, PullRecord, RepoRecord } from '../records.ts';
 import { findNode, type Node, type Scope, visibleComments } from './nodes.ts';
 import { commentView, postView, reviewCommentView, reviewView, threadView, userView, type View } from './post-views.ts';
@@ -10,10 +11,16 @@ import { commentView, postView, reviewCommentView, reviewView, threadView, userV
 const MAX_FILES = 3000;
 const CLOSING = /\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?):? +(?:([\w.-]+)\/([\w.-]+))?#(\d+)/gi;
 
+async function historyOf(repo: RepoRecord, tip = '') {
+  const log = await gitText(repo.gitDir, ['log', '--max-count=101', '--format=%H %B%x00', tip]);
+  return [...log.matchAll(/(\w+) ([^\0]*)\0/g)].map(([, oid, message = '']) => ({ oid, message: message.trimEnd() }));
+}
+
 function refView(repo: RepoRecord, qualifiedName: string) {
   const name = qualifiedName.replace(/^refs\/heads\//, '');
+  const oid = repo.branches[name];
   return Object.hasOwn(repo.branches, name)
-    ? { name, target: { __typename: 'Commit', oid: repo.branches[name] } }
+    ? { name, target: { __typename: 'Commit', oid, history: () => historyOf(repo, oid) } }
     : null;
 }
 

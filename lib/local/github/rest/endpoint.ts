@@ -3,11 +3,12 @@ import { type Endpoint, jsonBody } from '../endpoint.ts';
 import { Refusal, Unmodelled } from '../errors.ts';
 import type { World } from '../world.ts';
 import { appRoutes } from './apps.ts';
+import { branchRoutes } from './branches.ts';
 import { checkRoutes } from './checks.ts';
 import { issueRoutes } from './issues.ts';
 import { repoRoutes } from './repos.ts';
 
-const ROUTES = Object.entries({ ...appRoutes, ...checkRoutes, ...issueRoutes, ...repoRoutes }).map(([name, handle]) => {
+const ROUTES = Object.entries({ ...appRoutes, ...branchRoutes, ...checkRoutes, ...issueRoutes, ...repoRoutes }).map(([name, handle]) => {
   const pattern = name.replace(/\{(\+?)(\w+)\}/g, (_, slashes, part) => `(?<${part}>${slashes ? '.*' : '[^/]+'})`);
   return { name, handle, pattern: new RegExp(`^${pattern}$`) };
 });

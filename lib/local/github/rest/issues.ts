@@ -31,6 +31,8 @@ export const issueRoutes: Routes = {
       .sort((one, other) => other.number - one.number);
     return paged(context, issues.map(issueJson));
   },
+  'GET /repos/{owner}/{repo}/labels': (context) => paged(context, repoOf(context, 'issues').labels.map(labelJson)),
+  'GET /repos/{owner}/{repo}/issues/{issue_number}': (context) => jsonReply(200, issueJson(issueOf(context, 'read'))),
   'POST /repos/{owner}/{repo}/issues'(context) {
     const { world, caller } = context;
     const repo = repoOf(context, 'issues', 'comment');
