@@ -23,7 +23,7 @@ const externalId = ({ number, run }: CheckRef): string => `${number}:${run}`;
 async function ownChecks(github: GitHub, ref: CheckRef): Promise<CheckRun[]> {
   const me = await github.login();
   const runs = await checkRuns(github, ref, ref.head, { check_name: CHECK_NAME, filter: 'all' });
-  return runs.filter(({ app }) => `${app}[bot]` === me).sort((a, b) => b.id - a.id);
+  return runs.filter(({ app }) => `${app.slug}[bot]` === me).sort((a, b) => b.id - a.id);
 }
 
 const isOf = (ref: CheckRef) => (check: CheckRun) => check.external_id === externalId(ref);
