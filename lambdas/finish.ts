@@ -1,5 +1,4 @@
-import { StepInput } from '../lib/pipeline/step.ts';
-import { finish } from '../lib/pipeline/steps/finish.ts';
+import { FinishInput, finish } from '../lib/pipeline/steps/finish.ts';
 import { stepHandler } from './shared/step.ts';
 
-export const handler = stepHandler(StepInput, finish);
+export const handler = stepHandler(FinishInput, finish);

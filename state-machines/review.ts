@@ -24,14 +24,16 @@ const NO_MONEY = { errors: Object.values(BUDGET_ERRORS), ...keepAt('$.failure') 
 /**
  *   Settle -> Admit -> Turn? -> Context -> Size? -usual-------------> Review -> Aggregate -> Route -> Finish
  *                      |  ^ |                `---large-> Shards ------^  ^---- Queued <-'
- *                  Waitlist `-> Answer -> Respond                       any failure -> Recover
+ *                  Waitlist `-> Answer -> Respond -> Committed? <-> Watch       any failure -> Recover
  *
+ * Answer is the one task of a question, a fix or the triage of an issue. Watch looks at the required checks of a fix.
  * The state holds ids and counters. All else is in the bucket, under the run's id, which is the execution's name.
  */
 function define(scope: Construct, { call, task, eagerTask }: StateBuilders): IChainable {
   const trigger = field('$$.Execution.Input');
+  const machine = field('$$.StateMachine.Id');
   const settle = new Wait(scope, 'Settle', { time: WaitTime.secondsPath('$.settleSeconds') });
-  const admit = call('Admit', 'admit', { trigger, machine: field('$$.StateMachine.Id') }, keepAt('$'));
+  const admit = call('Admit', 'admit', { trigger, machine }, keepAt('$'));
 
   const context = new Parallel(scope, 'Context', keepAt(JsonPath.DISCARD))
     .branch(call('Threads', 'context', { part: 'threads' }))
@@ -60,9 +62,16 @@ function define(scope: Construct, { call, task, eagerTask }: StateBuilders): ICh
   const grant = call('Grant', 'grant', {}, keepAt('$.grant')).addCatch(aggregate, NO_MONEY);
   const review = task('Review').addCatch(aggregate, keepAt('$.failure'));
   const queued = new Wait(scope, 'Queued', { time: WaitTime.secondsPath('$.queue.seconds') });
-  const publish = call('Route', 'route').next(call('Finish', 'finish'));
+  const publish = call('Route', 'route').next(call('Finish', 'finish', { machine }));
 
-  const respond = call('Respond', 'respond', { failure: field('$.failure') });
+  const respond = call('Respond', 'respond', { failure: field('$.failure') }, keepAt('$'));
+  const awaitChecks = new Wait(scope, 'Wait for CI', { time: WaitTime.secondsPath('$.watch.seconds') });
+  const watch = call('Watch', 'watch', { watch: field('$.watch'), machine }, keepAt('$'));
+  const committed = new Choice(scope, 'Committed?');
+  committed
+    .when(Condition.isPresent('$.watch'), awaitChecks.next(watch).next(committed))
+    .otherwise(new Succeed(scope, 'Answered'));
+  respond.next(committed);
   const answer = call('Grant answer', 'grant', {}, keepAt('$.grant'))
     .addCatch(respond, NO_MONEY)
     .next(eagerTask('Answer').addCatch(respond, keepAt(JsonPath.DISCARD)))

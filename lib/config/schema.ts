@@ -122,6 +122,7 @@ export const Config = z.strictObject({
     enabled: flag(false, 'Let Assay commit a fix to the branch of a pull request.'),
     maxFiles: count(10, 1, 100, 'The most files in one patch.'),
     maxLines: count(300, 1, 5000, 'The most added and removed lines in one patch.'),
+    waitMinutes: count(60, 1, 360, 'How long a deployment waits for the required checks of its commit.'),
     protect: list(Glob, 'Globs of files that no patch may edit, besides the built-in list.'),
     docs: list(DocsRule, 'Docs to keep in step with source files.'),
   }),

@@ -1,3 +1,4 @@
+import type { PatchedFile } from './result.ts';
 import { isUtf8 } from 'node:buffer';
 import * as z from 'zod';
 import type { Snapshot } from '../repo/snapshot.ts';
@@ -14,11 +15,6 @@ export const Edit = z.object({
 export type Edit = z.infer<typeof Edit>;
 
 /** A whole file as a patch leaves it, in UTF-8. */
-export interface PatchedFile {
-  path: string;
-  text: string;
-  executable: boolean;
-}
 
 /** Says why edits are not applied, in words for both the model and the author. */
 export class Refusal extends Error {

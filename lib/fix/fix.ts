@@ -1,5 +1,4 @@
 import type { Finding } from '../findings/finding.ts';
-import { stands } from '../findings/standing.ts';
 import { clip, oneLine } from '../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
 import { earlierFindings } from '../review/judge/earlier.ts';
@@ -9,7 +8,7 @@ import { Refusal } from './edits.ts';
 import { type EarlierTry, type FixAnswer, writeFix } from './fix-pass.ts';
 import { buildPatch } from './patch.ts';
 import { readPatch } from './read-patch.ts';
-import type { FixResult, FixWish } from './result.ts';
+import { type FixResult, type FixWish, isFixable } from './result.ts';
 import { runPatch, type Target } from './run-patch.ts';
 
 const TRIES = 2;
@@ -23,7 +22,7 @@ async function wanted(session: Session, { previous }: ReviewRequest, wish: FixWi
   const isWanted = (finding: Finding) =>
     wish.findings
       ? wish.findings.includes(finding.id)
-      : !wish.instruction && stands(finding) && finding.verdict === 'confirmed' && !finding.preExisting;
+      : !wish.instruction && isFixable(finding);
   const findings = previous?.findings.filter(isWanted).map((finding): Finding => ({ ...finding, route: 'post' })) ?? [];
   const earlier = await earlierFindings(session, previous && { ...previous, findings });
   return Promise.all(

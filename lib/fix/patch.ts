@@ -5,7 +5,8 @@ import { type Change, loadChange } from '../repo/change.ts';
 import { Snapshot } from '../repo/snapshot.ts';
 import { cleanPath } from '../review/evidence/sources.ts';
 import { checkPaths } from './allowed-paths.ts';
-import { applyEdits, type Edit, type PatchedFile, Refusal } from './edits.ts';
+import { applyEdits, type Edit, Refusal } from './edits.ts';
+import type { PatchedFile } from './result.ts';
 
 export interface Patch {
   files: PatchedFile[];

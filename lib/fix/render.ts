@@ -58,7 +58,7 @@ export function commitMessage(unredacted: FixResult, secrets?: readonly string[]
 }
 
 export interface FixCommentOptions {
-  /** The key of its `fix` marker, such as the request. */
+  /** The key of its `reply` marker, such as the request. */
   key: string;
   /** The host's own Markdown, in place of the headline: the commit, or what CI said. */
   lead?: string;
@@ -83,7 +83,7 @@ export function fixComment(unredacted: FixResult, { key, lead, showPatch, secret
   const title = result.status !== 'ready' ? 'The patch, which did not pass' : 'The patch';
   const caption = usable ? 'For `git apply`:' : 'It cannot be shown exactly here. `assay fix` prints a patch whole.';
   return assemble([
-    kept(marker('fix', key), lead ?? `**${HEADLINES[result.status]}**`, prose(result.explanation, 3000)),
+    kept(marker('reply', key), lead ?? `**${HEADLINES[result.status]}**`, prose(result.explanation, 3000)),
     list(findingLines(result), 4),
     { start: '**What was checked**', ...list(result.checks.map(checkLine), 5) },
     {

@@ -79,6 +79,7 @@ export class Assay extends Construct {
       alarmEmail: props.alarmEmail,
     }).topic;
     this.#letStopRuns(functions.admit);
+    this.#letStartRuns([functions.finish, functions.watch]);
     this.#addOutputs(settings, reviewer);
 
     const cleanUp = new CleanUpMachine(this, 'CleanUp', { functions, reviewer }).stateMachine;
@@ -120,6 +121,12 @@ export class Assay extends Construct {
       ReviewerRole: reviewer.placement.taskDefinition.taskRole.roleName,
     };
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(Stack.of(this), name, { value });
+  }
+
+  /** For the docs after a review, and for what follows the checks of a fix. It too needs a policy of its own. */
+  #letStartRuns(steps: IFunction[]): void {
+    const statement = new PolicyStatement({ actions: ['states:StartExecution'], resources: [this.stateMachine.stateMachineArn] });
+    new Policy(this, 'StartRuns', { statements: [statement], roles: steps.flatMap(({ role }) => role ?? []) });
   }
 
   /** A policy of its own: in the function's default one it would make the machine and the function wait for each other. */

@@ -60,6 +60,7 @@ const STEPS = {
   route: ['pull'],
   finish: ['pull', 'outcomes', ...ACCOUNT],
   respond: ['pull', 'outcomes', ...ACCOUNT],
+  watch: ['pull'],
   recover: ['pull', 'outcomes', ...ACCOUNT],
 } satisfies Record<StepName, (keyof typeof ITEMS)[]>;
 

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { Command } from './commands/parse.ts';
+import { FixOrder } from './fix/order.ts';
 
 export const Cause = z.discriminatedUnion('kind', [
   /** The pull request may need a review. Events come late and out of order, so nothing but this hint is kept. */
@@ -16,6 +17,11 @@ export const Cause = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('comment'), id: z.string(), inThread: z.boolean(), command: Command.optional() }),
   /** A merge queue waits for a check on `head`, the commit of the group whose branch is `ref`. */
   z.object({ kind: z.literal('queue'), head: z.string(), ref: z.string() }),
+  /** An issue was opened. */
+  z.object({ kind: z.literal('issue') }),
+  /** These two come from an earlier run: `head` has been reviewed, or a fix has failed its checks. */
+  z.object({ kind: z.literal('docs'), head: z.string() }),
+  z.object({ kind: z.literal('fix'), order: FixOrder }),
 ]);
 export type Cause = z.infer<typeof Cause>;
 export type ChangeCause = Extract<Cause, { kind: 'change' }>;

@@ -18,6 +18,8 @@ export const PullState = z.object({
   /** The reasons for which findings were dismissed by id. */
   dismissed: z.record(z.string(), z.string()).default({}),
   override: Override.optional(),
+  /** A commit of Assay's that has not passed its required checks. */
+  unchecked: z.string().optional(),
   /** The subject was there for any comment with a higher id than `lastComment`, or written from `since` on. */
   sighting: z
     .object({ subject: z.string(), pushedAt: z.number().optional(), lastComment: z.number(), since: z.number() })

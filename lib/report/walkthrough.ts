@@ -60,3 +60,6 @@ export function describedBody(
   const part = [START, text.replace(/^(?=<!-- assay:)/gm, ' '), END].join('\n\n');
   return MARKED.test(body) ? body.replace(MARKED, () => part) : `${body}${body && '\n\n'}${part}`;
 }
+
+/** A description without Assay's part, which a review must not take for the author's word. */
+export const authorsText = (body: string): string => (MARKED.test(body) ? body.replace(MARKED, '').trimEnd() : body);

@@ -4,10 +4,11 @@ import { capitalised } from '../report/wording.ts';
 export type Permissions = Record<string, string>;
 
 const BASIC_EVENTS = ['pull_request', 'issue_comment', 'pull_request_review_comment', 'check_run', 'check_suite'];
-export const EVENTS = [...BASIC_EVENTS, 'merge_group'];
+export const EVENTS = [...BASIC_EVENTS, 'merge_group', 'issues'];
 
-/** GitHub lets an App subscribe only to what it may read. */
-export const eventsFor = (permissions: Permissions): string[] => (permissions.merge_queues ? EVENTS : BASIC_EVENTS);
+/** GitHub lets an App subscribe only to what it may read, and a new issue is of no use to one that cannot answer it. */
+export const eventsFor = ({ merge_queues, issues }: Permissions): string[] =>
+  EVENTS.filter((event) => (event === 'issues' ? issues === 'write' : event !== 'merge_group' || merge_queues));
 
 export const BASIC_PERMISSIONS: Permissions = {
   checks: 'write',
@@ -23,16 +24,16 @@ export const FEATURES = [
   {
     permission: 'issues',
     level: 'write',
-    name: 'File follow-ups and debt reports as issues',
-    caveat: 'Without it, follow-ups stay in the summary comment.',
+    name: 'Triage issues, and file follow-ups and debt reports',
+    caveat: 'Without it, no issue is triaged, and follow-ups stay in the summary comment.',
     suggested: true,
   },
   {
     permission: 'contents',
     level: 'write',
-    name: 'Resolve a thread once its finding is fixed',
+    name: 'Commit fixes, and resolve a thread once its finding is fixed',
     caveat:
-      'GitHub ties this to the right to push, which Assay never uses. Without it, Assay replies that it is fixed.',
+      'This is the right to push, which Assay uses only where fix.enabled is set. Without it, Assay posts patches and leaves threads open.',
     suggested: false,
   },
   {
@@ -46,7 +47,7 @@ export const FEATURES = [
     permission: 'statuses',
     level: 'read',
     name: 'Read the results of CI outside GitHub',
-    caveat: 'Without it, a review knows only of failed check runs.',
+    caveat: 'Without it, a review knows only of failed check runs, and a fix cannot see a required status.',
     suggested: true,
   },
   {

@@ -7,6 +7,8 @@ import type { Table } from './table.ts';
 /** Less than this would buy too little of a review to be worth a task. */
 const LEAST_USD = 0.25;
 const ATTEMPTS = 5;
+/** Of each budget. Neither a night of reports nor a flood of issues may leave reviews without money. */
+export const LEFT_FOR_REVIEWS = 0.5;
 
 /** Who pays. Work that no person asked for has no `user`. */
 export interface Payer {

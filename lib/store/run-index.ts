@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import type { PullRef } from '../github/refs.ts';
-import type { Brief } from './runs.ts';
+import { type Brief, kindOf } from './runs.ts';
 import type { Table } from './table.ts';
 
 const KEEP_SECONDS = 400 * 86_400;
 
 const Entry = z.object({
   run: z.string(),
-  kind: z.enum(['review', 'answer']),
+  kind: z.enum(['review', 'answer', 'fix', 'triage']),
   head: z.string(),
   sender: z.string(),
   /** Milliseconds since 1970. */
@@ -22,8 +22,8 @@ const keyOf = ({ owner, repo, number }: PullRef, run = '') => ({
 });
 
 export async function indexRun(table: Table, run: string, brief: Brief): Promise<void> {
-  const { target, pull, question, sender, admittedAt } = brief;
-  const entry: RunEntry = { run, kind: question ? 'answer' : 'review', head: pull.head, sender, admittedAt };
+  const { target, pull, sender, admittedAt } = brief;
+  const entry: RunEntry = { run, kind: kindOf(brief), head: pull.head, sender, admittedAt };
   await table.put(keyOf(target, run), entry, { keepSeconds: KEEP_SECONDS });
 }
 

@@ -3,7 +3,10 @@ import { Config } from '../config/schema.ts';
 import { ReviewContext, Thread } from '../findings/context.ts';
 import { Evidence, Finding } from '../findings/finding.ts';
 import { PassRecord, Report } from '../findings/report.ts';
+import { FixResult } from '../fix/result.ts';
 import { Pull } from '../github/pull.ts';
+import { FixOrder } from '../pull/fix/order.ts';
+import { NewIssue, TriageResult } from '../triage/result.ts';
 import type { Bucket } from './bucket.ts';
 import { CHECKS_FILE, FOLDERS } from './layout.ts';
 
@@ -44,10 +47,15 @@ export const Brief = z.object({
   sandbox: z.enum(['allowed', 'withheld']).optional(),
   /** How many tasks share the per-file passes, if it is more than the one that makes the report. */
   shards: z.number().optional(),
-  /** With one, the run answers it and makes no review. */
+  /** With one of these three, the run makes no review. */
   question: Question.optional(),
+  fix: FixOrder.optional(),
+  triage: NewIssue.optional(),
 });
 export type Brief = z.infer<typeof Brief>;
+
+export const kindOf = ({ question, fix, triage }: Brief) =>
+  question ? 'answer' : fix ? 'fix' : triage ? 'triage' : 'review';
 
 export const CONTEXT_PARTS = ['threads', 'tickets', 'checks', 'lessons'] as const;
 export type ContextPart = (typeof CONTEXT_PARTS)[number];
@@ -75,6 +83,8 @@ const Result = z.object({
   passes: z.array(PassRecord),
   report: Report.optional(),
   answer: Answer.optional(),
+  fix: FixResult.optional(),
+  triage: TriageResult.optional(),
   /** A sentence on why it crashed. */
   crash: z.string().optional(),
 });

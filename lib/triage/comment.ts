@@ -5,9 +5,11 @@ import { marker } from '../report/markers.ts';
 import type { ReplyOptions } from '../report/replies.ts';
 import { codeSpan, phrase } from '../report/safe-markdown.ts';
 import { redactAll } from '../secrets/redact.ts';
-import type { Triage } from './triage.ts';
+import type { Triage } from './result.ts';
 
-/** The one comment on a new issue. Its marker is `triage`. */
+export const TRIAGE_KEY = 'triage';
+
+/** The one comment on a new issue. */
 export function triageComment(unredacted: Triage, { links, secrets }: Omit<ReplyOptions, 'key'> = {}): string {
   const { kind, priority, duplicates, explanation, evidence, missing } = redactAll(unredacted, secrets);
   const labels = [kind && `Kind: ${codeSpan(kind)}.`, priority && `Priority: ${codeSpan(priority)}.`].filter(Boolean);
@@ -15,7 +17,7 @@ export function triageComment(unredacted: Triage, { links, secrets }: Omit<Reply
     `- ${url ? link(`Issue ${number}`, url) : `#${number}`} (${phrase(title, 200)}): ${phrase(why)}`,
   ];
   return assemble([
-    kept(marker('triage'), ['A model has read this issue. It ran no code.', ...labels].join(' ')),
+    kept(marker('reply', TRIAGE_KEY), ['A model has read this issue. It ran no code.', ...labels].join(' ')),
     { start: '**Likely duplicates**', items: duplicates.map(duplicate) },
     {
       ...kept(explanation && `**Where to look:** ${phrase(explanation, 1000)}`, evidenceFold(evidence, links)),

@@ -1,5 +1,7 @@
 import * as z from 'zod';
 
+export const ISSUES_SHOWN = 30;
+
 export const IssueFacts = z.object({
   number: z.int().positive(),
   title: z.string(),

@@ -1,15 +1,14 @@
 import * as z from 'zod';
-import type { Evidence } from '../findings/finding.ts';
 import { distinctEvidence } from '../review/evidence/sources.ts';
 import { QuoteAnswer } from '../review/find/claim.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
 import { quoted, sections, tag } from '../review/prompts/layout.ts';
 import { openSession, toHost } from '../review/session.ts';
 import { redactAll } from '../secrets/redact.ts';
-import { type IssueFacts, similarIssues } from './similar.ts';
+import type { NewIssue, TriageResult } from './result.ts';
+import { ISSUES_SHOWN, type IssueFacts, similarIssues } from './similar.ts';
 
 const MAX_TOKENS = 6000;
-const ISSUES_SHOWN = 30;
 const MAX_LISTED = 3;
 
 const ModelAnswer = z.object({
@@ -20,25 +19,6 @@ const ModelAnswer = z.object({
   duplicates: z.array(z.object({ number: z.number(), why: z.string() })),
   missing: z.array(z.string()),
 });
-
-export interface NewIssue {
-  issue: IssueFacts;
-  /** The repository's other issues, open or closed. */
-  others: IssueFacts[];
-  /** The labels that the repository has. */
-  labels: string[];
-}
-
-export interface Triage {
-  /** Labels that exist and that the configuration allows, spelt as the repository does. */
-  kind?: string;
-  priority?: string;
-  duplicates: (Omit<IssueFacts, 'body'> & { why: string })[];
-  /** How `evidence` bears on the issue. */
-  explanation: string;
-  evidence: Evidence[];
-  missing: string[];
-}
 
 const among = (labels: string[], name: string | null) =>
   labels.find((label) => label.toLowerCase() === name?.trim().toLowerCase());
@@ -51,7 +31,7 @@ export async function triageIssue(
   request: ReviewRequest,
   host: ReviewHost,
   { issue, others, labels }: NewIssue,
-): Promise<({ ok: true } & Triage) | { ok: false; problem: string }> {
+): Promise<TriageResult> {
   const { triage, models } = request.config;
   const reading = { ...host, sandbox: undefined, dependencies: undefined, wallet: host.wallet.part(triage.maxCostUsd) };
   const session = await openSession(request, reading, toHost(host));

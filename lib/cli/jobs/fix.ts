@@ -2,7 +2,7 @@ import { Report } from '../../findings/report.ts';
 import { docsWish } from '../../fix/docs.ts';
 import { proposeFix } from '../../fix/fix.ts';
 import { fixText } from '../../fix/render.ts';
-import type { FixResult, FixWish } from '../../fix/result.ts';
+import { type FixResult, type FixWish, withoutPatch } from '../../fix/result.ts';
 import { loadChange, resolveRange } from '../../repo/change.ts';
 import type { Repository } from '../../repo/repository.ts';
 import { visible } from '../../report/plain-text.ts';
@@ -33,7 +33,6 @@ const STATUSES = {
   rejected: 1,
   incomplete: EXIT.incomplete,
 };
-const EMPTY = { findings: [], checks: [], notices: [] };
 
 /** With no report and no instruction, a review comes first, on the same budget. */
 async function fixWith(request: ReviewRequest, host: ReviewHost, wish: FixWish): Promise<FixResult> {
@@ -63,7 +62,7 @@ async function fixIn(repo: Repository, instruction: string | undefined, options:
       )
     : undefined;
   if (options.docs && !docs)
-    return { ...EMPTY, status: 'nothing-to-do', explanation: 'No rule under fix.docs applies to this change.' };
+    return withoutPatch('nothing-to-do', 'No rule under fix.docs applies to this change.');
   return withHost(config, { model: true }, async (host) => {
     const sandbox = options.runCode ? startLocalSandbox(change, config, host.signal) : undefined;
     sandbox?.ready.catch(() => {});

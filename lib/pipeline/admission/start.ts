@@ -6,22 +6,23 @@ import { termsOf } from '../../pull/admission/review.ts';
 import { subjectOf } from '../../pull/state.ts';
 import type { Shard } from '../../review/plan/units.ts';
 import { listOutcomes } from '../../store/outcomes.ts';
-import type { Brief } from '../../store/runs.ts';
+import { type Brief, kindOf } from '../../store/runs.ts';
 import { arrival, lookAtWaitlist, type Waiting } from '../capacity/waitlist.ts';
 import { learnedThreshold, RECENT_OUTCOMES } from '../learning/learning.ts';
 import { showWaiting } from '../publish/status.ts';
 import { openAccount } from '../spending/accounts.ts';
 import { shardsFor } from '../spending/tasks.ts';
+import type { RunContext } from '../step.ts';
 import { type Admitting, stopClaimant } from './host.ts';
 
-/** Where the state machine goes next. It keeps a run's wait for Fargate in the field `line`. */
+/** Where the state machine goes next. `answer` is for all work but a review. A run's wait for Fargate is kept in `line`. */
 export type Next =
   | { next: 'review'; shards: Shard[]; line: Waiting }
   | { next: 'answer'; line: Waiting }
   | { next: 'nothing'; why: string };
 
 /** A function runs on when its execution is stopped, and Recover may have been and gone. */
-const STOPPED = nothing('This run has been stopped.');
+export const STOPPED = nothing('This run has been stopped.');
 
 function briefOf({ target, sender, pull, turn }: Admitting, terms: Pick<Brief, 'config' | 'context'>): Brief {
   return { target, sender, admittedAt: Date.now(), pull, ...terms, previous: turn.state.previous };
@@ -42,14 +43,18 @@ async function sandboxPolicy({ github, pull, settings }: Admitting, config: Conf
 }
 
 /** Puts an admitted run on the waitlist, where it mostly starts at once. */
-async function enter(context: Admitting, brief: Brief): Promise<Next> {
-  const { table, settings, run, turn } = context;
+export async function joinWaitlist({ table, settings, run, measure }: RunContext, brief: Brief): Promise<Waiting> {
   const waiting = await lookAtWaitlist(table, settings, arrival(run, brief));
-  if (waiting.seconds > 0) context.measure('Waits', 1);
-  if (brief.question) return { next: 'answer', line: waiting };
+  if (waiting.seconds > 0) measure('Waits', 1);
+  return waiting;
+}
+
+async function enter(context: Admitting, brief: Brief): Promise<Next> {
+  const waiting = await joinWaitlist(context, brief);
+  if (kindOf(brief) !== 'review') return { next: 'answer', line: waiting };
   const { shards: count = 0 } = brief;
   const shards = Array.from({ length: count }, (_, index) => ({ index, count }));
-  const shown = await showWaiting({ ...context, brief }, turn, waiting);
+  const shown = await showWaiting({ ...context, brief }, context.turn, waiting);
   return { next: 'review', shards, line: { ...waiting, shown } };
 }
 
@@ -72,8 +77,13 @@ export async function start(context: Admitting, decision: Decision): Promise<Nex
   if (decision.next === 'nothing') return decision;
   if (await context.executions.hasEnded(context.run)) return STOPPED;
   if (decision.next === 'review') return startReview(context, decision.loaded, decision.wish);
-  const { loaded, requested, question } = decision;
-  const brief = { ...briefOf(context, termsOf(context.pull, loaded, requested)), question };
+  const requested = decision.next === 'fix' ? !decision.order.unasked : decision.requested;
+  const brief = briefOf(context, termsOf(context.pull, decision.loaded, requested));
+  if (decision.next === 'answer') brief.question = decision.question;
+  else {
+    brief.fix = decision.order;
+    brief.sandbox = await sandboxPolicy(context, brief.config, requested);
+  }
   await openAccount(context, brief);
   return enter(context, brief);
 }
@@ -82,6 +92,6 @@ export async function start(context: Admitting, decision: Decision): Promise<Nex
 export async function resume(context: Admitting): Promise<Next | undefined> {
   const { files, turn, run, executions } = context;
   const brief = await files.brief.find();
-  if (!brief || !(brief.question || turn.state.claim?.run === run)) return undefined;
+  if (!brief || (kindOf(brief) === 'review' && turn.state.claim?.run !== run)) return undefined;
   return (await executions.hasEnded(run)) ? STOPPED : enter(context, brief);
 }

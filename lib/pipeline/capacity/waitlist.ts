@@ -21,9 +21,9 @@ export const Waiting = z.object({
 });
 export type Waiting = z.infer<typeof Waiting>;
 
-export function arrival(run: string, { target, question, sandbox, shards = 0, admittedAt }: Brief): Waiting {
+export function arrival(run: string, { target, question, fix, sandbox, shards = 0, admittedAt }: Brief): Waiting {
   const vcpus = Math.max(shards, sandbox === 'allowed' ? 2 : 1);
-  const urgent = question !== undefined;
+  const urgent = question !== undefined || fix?.unasked === false;
   const place = { run, repositoryId: target.repositoryId, vcpus, urgent, arrivedAt: admittedAt, started: false };
   return { place, looks: 0, seconds: 0, shown: false };
 }
@@ -31,7 +31,7 @@ export function arrival(run: string, { target, question, sandbox, shards = 0, ad
 const vcpusOf = (places: Place[]): number => places.reduce((sum, { vcpus }) => sum + vcpus, 0);
 
 /**
- * The runs that wait, in the order in which they start. Answers are first. Then repositories take turns: the one with
+ * The runs that wait, in the order in which they start. Answers and fixes that were asked for are first. Then repositories take turns: the one with
  * the fewest runs at work, and among those the one that has gone longest without a start.
  */
 export function inOrder(waitlist: Place[]): Place[] {

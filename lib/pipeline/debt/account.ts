@@ -1,12 +1,10 @@
 import type { DebtReport } from '../../debt/report.ts';
-import { BudgetBusyError, BudgetEmptyError, budgetsOf } from '../../store/budgets.ts';
+import { BudgetBusyError, BudgetEmptyError, budgetsOf, LEFT_FOR_REVIEWS } from '../../store/budgets.ts';
 import { type DebtBrief, debtBrief, type Place } from '../../store/debt.ts';
 import { recordSpend } from '../../store/spend.ts';
 import type { StepContext } from '../step.ts';
 
 const HOLD_MS = 24 * 3_600_000;
-/** Of each budget. A night of reports must not leave the morning's reviews without money. */
-const LEFT_FOR_REVIEWS = 0.5;
 
 /**
  * Holds the money of one repository's report, and stores the brief, whose cap its tasks keep within. With no money to

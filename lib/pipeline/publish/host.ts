@@ -1,12 +1,12 @@
 import { writeSummary } from '../../github/comments.ts';
 import { type CheckRef, setCheck } from '../../github/own-check.ts';
-import type { Pull } from '../../github/pull.ts';
+import { type Pull, readPull } from '../../github/pull.ts';
 import { type Check, type PullHost, readConfig } from '../../pull/host.ts';
 import { subjectOf } from '../../pull/state.ts';
 import { peekAtPull, type StoredPull, type Turn } from '../../store/pulls.ts';
 import { type Brief, reportOf, runFiles } from '../../store/runs.ts';
 import { recordOutcomes } from '../learning/outcomes.ts';
-import type { RunContext } from '../step.ts';
+import { inTurn, type RunContext } from '../step.ts';
 
 export const checkOf = ({ owner, repo, number, head }: Omit<CheckRef, 'run'>, run: string): CheckRef => ({
   owner,
@@ -62,4 +62,10 @@ export function hostOf(context: RunContext, turn: Turn, { target, pull }: Pick<B
       await setCheck(github, checkOf(pull, reviewer ?? 'unreviewed'), checkState(check));
     },
   };
+}
+
+/** Takes a turn on the pull request as it is now, which may not be as the run's brief has it. */
+export function withPullNow<Result>(context: RunContext & { brief: Pick<Brief, 'target'> }, work: (host: PullHost) => Promise<Result>): Promise<Result> {
+  const { target } = context.brief;
+  return inTurn(context, target, async (turn) => work(hostOf(context, turn, { target, pull: await readPull(context.github, target) })));
 }

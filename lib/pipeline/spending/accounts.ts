@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { modelsOf } from '../../config/schema.ts';
 import { roundUsd, totalUsage } from '../../findings/usage.ts';
 import type { Scope } from '../../github/app.ts';
-import { BudgetEmptyError, budgetsOf } from '../../store/budgets.ts';
+import { BudgetEmptyError, budgetsOf, LEFT_FOR_REVIEWS } from '../../store/budgets.ts';
 import { type Assignment, storeGrant, withdrawGrants } from '../../store/grants.ts';
 import { indexRun } from '../../store/run-index.ts';
 import type { Brief } from '../../store/runs.ts';
@@ -32,11 +32,12 @@ export async function openAccount(context: RunContext, brief: Brief): Promise<Ad
 export async function reserveFor(context: Admitted, task: string, usd: number) {
   const { run, settings, brief } = context;
   if (settings.model.provider === 'none') return { usd };
-  const models = brief.question ? [brief.config.models.verify.model] : modelsOf(brief.config);
+  const { question, triage, config } = brief;
+  const models = question || triage ? [config.models[question ? 'verify' : 'file'].model] : modelsOf(config);
   const names = [...models, settings.fallbackModel].filter((name) => name !== undefined);
   const hold = { run, task, usd, until: Date.now() + longestWorkSeconds(settings) * 1000 };
   return budgets(context)
-    .reserve(hold, names)
+    .reserve(hold, names, triage ? LEFT_FOR_REVIEWS : 0)
     .catch((error: unknown) => {
       if (error instanceof BudgetEmptyError) context.measure('EmptyBudgets', 1);
       throw error;

@@ -3,6 +3,7 @@ import { readPull } from '../../github/pull.ts';
 import { admit as decide } from '../../pull/admission/admit.ts';
 import { nothing } from '../../pull/admission/decision.ts';
 import { admissionOf, handBackCheck } from '../admission/host.ts';
+import { startTriage } from '../admission/issue.ts';
 import { reportToQueue } from '../admission/merge-queue.ts';
 import { type Next, resume, start } from '../admission/start.ts';
 import { NOT_QUEUED } from '../capacity/setbacks.ts';
@@ -12,7 +13,9 @@ import { Trigger } from '../trigger.ts';
 
 export const AdmitInput = StepInput.extend({ trigger: Trigger, machine: z.string() });
 
-async function nextFor(bare: RunContext, { target, sender, cause }: Trigger, machine: string): Promise<Next> {
+async function nextFor(bare: RunContext, trigger: Trigger, machine: string): Promise<Next> {
+  const { target, sender, cause } = trigger;
+  if (cause.kind === 'issue') return startTriage(bare, trigger, machine);
   if (cause.kind === 'queue') {
     await reportToQueue(bare, target, cause);
     return nothing('The merge group has its check.');

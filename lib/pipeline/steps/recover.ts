@@ -12,12 +12,14 @@ import { subjectOf } from '../../pull/state.ts';
 import { peekAtPull, type Turn } from '../../store/pulls.ts';
 import { setGroupCheck } from '../admission/merge-queue.ts';
 import { conclude, postFindings } from '../publish/conclude.ts';
-import { checkOf, checkState, hostOf } from '../publish/host.ts';
+import { checkOf, checkState, hostOf, withPullNow } from '../publish/host.ts';
+import { kindOf } from '../../store/runs.ts';
+import { abandonFix } from '../../pull/fix/deliver.ts';
 import { closeAccount } from '../spending/accounts.ts';
 import { combinedReport, tasksOf } from '../spending/tasks.ts';
 import { type Admitted, inTurn, type RunContext, runContext, type StepContext, StepInput } from '../step.ts';
 import { Trigger } from '../trigger.ts';
-import { answerWith } from './respond.ts';
+import { giveUp } from './respond.ts';
 
 const Ended = z.object({ name: z.string(), status: z.string(), input: z.string(), error: z.string().nullish() });
 
@@ -56,7 +58,7 @@ async function endRun(context: Admitted, input: Input): Promise<void> {
   const { brief, run, github } = context;
   const problem = explain(input);
   await closeAccount(context, { stopped: true });
-  if (brief.question) return answerWith(context, { ok: false, problem });
+  if (kindOf(brief) !== 'review') return giveUp(context, problem);
   await inTurn(context, brief.target, async (turn) => {
     if (turn.state.claim?.run === run) {
       await publishWhatIsDone(context, turn, problem);
@@ -72,6 +74,7 @@ async function endRun(context: Admitted, input: Input): Promise<void> {
 /** If Admit itself failed or was never reached, nobody knows whether a review was due. Silence would look like one that is not. */
 async function reportUnadmitted(context: RunContext, { target, cause }: Trigger, problem: string): Promise<void> {
   if (cause.kind === 'queue') return setGroupCheck(context, target, cause, failedGroupCheck(cause, problem));
+  if (cause.kind === 'fix') return withPullNow({ ...context, brief: { target } }, (host) => abandonFix(host, cause.order, problem));
   const asks = cause.kind === 'comment' && cause.command && lookUp(cause.command).setsCheck;
   if (!asks && cause.kind !== 'rerun' && cause.kind !== 'change') return;
   await inTurn(context, target, async (turn) => {

@@ -1,10 +1,9 @@
 import * as z from 'zod';
-import { readPull } from '../../github/pull.ts';
 import { Committed } from '../../pull/fix/order.ts';
 import { lookAtChecks } from '../../pull/fix/watch.ts';
 import { followUp } from '../follow-up.ts';
-import { hostOf } from '../publish/host.ts';
-import { admitted, inTurn, type StepContext, StepInput } from '../step.ts';
+import { withPullNow } from '../publish/host.ts';
+import { admitted, type StepContext, StepInput } from '../step.ts';
 
 const SHORTEST_WAIT_SECONDS = 20;
 const LONGEST_WAIT_SECONDS = 120;
@@ -23,14 +22,11 @@ export const startWatching = (committed: Committed): Watching => ({
 /** One look at the required checks. The run holds no task, no money and no place on the waitlist meanwhile. */
 export async function watch(step: StepContext, { run, watch, machine }: z.infer<typeof WatchInput>): Promise<Watching> {
   const context = await admitted(step, run);
-  const { target, fix, config } = context.brief;
+  const { fix, config } = context.brief;
   if (!fix) return {};
   const waited = watch.waited + watch.seconds;
   const left = config.fix.waitMinutes * 60 - waited;
-  const look = await inTurn(context, target, async (turn) => {
-    const pull = await readPull(context.github, target);
-    return lookAtChecks(hostOf(context, turn, { target, pull }), fix, watch, left <= 0);
-  });
+  const look = await withPullNow(context, (host) => lookAtChecks(host, fix, watch, left <= 0));
   if (look.waiting) {
     return { watch: { ...watch, waited, seconds: Math.min(watch.seconds + 10, LONGEST_WAIT_SECONDS, left) } };
   }

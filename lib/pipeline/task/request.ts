@@ -3,16 +3,17 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { ReviewContext } from '../../findings/context.ts';
 import { loadChange, resolveRange } from '../../repo/change.ts';
-import { clonePull } from '../../repo/clone.ts';
+import { cloneCommit, clonePull } from '../../repo/clone.ts';
 import type { ReviewRequest } from '../../review/host.ts';
 import type { Bucket } from '../../store/bucket.ts';
 import type { Grant } from '../../store/grants.ts';
-import { type Brief, CONTEXT_PARTS, type RunFiles, reportOf, runFiles } from '../../store/runs.ts';
+import { type Brief, CONTEXT_PARTS, kindOf, type RunFiles, reportOf, runFiles } from '../../store/runs.ts';
 
 const LISTS = ['tickets', 'failedChecks', 'threads', 'lessons', 'dismissed', 'resolved', 'notices'] as const;
 
-async function gatherContext(files: RunFiles, { context, question }: Brief): Promise<ReviewContext> {
-  const parts = question ? [] : await Promise.all(CONTEXT_PARTS.map((part) => files.context(part).read()));
+async function gatherContext(files: RunFiles, brief: Brief): Promise<ReviewContext> {
+  const { context } = brief;
+  const parts = kindOf(brief) !== 'review' ? [] : await Promise.all(CONTEXT_PARTS.map((part) => files.context(part).read()));
   const joined = LISTS.map((list) => [list, [context, ...parts].flatMap((part): unknown[] => part[list])]);
   return { ...context, ...Object.fromEntries(joined) };
 }
@@ -33,7 +34,8 @@ export async function withRequest<Result>(
   await using cleanup = new AsyncDisposableStack();
   const dir = await mkdtemp(join(tmpdir(), 'assay-clone-'));
   cleanup.defer(() => rm(dir, { recursive: true, force: true }));
-  const repo = await clonePull(dir, { ...pull, url: pull.cloneUrl, token }, signal);
+  const source = { ...pull, url: pull.cloneUrl, token, commit: pull.head };
+  const repo = await (brief.triage ? cloneCommit : clonePull)(dir, source, signal);
   cleanup.defer(() => repo.close());
   const change = await loadChange(await resolveRange(repo, pull), config.ignore);
   return await use({ change, config, context, previous, salt });

@@ -1,10 +1,13 @@
 import { answerQuestion } from '../../ask/answer.ts';
 import { Wallet } from '../../budget/wallet.ts';
 import { failedReport } from '../../findings/report.ts';
+import { proposeFix } from '../../fix/fix.ts';
+import { withoutPatch } from '../../fix/result.ts';
+import { triageIssue } from '../../triage/triage.ts';
 import type { Model } from '../../model/model.ts';
 import { RepositoryError } from '../../repo/repository.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
-import { reviewShard } from '../../review/review.ts';
+import { review, reviewShard } from '../../review/review.ts';
 import { maskAccounts } from '../../secrets/accounts.ts';
 import { redact } from '../../secrets/redact.ts';
 import { answerStore } from '../../store/answers.ts';
@@ -13,7 +16,7 @@ import type { Grant } from '../../store/grants.ts';
 import { type Brief, type Result, runFiles } from '../../store/runs.ts';
 import { Recorder } from './recorder.ts';
 import { withRequest } from './request.ts';
-import { reviewWithSandbox } from './sandbox.ts';
+import { withSandbox } from './sandbox.ts';
 
 export interface TaskContext {
   bucket: Bucket;
@@ -26,16 +29,21 @@ export interface TaskContext {
 }
 
 async function work(brief: Brief, { shard, seconds }: Grant, request: ReviewRequest, host: ReviewHost) {
-  const { question } = brief;
+  const { question, fix, triage } = brief;
   if (question) return { answer: { ...(await answerQuestion(request, host, question)), base: request.change.base.id } };
-  if (!shard) return { report: await reviewWithSandbox(brief, seconds, request, host) };
+  if (triage) return { triage: await triageIssue(request, host, triage) };
+  if (fix) return { fix: await withSandbox(brief, seconds, request, host, (all) => proposeFix(request, all, fix.wish)) };
+  if (!shard) return { report: await withSandbox(brief, seconds, request, host, (all) => review(request, all)) };
   await reviewShard(request, host, shard);
   return {};
 }
 
 /** What a fault that another try would meet again comes to. */
-const refusal = ({ question, pull }: Brief, problem: string): Partial<Result> =>
-  question ? { answer: { ok: false, problem } } : { report: failedReport(pull.base, pull.head, problem) };
+function refusal({ question, fix, triage, pull }: Brief, problem: string): Partial<Result> {
+  if (question) return { answer: { ok: false, problem } };
+  if (triage) return { triage: { ok: false, problem } };
+  return fix ? { fix: withoutPatch('incomplete', problem) } : { report: failedReport(pull.base, pull.head, problem) };
+}
 
 /** Does what a grant assigns, and leaves the result in the bucket. Throws if another task might do better. */
 export async function runTask(context: TaskContext, grant: Grant): Promise<void> {

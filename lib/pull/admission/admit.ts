@@ -1,6 +1,7 @@
 import { canWrite } from '../../github/people.ts';
-import type { Cause, QueueCause } from '../cause.ts';
+import type { Cause } from '../cause.ts';
 import { admitComment } from '../commands/obey.ts';
+import { admitDocs, admitFix } from '../fix/admit.ts';
 import type { Admission } from '../host.ts';
 import { refresh, takeFeedback } from '../show.ts';
 import { type Decision, nothing, PLAIN_REVIEW } from './decision.ts';
@@ -24,7 +25,7 @@ async function admitClosing(host: Admission): Promise<Decision> {
 }
 
 /** Decides what an event comes to, from the pull request as it is now, and does all of it that needs no model. */
-export async function admit(host: Admission, cause: Exclude<Cause, QueueCause>, more?: Partial<Hint>) {
+export async function admit(host: Admission, cause: Exclude<Cause, { kind: 'queue' | 'issue' }>, more?: Partial<Hint>) {
   if (host.pull.state === 'open') await sightHead(host, cause);
   switch (cause.kind) {
     case 'change':
@@ -33,6 +34,10 @@ export async function admit(host: Admission, cause: Exclude<Cause, QueueCause>, 
       return admitComment(host, cause);
     case 'rerun':
       return admitRerun(host, cause.head);
+    case 'docs':
+      return admitDocs(host, cause.head);
+    case 'fix':
+      return admitFix(host, cause.order);
     case 'closed':
       return admitClosing(host);
   }

@@ -2,6 +2,7 @@ import type { LoadedConfig } from '../../config/load.ts';
 import type { Profile } from '../../config/schema.ts';
 import type { Thread } from '../../findings/context.ts';
 import type { Finding } from '../../findings/finding.ts';
+import type { FixOrder } from '../fix/order.ts';
 
 /** What someone with write access asked for. */
 export interface Wish {
@@ -21,6 +22,7 @@ export interface Question {
 export type Decision =
   | { next: 'review'; loaded: LoadedConfig; wish?: Wish }
   | { next: 'answer'; loaded: LoadedConfig; question: Question; requested: boolean }
+  | { next: 'fix'; loaded: LoadedConfig; order: FixOrder }
   | { next: 'nothing'; why: string };
 
 export const nothing = (why: string) => ({ next: 'nothing', why }) as const;

@@ -3,6 +3,7 @@ import { Config } from '../../config/schema.ts';
 import { ReviewContext } from '../../findings/context.ts';
 import { canWrite, isBot } from '../../github/people.ts';
 import { type Pull, rulingBranch } from '../../github/pull.ts';
+import { authorsText } from '../../report/walkthrough.ts';
 import type { ChangeCause } from '../cause.ts';
 import { readFacts, skipOf } from '../facts.ts';
 import type { Facts } from '../gate.ts';
@@ -42,6 +43,11 @@ async function refusalOf(host: Admission, config: Config, hint: Hint): Promise<R
     return halted(config.gate === 'off' ? undefined : { state: 'unreviewed', reason }, reason);
   }
   if (state.paused) return halted({ state: 'paused' }, 'Reviews are paused.');
+  // A review would call its findings fixed before CI has had its say.
+  if (state.unchecked === pull.head) {
+    const reason = 'Assay’s own commit is reviewed once its required checks pass.';
+    return halted({ state: 'unreviewed', reason }, reason);
+  }
   // A bot has come this far only if the repository wants bots reviewed.
   if (hint.allowed || triggers.outsiders || isBot(pull.author)) return undefined;
   if (await canWrite(github, pull, pull.author)) return undefined;
@@ -103,6 +109,6 @@ export function termsOf(pull: Pull, { config, notices }: LoadedConfig, requested
   const firstContribution = pull.firstContribution || wish?.profiles.includes('first-time');
   return {
     config: { ...config, profiles },
-    context: ReviewContext.parse({ ...pull, firstContribution, requested, notices }),
+    context: ReviewContext.parse({ ...pull, description: authorsText(pull.description), firstContribution, requested, notices }),
   };
 }

@@ -1,5 +1,6 @@
 /** Which commit a maintainer could see. A commit's own dates are whatever its author likes, so they are never read. */
 import { readLatestActivity, readWritten } from '../../github/history.ts';
+import { canWrite } from '../../github/people.ts';
 import type { Cause } from '../cause.ts';
 import type { Admission } from '../host.ts';
 import { subjectOf } from '../state.ts';
@@ -32,3 +33,7 @@ export async function couldSeeHead({ github, pull, state: { sighting } }: Admiss
   if (!written || sighting?.subject !== subjectOf(pull)) return false;
   return (written.fullDatabaseId ?? 0) > sighting.lastComment || written.createdAt >= sighting.since;
 }
+
+/** A maintainer's word lets an outsider's code be paid for and run, so it covers only the commit that they could see. */
+export const coversHead = async (host: Admission, comment: string): Promise<boolean> =>
+  (await canWrite(host.github, host.pull, host.pull.author)) || couldSeeHead(host, comment);

@@ -62,8 +62,13 @@ export function parseCommand(body: string, word: string): Command | undefined {
 
 export const reasonIn = (text: string): string => text.replace(/\s+/g, ' ').trim().slice(0, MAX_REASON_CHARACTERS);
 
-/** The id may be the start of one. Without it, a dismissal is about the thread that it is in. */
-export function readDismissal(text: string): { id?: string; reason: string } {
+/** The id of a finding, or the start of one. Without it, a command is about the thread that it is in. */
+export function splitId(text: string): { id?: string; rest: string } {
   const [, id, rest = text] = /^\s*`?([\da-f]{8,64})`?(?![\w-])[\s:,.]*(.*)/is.exec(text) ?? [];
-  return { id: id?.toLowerCase(), reason: reasonIn(rest) };
+  return { id: id?.toLowerCase(), rest };
+}
+
+export function readDismissal(text: string): { id?: string; reason: string } {
+  const { id, rest } = splitId(text);
+  return { id, reason: reasonIn(rest) };
 }

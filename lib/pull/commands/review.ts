@@ -1,18 +1,14 @@
 import { Profile } from '../../config/schema.ts';
-import { canWrite } from '../../github/people.ts';
 import { type Decision, nothing, PLAIN_REVIEW, type Wish } from '../admission/decision.ts';
 import { admitWish, showHalted } from '../admission/review.ts';
-import { couldSeeHead } from '../admission/sighting.ts';
+import { coversHead } from '../admission/sighting.ts';
 import type { Admission } from '../host.ts';
 import { subjectOf } from '../state.ts';
 import { askAgain, type Definition, type Order } from './order.ts';
 import { wordsOfLine } from './parse.ts';
 
-/** A maintainer's word lets an outsider's code be paid for and run, so it covers only the commit that they could see. */
 async function start(host: Admission, order: Order, wish: Wish): Promise<Decision> {
-  const { github, pull } = host;
-  const covered = (await canWrite(github, pull, pull.author)) || (await couldSeeHead(host, order.id));
-  return covered ? admitWish(host, wish) : askAgain(host, order);
+  return (await coversHead(host, order.id)) ? admitWish(host, wish) : askAgain(host, order);
 }
 
 export function wishIn(text: string): Wish {

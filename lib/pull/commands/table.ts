@@ -2,7 +2,9 @@ import { marker } from '../../report/markers.ts';
 import { codeSpan, paragraphs, phrase } from '../../report/safe-markdown.ts';
 import { nothing } from '../admission/decision.ts';
 import { say } from '../show.ts';
+import { describe } from './describe.ts';
 import { dismiss } from './dismiss.ts';
+import { fix } from './fix.ts';
 import { followUps } from './follow-ups.ts';
 import type { Definition } from './order.ts';
 import { override } from './override.ts';
@@ -27,6 +29,8 @@ const help: Definition = {
 const COMMANDS: Record<string, Definition> = {
   review,
   ask,
+  fix,
+  describe,
   dismiss,
   override,
   pause,

@@ -25,12 +25,12 @@ export function checkPermissions({ permissions, settingsUrl }: Registration): Ve
 export function checkEvents({ events, permissions, settingsUrl }: Registration): Verdict {
   // An App that writes checks hears of Re-run without subscribing.
   const implied = (event: string) => event.startsWith('check_') && permissions.checks === 'write';
-  const missing = eventsFor(permissions)
-    .filter((event) => !events.includes(event) && !implied(event))
-    .join(', ');
+  const absent = eventsFor(permissions).filter((event) => !events.includes(event) && !implied(event));
+  const missing = absent.filter((event) => event !== 'issues').join(', ');
+  const off = absent.includes('issues') ? ` Off: triage (subscribe to Issues at ${settingsUrl}/permissions).` : '';
   return missing
     ? fault(`The App does not subscribe to ${missing}.`, `Subscribe at ${settingsUrl}/permissions.`)
-    : ok('The App hears of pull requests, comments and checks.');
+    : ok(`The App hears of pull requests, comments and checks.${off}`);
 }
 
 export function checkInstallations({ allowedOwners }: Deployment, app: Registration, all: Installation[]): Verdict[] {
