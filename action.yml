@@ -27,8 +27,17 @@ inputs:
   sandbox:
     description: With true, the project's checks and the model's scripts run for authors with write access, if the runner can isolate them.
     default: "false"
+  prompt:
+    description: A question about the commit that is checked out. It is answered in place of a review.
+  schema:
+    description: A JSON Schema that the answer to the prompt must fit, or the path of one.
+  input-file:
+    description: The path of a text for the prompt to judge, such as a log.
 
 outputs:
+  result:
+    description: The answer to the prompt. With a schema, it is one JSON value.
+    value: ${{ steps.review.outputs.result }}
   status:
     description: complete, partial, failed or skipped.
     value: ${{ steps.review.outputs.status }}
@@ -73,6 +82,9 @@ runs:
         INPUT_FAIL_ON: ${{ inputs.fail-on }}
         INPUT_MAX_COST: ${{ inputs.max-cost }}
         INPUT_TIMEOUT: ${{ inputs.timeout }}
+        INPUT_PROMPT: ${{ inputs.prompt }}
+        INPUT_SCHEMA: ${{ inputs.schema }}
+        INPUT_INPUT_FILE: ${{ inputs.input-file }}
         INPUT_POST: ${{ inputs.post }}
         INPUT_MODEL: ${{ inputs.model }}
         INPUT_SANDBOX: ${{ inputs.sandbox }}

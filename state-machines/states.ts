@@ -12,7 +12,17 @@ import type { Construct } from 'constructs';
 import { BUDGET_ERRORS, NO_CAPACITY_ERRORS } from '../lib/pipeline/task-failure.ts';
 
 export type StepName =
-  'admit' | 'line' | 'context' | 'grant' | 'progress' | 'aggregate' | 'route' | 'finish' | 'respond' | 'watch' | 'recover';
+  | 'admit'
+  | 'line'
+  | 'context'
+  | 'grant'
+  | 'progress'
+  | 'aggregate'
+  | 'route'
+  | 'finish'
+  | 'respond'
+  | 'watch'
+  | 'recover';
 
 export type TaskPlacement = Pick<
   EcsRunTaskProps,

@@ -23,30 +23,35 @@ export interface Ending {
 }
 type Telling = Omit<Ending, 'exit'>;
 
-export const failed = (message: string): Telling => ({
+export const failed = (message: string, title = 'The review failed'): Telling => ({
   outputs: { status: 'failed', posted: false },
-  summary: paragraphs('### The review failed', prose(message)),
+  summary: paragraphs(`### ${title}`, prose(message)),
   message,
   warnings: [],
 });
 
-export const unreviewed = ({ check, why = '' }: JobResult, warnings: string[] = []): Telling => ({
+export const unreviewed = (
+  { check, why = '' }: JobResult,
+  warnings: string[] = [],
+  title = 'Not reviewed',
+): Telling => ({
   outputs: { status: 'skipped', posted: false },
-  summary: check
-    ? paragraphs(`### ${phrase(check.title)}`, check.summary)
-    : paragraphs('### Not reviewed', phrase(why)),
-  message: `${check?.title ?? 'Not reviewed'}. ${why}`.trim(),
+  summary: check ? paragraphs(`### ${phrase(check.title)}`, check.summary) : paragraphs(`### ${title}`, phrase(why)),
+  message: `${check?.title ?? title}. ${why}`.trim(),
   warnings,
 });
 
-interface Reviewed extends Pick<PullResult, 'posting'>, Pick<JobResult, 'check'> {
+interface Reviewed extends Pick<PullResult, 'posting'>, Pick<JobResult, 'check' | 'fixCostUsd'> {
   /** Without secrets. */
   report: Report;
   paths: { json: string; sarif: string };
   repoUrl: string;
 }
 
-export function reviewed({ report, posting, check, paths, repoUrl }: Reviewed, others: string[]): Telling {
+export function reviewed(
+  { report, posting, check, paths, repoUrl, fixCostUsd = 0 }: Reviewed,
+  others: string[],
+): Telling {
   const warnings = [...others, ...(posting && posting.state !== 'posted' ? [posting.notice] : [])];
   const shown = { ...report, notices: report.notices.filter((notice) => !warnings.includes(notice)) };
   const overruled = check?.ground === 'twin' || check?.ground === 'override';
@@ -55,7 +60,7 @@ export function reviewed({ report, posting, check, paths, repoUrl }: Reviewed, o
       status: report.status,
       findings: standing(report, 'post').length,
       questions: standing(report, 'human').length,
-      'cost-usd': report.usage.costUsd.toFixed(4),
+      'cost-usd': (report.usage.costUsd + fixCostUsd).toFixed(4),
       posted: posting?.state === 'posted',
       'summary-url': posting?.state === 'posted' ? posting.url : '',
       report: paths.json,

@@ -1,9 +1,9 @@
+import { proposeFix } from '../fix/fix.ts';
 import { withoutPatch } from '../fix/result.ts';
+import { readPull } from '../github/pull.ts';
 import type { Decision } from '../pull/admission/decision.ts';
 import { termsOf } from '../pull/admission/review.ts';
 import { deliverFix } from '../pull/fix/deliver.ts';
-import { readPull } from '../github/pull.ts';
-import { proposeFix } from '../fix/fix.ts';
 import { type Machine, TokenHost } from './host.ts';
 import { causeOf, withRequest } from './request.ts';
 
@@ -12,7 +12,11 @@ const NO_CI =
 const NO_WAIT = 'The Action does not wait for CI. Check CI before you count on it.';
 
 /** Writes a patch, and commits or posts it. Returns what that cost. */
-export async function fixPull(host: TokenHost, machine: Machine, { loaded, order }: Decision & { next: 'fix' }): Promise<number> {
+export async function fixPull(
+  host: TokenHost,
+  machine: Machine,
+  { loaded, order }: Decision & { next: 'fix' },
+): Promise<number> {
   const { github, token, pull, configOf } = host;
   await host.flush();
   let costUsd = 0;

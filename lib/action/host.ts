@@ -23,7 +23,8 @@ export interface OpenPull {
 /** What the command lends: its way to the model, its progress on the screen, its handling of Ctrl-C. */
 export interface Machine {
   withHost<Result>(config: Config, work: (host: ReviewHost) => Promise<Result>): Promise<Result>;
-  review(request: ReviewRequest): Promise<Report>;
+  /** The same with a sandbox for the change, if this machine runs code. */
+  withSandbox<Result>(request: ReviewRequest, work: (host: ReviewHost) => Promise<Result>): Promise<Result>;
   /** Whether it is a mistake in the call, which must end the command and not merely the review. */
   isUsageError(error: unknown): boolean;
 }

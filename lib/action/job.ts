@@ -7,11 +7,13 @@ import { admitWish, termsOf } from '../pull/admission/review.ts';
 import { type Answer, postAnswer } from '../pull/commands/question.ts';
 import { lookUp } from '../pull/commands/table.ts';
 import { checkFrom, readFacts } from '../pull/facts.ts';
+import { admitDocs } from '../pull/fix/admit.ts';
 import type { Admission, Check } from '../pull/host.ts';
 import { groupCheck } from '../pull/merge-queue.ts';
 import { showCheck } from '../pull/show.ts';
 import { overrideOf, subjectOf } from '../pull/state.ts';
 import type { JobEvent } from './event.ts';
+import { fixPull } from './fix.ts';
 import type { Machine, TokenHost } from './host.ts';
 import { causeOf, withRequest } from './request.ts';
 import { type PullResult, reviewPull } from './review.ts';
@@ -32,6 +34,8 @@ export interface JobResult {
   review?: PullResult;
   /** Why there is no review. */
   why?: string;
+  /** What a patch for the docs has cost. */
+  fixCostUsd?: number;
 }
 
 function admissionOf(host: TokenHost, { event, model }: Job): Admission {
@@ -53,7 +57,7 @@ async function decide(host: TokenHost, job: Job): Promise<Decision> {
   const { github, pull, state } = host;
   const { cause, head, rerunBy } = job.event;
   const admission = admissionOf(host, job);
-  if (!cause || cause.kind === 'queue') return nothing('This event asks for nothing.');
+  if (!cause || cause.kind === 'queue' || cause.kind === 'issue') return nothing('This event asks for nothing.');
   if (cause.kind === 'dispatch') return admitWish(admission, PLAIN_REVIEW);
   if (cause.kind !== 'change') {
     const command = cause.kind === 'comment' && cause.command ? lookUp(cause.command).name : undefined;
@@ -92,6 +96,17 @@ async function review(host: TokenHost, machine: Machine, job: Job, decision: Dec
   return result;
 }
 
+/** The job is the review's check, so what goes wrong with the docs is only a warning. */
+async function keepDocs(host: TokenHost, machine: Machine, job: Job): Promise<number> {
+  try {
+    const decision = await admitDocs(admissionOf(host, job), host.pull.head);
+    return decision.next === 'fix' ? await fixPull(host, machine, decision) : 0;
+  } catch (error) {
+    host.warnings.add(`The docs were not brought in step. ${causeOf(error)}`);
+    return 0;
+  }
+}
+
 /** The result that a job's commit has already. A job that is skipped or merely succeeds would pass a required check. */
 async function standingCheck(host: TokenHost, { head }: JobEvent): Promise<Check | undefined> {
   if (head !== undefined && head !== host.pull.head) {
@@ -113,8 +128,10 @@ export async function runJob(host: TokenHost, machine: Machine, job: Job): Promi
   const decision = await decide(host, job);
   const made = decision.next === 'review' ? await review(host, machine, job, decision) : undefined;
   if (decision.next === 'answer') await answer(host, machine, event.sender, decision);
+  if (decision.next === 'fix') await fixPull(host, machine, decision);
   if (!made) await host.flush();
-  const why = decision.next === 'nothing' ? decision.why : 'A question was answered.';
+  const why = decision.next === 'nothing' ? decision.why : 'The request was answered.';
   const check = event.isCheck ? await standingCheck(host, event) : made && host.check;
-  return made ? { check, review: made } : { check, why };
+  if (!made) return { check, why };
+  return { check, review: made, fixCostUsd: made.posting?.state === 'posted' ? await keepDocs(host, machine, job) : 0 };
 }

@@ -10,6 +10,7 @@ import { engineThread } from '../github/threads.ts';
 import { readReception, verdictsOfPeople } from '../pull/reception.ts';
 import { loadChange, resolveRange } from '../repo/change.ts';
 import { clonePull } from '../repo/clone.ts';
+import type { Repository } from '../repo/repository.ts';
 import type { ReviewRequest } from '../review/host.ts';
 import { trackerAccessFromEnv } from '../tickets/access.ts';
 import { fetchTickets } from '../tickets/tickets.ts';
@@ -47,27 +48,35 @@ export async function gatherContext(host: TokenHost, config: Config, known: Revi
   };
 }
 
+/** Gives `use` a clone of `url`, and removes it afterwards. */
+export async function withClone<Result>(
+  url: string,
+  { limits: { timeoutSeconds: seconds } }: Config,
+  clone: (dir: string, signal: AbortSignal) => Promise<Repository>,
+  use: (repo: Repository) => Promise<Result>,
+): Promise<Result> {
+  const dir = await mkdtemp(join(tmpdir(), 'assay-pull-'));
+  const signal = AbortSignal.timeout(Math.ceil(seconds * 1000));
+  try {
+    const repo = await clone(dir, signal).catch((cause: unknown) => {
+      const why = signal.aborted ? `It took more than ${seconds} s.` : causeOf(cause);
+      throw new Error(`${url} could not be cloned. ${why}`, { cause });
+    });
+    return await use(repo).finally(() => repo.close());
+  } finally {
+    await rm(dir, { recursive: true, force: true });
+  }
+}
+
 /** Clones the pull request, and gives `use` all that the engine needs to know. */
-export async function withRequest<Result>(
+export function withRequest<Result>(
   { pull, token, record }: TokenHost,
   { config, context }: Pick<ReviewRequest, 'config' | 'context'>,
   use: (request: ReviewRequest) => Promise<Result>,
 ): Promise<Result> {
-  const seconds = config.limits.timeoutSeconds;
-  const dir = await mkdtemp(join(tmpdir(), 'assay-pull-'));
-  const signal = AbortSignal.timeout(Math.ceil(seconds * 1000));
-  try {
-    const repo = await clonePull(dir, { ...pull, url: pull.cloneUrl, token }, signal).catch((cause: unknown) => {
-      const why = signal.aborted ? `It took more than ${seconds} s.` : causeOf(cause);
-      throw new Error(`${pull.cloneUrl} could not be cloned. ${why}`, { cause });
-    });
-    try {
-      const change = await loadChange(await resolveRange(repo, pull), config.ignore);
-      return await use({ change, config, context, previous: record.memory?.report });
-    } finally {
-      await repo.close();
-    }
-  } finally {
-    await rm(dir, { recursive: true, force: true });
-  }
+  const clone = (dir: string, signal: AbortSignal) => clonePull(dir, { ...pull, url: pull.cloneUrl, token }, signal);
+  return withClone(pull.cloneUrl, config, clone, async (repo) => {
+    const change = await loadChange(await resolveRange(repo, pull), config.ignore);
+    return use({ change, config, context, previous: record.memory?.report });
+  });
 }

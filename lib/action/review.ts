@@ -13,6 +13,7 @@ import { neverStarted, summaryOf, withEarlierFindings } from '../pull/show.ts';
 import { subjectOf } from '../pull/state.ts';
 import type { ChangedFile } from '../repo/changed-files.ts';
 import { isIncomplete } from '../report/outcome.ts';
+import { review } from '../review/review.ts';
 import { type Machine, READ_ONLY, type TokenHost } from './host.ts';
 import { causeOf, gatherContext, withRequest } from './request.ts';
 
@@ -75,7 +76,7 @@ export async function reviewPull(host: TokenHost, machine: Machine, order: Order
   const salt = wish?.full ? randomUUID() : undefined;
   const work = async (): Promise<PullResult> =>
     withRequest(host, { config, context: await gatherContext(host, config, context) }, async (request) => ({
-      report: await machine.review({ ...request, salt }),
+      report: await machine.withSandbox(request, (engine) => review({ ...request, salt }, engine)),
       files: request.change.files,
     }));
   const { report, files } = await work().catch((error: unknown): PullResult => {

@@ -1,9 +1,9 @@
-import type { PatchedFile } from './result.ts';
 import { isUtf8 } from 'node:buffer';
 import * as z from 'zod';
 import type { Snapshot } from '../repo/snapshot.ts';
 import { inline } from '../review/prompts/layout.ts';
 import { findSecrets } from '../secrets/find.ts';
+import type { PatchedFile } from './result.ts';
 
 const MAX_NEW_CHARACTERS = 100_000;
 

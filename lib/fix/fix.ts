@@ -20,9 +20,7 @@ const without = (status: FixResult['status'], explanation: string): Attempt => (
 /** The findings that a wish is for, at their lines in this commit. One whose code has changed since is rechecked. */
 async function wanted(session: Session, { previous }: ReviewRequest, wish: FixWish): Promise<Finding[]> {
   const isWanted = (finding: Finding) =>
-    wish.findings
-      ? wish.findings.includes(finding.id)
-      : !wish.instruction && isFixable(finding);
+    wish.findings ? wish.findings.includes(finding.id) : !wish.instruction && isFixable(finding);
   const findings = previous?.findings.filter(isWanted).map((finding): Finding => ({ ...finding, route: 'post' })) ?? [];
   const earlier = await earlierFindings(session, previous && { ...previous, findings });
   return Promise.all(

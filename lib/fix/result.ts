@@ -42,7 +42,9 @@ export const FixResult = z.object({
   explanation: z.string(),
   patch: z.object({ title: z.string(), diff: z.string(), files: z.array(PatchedFile) }).optional(),
   findings: z.array(
-    Finding.pick({ id: true, title: true, path: true }).extend({ outcome: z.enum(['patched', 'already-fixed', 'left']) }),
+    Finding.pick({ id: true, title: true, path: true }).extend({
+      outcome: z.enum(['patched', 'already-fixed', 'left']),
+    }),
   ),
   checks: z.array(PatchCheck),
   notices: z.array(z.string()),

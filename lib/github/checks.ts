@@ -17,7 +17,10 @@ export const CheckRun = z.object({
   status: z.string(),
   conclusion: Text,
   external_id: Text,
-  app: z.object({ id: z.number().optional(), slug: Text }).nullish().transform((app) => ({ id: app?.id, slug: app?.slug })),
+  app: z
+    .object({ id: z.number().optional(), slug: Text })
+    .nullish()
+    .transform((app) => ({ id: app?.id, slug: app?.slug })),
   output: z.object({ title: Text, summary: Text, text: Text, annotations_count: z.number() }),
 });
 export type CheckRun = z.infer<typeof CheckRun>;
@@ -62,7 +65,9 @@ type Commits = RepoRef & Pick<Pull, 'head' | 'base'>;
 type Wanted = (name: string) => boolean;
 
 async function failedCheckRuns(github: GitHub, pull: Commits, wanted: Wanted): Promise<FailedCheck[]> {
-  const failed = (await failedRuns(github, pull, pull.head)).filter(({ name }) => wanted(name)).slice(0, MAX_FAILED_CHECKS);
+  const failed = (await failedRuns(github, pull, pull.head))
+    .filter(({ name }) => wanted(name))
+    .slice(0, MAX_FAILED_CHECKS);
   const onBase = failed.length > 0 ? await failedRuns(github, pull, pull.base) : [];
   return Promise.all(
     failed.map(async (run) => ({
@@ -85,7 +90,9 @@ export async function commitStatuses(github: GitHub, { owner, repo }: RepoRef, c
 
 async function failedStatuses(github: GitHub, pull: Commits, wanted: Wanted): Promise<FailedCheck[]> {
   const failedOn = async (commit: string) =>
-    (await commitStatuses(github, pull, commit)).filter(({ context, state }) => wanted(context) && (state === 'failure' || state === 'error'));
+    (await commitStatuses(github, pull, commit)).filter(
+      ({ context, state }) => wanted(context) && (state === 'failure' || state === 'error'),
+    );
   const failed = await failedOn(pull.head);
   const onBase = failed.length > 0 ? await failedOn(pull.base) : [];
   return failed.map(({ context, description }) => ({
@@ -97,7 +104,11 @@ async function failedStatuses(github: GitHub, pull: Commits, wanted: Wanted): Pr
 }
 
 /** The checks and the statuses that have failed on the head so far, besides Assay's own. */
-export async function readFailedChecks(github: GitHub, pull: Commits, wanted: Wanted = () => true): Promise<FailedCheck[]> {
+export async function readFailedChecks(
+  github: GitHub,
+  pull: Commits,
+  wanted: Wanted = () => true,
+): Promise<FailedCheck[]> {
   const both = await Promise.all([failedCheckRuns(github, pull, wanted), failedStatuses(github, pull, wanted)]);
   return both.flat().slice(0, MAX_FAILED_CHECKS);
 }

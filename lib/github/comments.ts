@@ -73,6 +73,10 @@ export async function react(github: GitHub, subjectId: string, content: 'EYES' |
 }
 
 export async function writeDescription(github: GitHub, pull: Subject, body: string): Promise<void> {
-  const call = { what: `edit the description of ${nameOf(pull)}`, answer: at('updatePullRequest', z.object({})), repeatable: true };
+  const call = {
+    what: `edit the description of ${nameOf(pull)}`,
+    answer: at('updatePullRequest', z.object({})),
+    repeatable: true,
+  };
   await github.graphql(mutation('updatePullRequest'), { input: { pullRequestId: pull.id, body } }, call);
 }

@@ -51,7 +51,9 @@ export function createCommit(github: GitHub, to: Branch, { request, parent, head
     branch: { repositoryNameWithOwner: `${to.owner}/${to.repo}`, branchName: to.branch },
     expectedHeadOid: parent,
     message: { headline, body: `${body}\n\n${TRAILER}: ${request}` },
-    fileChanges: { additions: files.map(({ path, text }) => ({ path, contents: Buffer.from(text).toString('base64') })) },
+    fileChanges: {
+      additions: files.map(({ path, text }) => ({ path, contents: Buffer.from(text).toString('base64') })),
+    },
   };
   const call = { what: `commit to ${to.branch}`, answer: at('createCommitOnBranch.commit.oid', z.string()) };
   return github.once(

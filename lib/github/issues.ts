@@ -55,20 +55,34 @@ export async function ownIssues(github: GitHub, { owner, repo }: RepoRef, purpos
 }
 
 export const readIssue = (github: GitHub, { owner, repo, number }: PullRef): Promise<Issue> =>
-  github.rest('GET /repos/{owner}/{repo}/issues/{number}', { owner, repo, number }, { what: `read issue ${number}`, answer: Issue });
+  github.rest(
+    'GET /repos/{owner}/{repo}/issues/{number}',
+    { owner, repo, number },
+    { what: `read issue ${number}`, answer: Issue },
+  );
 
 /** The issues among the latest 500 issues and pull requests, open or closed. */
 export async function recentIssues(github: GitHub, { owner, repo }: RepoRef): Promise<Issue[]> {
   const call = { what: `list the issues of ${owner}/${repo}`, answer: z.array(Issue) };
   const all: Issue[] = [];
   for (let page = 1; page <= RECENT_PAGES && all.length === (page - 1) * 100; page++) {
-    all.push(...(await github.rest('GET /repos/{owner}/{repo}/issues', { owner, repo, state: 'all', per_page: 100, page }, call)));
+    all.push(
+      ...(await github.rest(
+        'GET /repos/{owner}/{repo}/issues',
+        { owner, repo, state: 'all', per_page: 100, page },
+        call,
+      )),
+    );
   }
   return all.filter(({ isPull }) => !isPull);
 }
 
 export const readLabels = (github: GitHub, { owner, repo }: RepoRef): Promise<string[]> =>
-  github.restPages('GET /repos/{owner}/{repo}/labels', { owner, repo }, { what: 'list the labels', answer: z.array(at('name', z.string())) });
+  github.restPages(
+    'GET /repos/{owner}/{repo}/labels',
+    { owner, repo },
+    { what: 'list the labels', answer: z.array(at('name', z.string())) },
+  );
 
 export async function addLabels(github: GitHub, { owner, repo, number }: PullRef, labels: string[]): Promise<void> {
   const call = { what: `label #${number}`, answer: z.unknown(), repeatable: true };

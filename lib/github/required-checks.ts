@@ -18,7 +18,11 @@ async function requiredOn(github: GitHub, { owner, repo, branch }: Branch) {
   const what = `read the checks that ${branch} requires`;
   const [rules, classic] = await Promise.all([
     github
-      .restPages('GET /repos/{owner}/{repo}/rules/branches/{branch}', { owner, repo, branch }, { what, answer: z.array(Rule) })
+      .restPages(
+        'GET /repos/{owner}/{repo}/rules/branches/{branch}',
+        { owner, repo, branch },
+        { what, answer: z.array(Rule) },
+      )
       // A plan or a server without rulesets.
       .catch(unless(403, 404)),
     // The branch's `protection` route would take Administration read.

@@ -125,7 +125,10 @@ export class Assay extends Construct {
 
   /** For the docs after a review, and for what follows the checks of a fix. It too needs a policy of its own. */
   #letStartRuns(steps: IFunction[]): void {
-    const statement = new PolicyStatement({ actions: ['states:StartExecution'], resources: [this.stateMachine.stateMachineArn] });
+    const statement = new PolicyStatement({
+      actions: ['states:StartExecution'],
+      resources: [this.stateMachine.stateMachineArn],
+    });
     new Policy(this, 'StartRuns', { statements: [statement], roles: steps.flatMap(({ role }) => role ?? []) });
   }
 

@@ -6,5 +6,8 @@ import type { Trigger } from './trigger.ts';
 /** Starts a further run, which is admitted and paid for like any other. Its name lets a commit have one of each kind. */
 export async function followUp({ brief: { target, sender } }: Admitted, machine: string, cause: Cause, commit: string) {
   const trigger: Trigger = { target, sender, cause, settleSeconds: 0 };
-  await executionsOf(machine).start(`${target.repositoryId}-${target.number}-${cause.kind}-${commit.slice(0, 12)}`, trigger);
+  await executionsOf(machine).start(
+    `${target.repositoryId}-${target.number}-${cause.kind}-${commit.slice(0, 12)}`,
+    trigger,
+  );
 }

@@ -23,7 +23,11 @@ export interface AdmittedIssue {
 }
 
 /** Reads all that the triage of an issue needs, or says why there is to be none. */
-export async function admitIssue(github: GitHub, ref: PullRef, options?: LoadOptions): Promise<AdmittedIssue | { why: string; broken?: boolean }> {
+export async function admitIssue(
+  github: GitHub,
+  ref: PullRef,
+  options?: LoadOptions,
+): Promise<AdmittedIssue | { why: string; broken?: boolean }> {
   const branch = await readDefaultBranch(github, ref);
   const tip = await readBranchTip(github, ref, branch);
   if (!tip) return { why: 'The repository is empty.' };
@@ -42,7 +46,12 @@ export async function admitIssue(github: GitHub, ref: PullRef, options?: LoadOpt
 
   const issue = { number, title, body, url };
   const [all, known] = await Promise.all([recentIssues(github, ref), readLabels(github, ref)]);
-  const others = similarIssues(issue, all, ISSUES_SHOWN).map(({ number, title, body, url }) => ({ number, title, body, url }));
+  const others = similarIssues(issue, all, ISSUES_SHOWN).map(({ number, title, body, url }) => ({
+    number,
+    title,
+    body,
+    url,
+  }));
   const repoUrl = url.replace(/\/issues\/\d+$/, '');
   const place = { ...pullVariables(ref), id, url, repoUrl, cloneUrl: `${repoUrl}.git`, author, labels };
   const unchanged = { head: tip, base: tip, headBranch: branch, baseBranch: branch, title: '', description: '' };
@@ -55,13 +64,27 @@ export async function admitIssue(github: GitHub, ref: PullRef, options?: LoadOpt
 }
 
 /** Adds the labels, and then the comment, which marks the issue as done. A kind or a priority that it has is left. */
-export async function postTriage(github: GitHub, { pull, config }: Omit<AdmittedIssue, 'triage'>, triage: Triage, secrets?: readonly string[]): Promise<string> {
+export async function postTriage(
+  github: GitHub,
+  { pull, config }: Omit<AdmittedIssue, 'triage'>,
+  triage: Triage,
+  secrets?: readonly string[],
+): Promise<string> {
   const present = (await readIssue(github, pull)).labels.map((label) => label.toLowerCase());
   const chosen = (label: string | undefined, allowed: string[]) =>
-    allowed.some((one) => present.includes(one.toLowerCase()) && one.toLowerCase() !== label?.toLowerCase()) ? undefined : label;
-  const [kind, priority] = [chosen(triage.kind, config.triage.kinds), chosen(triage.priority, config.triage.priorities)];
+    allowed.some((one) => present.includes(one.toLowerCase()) && one.toLowerCase() !== label?.toLowerCase())
+      ? undefined
+      : label;
+  const [kind, priority] = [
+    chosen(triage.kind, config.triage.kinds),
+    chosen(triage.priority, config.triage.priorities),
+  ];
   const labels = [kind, priority].filter((label) => label !== undefined);
   if (labels.length > 0) await addLabels(github, pull, labels);
   const links = { repoUrl: pull.repoUrl, base: pull.base, head: pull.head };
-  return commentOnce(github, { ...pull, kind: 'issue' }, triageComment({ ...triage, kind, priority }, { links, secrets }));
+  return commentOnce(
+    github,
+    { ...pull, kind: 'issue' },
+    triageComment({ ...triage, kind, priority }, { links, secrets }),
+  );
 }

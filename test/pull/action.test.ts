@@ -3,18 +3,27 @@ import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { startAnthropic } from '../../lib/local/anthropic/anthropic.ts';
 import { startGitHub } from '../../lib/local/github/github.ts';
+import { repliesOn } from '../e2e/world.ts';
 import { runStep } from '../github/step.ts';
 import { scripted } from '../support/model.ts';
 import { createRepository } from '../support/repository.ts';
 import { CASES, play } from './cases.ts';
+import { ENABLED, FIX_CASES, lastRequest, openFixing, playFix } from './fix-cases.ts';
 import { keepsThePromise, SEQUENCES } from './sequences.ts';
+import { BUGGY } from './stage.ts';
 
 /** The sample in the manual decides which events start a job here, and what its token may do. */
-const MANUAL = readFileSync(new URL('../../docs/action.md', import.meta.url), 'utf8');
-const WORKFLOW = parse(/```yaml\n(.*?)```/s.exec(MANUAL)[1]);
-const PERMISSIONS = Object.fromEntries(
-  Object.entries(WORKFLOW.permissions).map(([name, level]) => [name.replace('-', '_'), level]),
-);
+const WORKFLOWS = ['action', 'triage'].map((page) => {
+  const manual = readFileSync(new URL(`../../docs/${page}.md`, import.meta.url), 'utf8');
+  return parse(/```yaml\n(name:.*?)```/s.exec(manual)[1]);
+});
+const workflowFor = ({ event, action }) => WORKFLOWS.find(({ on }) => on[event]?.types.includes(action));
+const permissionsFor = (delivery) => ({
+  ...Object.fromEntries(
+    Object.entries(workflowFor(delivery).permissions).map(([name, level]) => [name.replace('-', '_'), level]),
+  ),
+  ...host.morePermissions,
+});
 
 const repos = [];
 const jobs = [];
@@ -31,7 +40,7 @@ async function runJob(delivery, rerunBy) {
     GITHUB_API_URL: host.github.apiUrl,
     GITHUB_REPOSITORY: `${repo.owner}/${repo.name}`,
     GITHUB_RUN_ATTEMPT: rerunBy ? '2' : '1',
-    GITHUB_TOKEN: repo.actionsToken(distrusted ? 'read-only' : PERMISSIONS),
+    GITHUB_TOKEN: repo.actionsToken(distrusted ? 'read-only' : permissionsFor(delivery)),
   };
   const actor = rerunBy ?? payload.sender.login;
   const { status, summary } = await runStep({ env }, { name: event, event: payload, actor });
@@ -54,12 +63,14 @@ const host = {
     const { deliveries } = host.github.webhooks;
     while (heard < deliveries.length) {
       const delivery = deliveries[heard++];
-      const { event, action, payload } = delivery;
+      const { event, payload } = delivery;
       // The job's `if`.
       const wanted = event !== 'issue_comment' || payload.comment.body.includes('/review');
-      if (wanted && WORKFLOW.on[event]?.types.includes(action)) await runJob(delivery);
+      if (wanted && workflowFor(delivery)) await runJob(delivery);
     }
   },
+  afterCommit: 'cannot see CI',
+  repeatLast: (subject) => runJob(lastRequest(host.github, subject), 'maintainer'),
   checkAt: (repo, commit) => jobs.findLast((job) => job.repo === repo && job.commit === commit),
   async command(pull, text, by) {
     await pull.comment(text, by);
@@ -75,12 +86,23 @@ beforeAll(async () => {
 });
 afterEach(() => {
   host.github.fault = undefined;
+  host.morePermissions = undefined;
   heard = host.github.webhooks.deliveries.length;
   expect(host.github.unmodelled).toEqual([]);
 });
 afterAll(() => Promise.all([host.github.stop(), host.anthropic.stop()]));
 
 test.for(Object.keys(CASES))('%s', { tags: 'slow' }, (name) => play(name, host));
+test.for(Object.keys(FIX_CASES))('%s', { tags: 'slow' }, (name) => {
+  host.morePermissions = { contents: 'write' };
+  return playFix(name, host);
+});
+
+test('with the sample’s permissions, a fix is posted as a patch', async () => {
+  const { pull, act } = await openFixing(host, ENABLED, BUGGY);
+  await act(pull.comment('/review fix'));
+  expect(repliesOn(pull)).toEqual([expect.stringMatching(/not committed.*Contents: write.*git apply/s)]);
+});
 
 test('no sequence of events lets unreviewed code through', { tags: 'slow', timeout: SEQUENCES * 200_000 }, () =>
   keepsThePromise(host),

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { useDeployment } from '../e2e/world.ts';
 import { CASES, play } from './cases.ts';
+import { FIX_CASES, lastRequest, playFix } from './fix-cases.ts';
 import { keepsThePromise, SEQUENCES } from './sequences.ts';
 import { BUGGY, gated, openOn } from './stage.ts';
 
@@ -12,6 +13,11 @@ const host = Object.assign(world, {
     const passes = ['success', 'neutral', 'skipped'].includes(check?.conclusion);
     return check && { passes, text: `${check.title}\n${check.summary}` };
   },
+  afterCommit: 'waits for the required checks',
+  async repeatLast(subject) {
+    await world.github.webhooks.send(lastRequest(world.github, subject));
+    await world.idle();
+  },
   async command(pull, text, by) {
     await pull.comment(text, by);
     await world.idle();
@@ -19,6 +25,7 @@ const host = Object.assign(world, {
 });
 
 test.for(Object.keys(CASES))('%s', { tags: 'slow' }, (name) => play(name, host));
+test.for(Object.keys(FIX_CASES))('%s', { tags: 'slow' }, (name) => playFix(name, host));
 
 test('no sequence of events lets unreviewed code through', { tags: 'slow', timeout: SEQUENCES * 200_000 }, () =>
   keepsThePromise(host),

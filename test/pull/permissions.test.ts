@@ -14,3 +14,12 @@ test('an App that may read merge queues must subscribe to them too', () => {
   const verdict = checkEvents({ ...older, permissions: { ...BASIC_PERMISSIONS, merge_queues: 'read' } });
   expect(verdict).toMatchObject({ status: 'fault', detail: expect.stringContaining('merge_group') });
 });
+
+test('an App that writes issues and does not hear of them is told that triage is off, which is no fault', () => {
+  const permissions = { ...BASIC_PERMISSIONS, issues: 'write' };
+  expect(checkEvents({ ...older, permissions })).toMatchObject({
+    status: 'ok',
+    detail: expect.stringContaining('triage'),
+  });
+  expect(eventsFor(permissions)).toEqual([...older.events, 'issues']);
+});

@@ -41,28 +41,37 @@ async function readInput(path: string, signal: AbortSignal): Promise<string> {
   }
 }
 
-async function readSchema(path: string): Promise<AnswerSchema> {
-  const schema = await readJsonFile(path, z.unknown(), 'a JSON Schema');
+export function schemaFrom(source: string, read: () => unknown): AnswerSchema {
   try {
-    return answerSchema(schema);
+    return answerSchema(read());
   } catch (cause) {
-    throw new UsageError(`${path} cannot be used as a JSON Schema: ${messageOf(cause)}.`, { cause });
+    throw new UsageError(`${source} cannot be used as a JSON Schema: ${messageOf(cause)}.`, { cause });
   }
 }
+
+export async function readSchema(path: string): Promise<AnswerSchema> {
+  const schema = await readJsonFile(path, z.unknown(), 'a JSON Schema');
+  return schemaFrom(path, () => schema);
+}
+
+type AskOptions = Omit<JobOptions, 'format'> & { input?: string; check?: boolean };
+
+/** Throws if there is no answer. */
+export const ask = (question: string, schema: AnswerSchema | undefined, options: AskOptions) =>
+  onLastCommit(options, async (request, host) => {
+    const input = options.input && (await readInput(options.input, host.signal));
+    const result = await askRepository(request, host, { question, input, schema, check: options.check });
+    if (!result.ok) throw new Error(`There is no answer. ${visible(result.problem)}`);
+    return { ...result, costUsd: host.wallet.spentUsd };
+  });
 
 /** `assay ask`. Returns the exit status. */
 export async function runAsk(
   question: string,
-  options: JobOptions & { input?: string; schema?: string; check?: boolean },
+  options: JobOptions & AskOptions & { schema?: string },
 ): Promise<number> {
   const schema = options.schema ? await readSchema(options.schema) : undefined;
-  const result = await onLastCommit(options, async (request, host) => {
-    const input = options.input && (await readInput(options.input, host.signal));
-    return askRepository(request, host, { question, input, schema, check: options.check });
-  });
-  if (!result.ok) throw new Error(`There is no answer. ${visible(result.problem)}`);
-
-  const { ok, value, ...answer } = result;
+  const { ok, value, costUsd, ...answer } = await ask(question, schema, options);
   const quotes = [
     ...answer.evidence.map(evidenceText),
     ...answer.inputQuotes.map((quote) => quoteText('The input:', quote)),

@@ -8,12 +8,11 @@ import type { Repository } from '../../repo/repository.ts';
 import { visible } from '../../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
 import { review } from '../../review/review.ts';
-import { startLocalSandbox } from '../../sandbox/local.ts';
 import { EXIT, messageOf, UsageError } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 import { checkOutput, writeOutput } from '../io/output.ts';
 import { inRepository } from '../io/repository.ts';
-import { withHost } from '../review/host.ts';
+import { withSandbox } from '../review/host.ts';
 import { localContext } from '../review/local-context.ts';
 import { configFor, type ReviewOptions } from '../review/review.ts';
 
@@ -61,16 +60,10 @@ async function fixIn(repo: Repository, instruction: string | undefined, options:
         change.files.flatMap(({ path, oldPath }) => [path, oldPath]),
       )
     : undefined;
-  if (options.docs && !docs)
-    return withoutPatch('nothing-to-do', 'No rule under fix.docs applies to this change.');
-  return withHost(config, { model: true }, async (host) => {
-    const sandbox = options.runCode ? startLocalSandbox(change, config, host.signal) : undefined;
-    sandbox?.ready.catch(() => {});
-    const wish = docs?.wish ?? { findings, instruction };
-    return fixWith({ change, config, context, previous }, { ...host, sandbox: sandbox?.ready }, wish).finally(() =>
-      sandbox?.stop(),
-    );
-  });
+  if (options.docs && !docs) return withoutPatch('nothing-to-do', 'No rule under fix.docs applies to this change.');
+  const request = { change, config, context, previous };
+  const wish = docs?.wish ?? { findings, instruction };
+  return withSandbox(request, { model: true, runCode: options.runCode }, (host) => fixWith(request, host, wish));
 }
 
 /** `assay fix`. Returns the exit status. */

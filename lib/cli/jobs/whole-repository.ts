@@ -15,7 +15,7 @@ export interface JobOptions extends Pick<ReviewOptions, 'repo' | 'config' | 'out
 
 /** Runs a job on the last commit. Uncommitted files stay out of it, such as the log that it is asked about. */
 export async function onLastCommit<Result>(
-  options: JobOptions,
+  options: Omit<JobOptions, 'format'>,
   work: (request: ReviewRequest, host: ReviewHost) => Promise<Result>,
   adjust?: (config: Config) => void,
 ): Promise<Result> {

@@ -19,13 +19,8 @@ const Environment = z.object({
   GITHUB_API_URL: Url,
 });
 
-/** Reads the pull request at `address`. The token goes to the host that the environment names, whatever the address says. */
-export async function openPull(address: string): Promise<OpenPull> {
-  const ref = parsePullUrl(address.trim());
-  if (!ref)
-    throw new UsageError(
-      'Give the address of a pull request, such as https://github.com/OWNER/REPO/pull/12. For a local change, name a folder with --repo and branches with --base and --head.',
-    );
+/** The GitHub that the environment names. */
+export function connect(): { github: GitHub; token: string; serverUrl: string } {
   const given = Object.keys(Environment.shape).map((name) => [name, process.env[name]?.trim() || undefined]);
   const parsed = Environment.safeParse(Object.fromEntries(given));
   if (!parsed.success) {
@@ -34,12 +29,22 @@ export async function openPull(address: string): Promise<OpenPull> {
 
   const { GITHUB_TOKEN: token, GITHUB_SERVER_URL, GITHUB_API_URL } = parsed.data;
   const { serverUrl, apiUrl } = hostOf({ serverUrl: GITHUB_SERVER_URL, apiUrl: GITHUB_API_URL });
+  return { github: new GitHub(token, { apiUrl, patienceMs: PATIENCE_MS }), token, serverUrl };
+}
+
+/** Reads the pull request at `address`. The token goes to the host that the environment names, whatever the address says. */
+export async function openPull(address: string): Promise<OpenPull> {
+  const ref = parsePullUrl(address.trim());
+  if (!ref)
+    throw new UsageError(
+      'Give the address of a pull request, such as https://github.com/OWNER/REPO/pull/12. For a local change, name a folder with --repo and branches with --base and --head.',
+    );
+  const { github, token, serverUrl } = connect();
   if (ref.origin !== serverUrl) {
     throw new UsageError(
       `The pull request is on ${ref.origin}, but GITHUB_TOKEN is for ${serverUrl}, so it was not sent. If the token belongs to ${ref.origin}, set GITHUB_SERVER_URL to that.`,
     );
   }
-  const github = new GitHub(token, { apiUrl, patienceMs: PATIENCE_MS });
   const pull = await readPull(github, ref).catch((cause: unknown) => {
     throw hasStatus(cause, 401, 403, 404) ? new UsageError(cause.message, { cause }) : cause;
   });

@@ -11,6 +11,7 @@ import { ConfigError } from '../../config/load.ts';
 import type { Config } from '../../config/schema.ts';
 import type { Report } from '../../findings/report.ts';
 import type { Pull } from '../../github/pull.ts';
+import { readCause } from '../../pull/events.ts';
 import { passes, wayOut } from '../../pull/gate.ts';
 import type { Check } from '../../pull/host.ts';
 import { failedGroupCheck } from '../../pull/merge-queue.ts';
@@ -19,19 +20,20 @@ import { redactAll } from '../../secrets/redact.ts';
 import { EXIT, isUsageError, messageOf, UsageError } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 import { renderReport } from '../review/render-report.ts';
-import type { ReviewOptions } from '../review/review.ts';
 import { openPull } from './access.ts';
+import { answerPrompt, type OtherOptions, triageOpened } from './other-jobs.ts';
 import { configWith, thisMachine } from './review.ts';
 
 const NO_KEY =
   'No model ran, because this workflow has no ANTHROPIC_API_KEY. GitHub keeps secrets from the pull_request workflows of forks and of Dependabot.';
 
-interface ActionOptions extends Pick<ReviewOptions, 'maxCost' | 'timeout' | 'model'> {
-  post?: boolean;
+interface ActionOptions extends OtherOptions {
   sandbox?: boolean;
   pullRequest?: string;
   failOn?: Config['gate'];
 }
+
+const IDLE: Ending = { ...unreviewed({ why: 'This event asks for nothing.' }), exit: EXIT.done };
 
 function exitOf(check: Check | undefined): number {
   if (!check || (passes(check) && check.ground !== 'incomplete')) return EXIT.done;
@@ -62,15 +64,23 @@ async function saveReport(report: Report, files: ChangedFile[]) {
 }
 
 async function act(options: ActionOptions): Promise<Ending> {
+  if (options.prompt) return answerPrompt(options.prompt, options);
+  if (options.schema || options.inputFile)
+    throw new UsageError('The inputs "schema" and "input-file" need a "prompt".');
   const { GITHUB_EVENT_PATH: path, GITHUB_EVENT_NAME: name } = process.env;
   if (!path)
     throw new UsageError('GITHUB_EVENT_PATH is not set. Outside a workflow, use `assay review PULL_REQUEST_URL`.');
-  const event = readJobEvent(await readJsonFile(path, Payload, 'an event of GitHub'));
+  const payload = await readJsonFile(path, Payload, 'an event of GitHub');
+  if (name === 'issues' && !options.pullRequest) {
+    const opened = readCause(name, payload, WORD);
+    return opened ? triageOpened(opened.number, options) : IDLE;
+  }
+  const event = readJobEvent(payload);
   const { cause } = event;
   if (cause?.kind === 'queue' && !event.number) {
     return { ...unreviewed({ check: failedGroupCheck(cause) }), exit: EXIT.incomplete };
   }
-  if (!cause && !event.number) return { ...unreviewed({ why: 'This event asks for nothing.' }), exit: EXIT.done };
+  if (!cause && !event.number) return IDLE;
   const named = options.pullRequest ?? event.number;
   if (!named) throw new UsageError(`The event ${name} names no pull request. Set the input "pull-request".`);
 
@@ -95,7 +105,13 @@ async function act(options: ActionOptions): Promise<Ending> {
   if (!review) return { ...unreviewed(result, warnings), exit: exitOf(check) };
 
   const report = redactAll(review.report, host.secrets);
-  const told = { ...review, report, check, paths: await saveReport(report, review.files), repoUrl: open.pull.repoUrl };
+  const told = {
+    ...result,
+    ...review,
+    report,
+    paths: await saveReport(report, review.files),
+    repoUrl: open.pull.repoUrl,
+  };
   return { ...reviewed(told, model === 'withheld' ? [NO_KEY, ...warnings] : warnings), exit: exitOf(check) };
 }
 

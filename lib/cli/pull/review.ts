@@ -12,9 +12,9 @@ import { readConfig } from '../../pull/host.ts';
 import { oneLine } from '../../report/plain-text.ts';
 import { EXIT, isUsageError, UsageError } from '../exit.ts';
 import { checkOutput, writeOutput } from '../io/output.ts';
-import { withHost } from '../review/host.ts';
+import { withHost, withSandbox } from '../review/host.ts';
 import { renderReport } from '../review/render-report.ts';
-import { type ReviewOptions, reviewHere, statusOf } from '../review/review.ts';
+import { type ReviewOptions, statusOf } from '../review/review.ts';
 import { openPull } from './access.ts';
 
 type Flags = Pick<ReviewOptions, 'config' | 'maxCost' | 'timeout'> & { failOn?: Config['gate'] };
@@ -34,7 +34,7 @@ export function thisMachine(options: Pick<ReviewOptions, 'model' | 'runCode'>): 
   const timed = { ...options, startedAt: Date.now() };
   return {
     withHost: (config, work) => withHost(config, timed, work),
-    review: (request) => reviewHere(request, timed),
+    withSandbox: (request, work) => withSandbox(request, timed, work),
     isUsageError,
   };
 }

@@ -17,11 +17,11 @@ export function runnerWithSandbox(open: OpenPull, model: boolean): Machine {
   const [reading, running] = [thisMachine({ model }), thisMachine({ model, runCode: true })];
   return {
     ...reading,
-    async review(request) {
-      if (!request.config.sandbox.enabled || !canUseSandbox(request.change)) return reading.review(request);
+    async withSandbox(request, work) {
+      if (!request.config.sandbox.enabled || !canUseSandbox(request.change)) return reading.withSandbox(request, work);
       const why = await refusal(open);
       if (why) request.context.notices.push(`No code was run. ${why}`);
-      return (why ? reading : running).review(request);
+      return (why ? reading : running).withSandbox(request, work);
     },
   };
 }

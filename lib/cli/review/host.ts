@@ -1,7 +1,7 @@
 import { Wallet } from '../../budget/wallet.ts';
 import { type Config, modelsOf } from '../../config/schema.ts';
 import { machineRegistries } from '../../dependencies/dependencies.ts';
-import type { ReviewHost } from '../../review/host.ts';
+import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
 import { modelFromEnvironment } from '../io/model.ts';
 import { stoppable } from '../io/stoppable.ts';
 import { showProgress } from './progress.ts';
@@ -28,3 +28,13 @@ export async function withHost<Result>(
     timeoutSeconds * 1000 - usedMs,
   ).finally(stop);
 }
+
+/** The same, with a sandbox for the change if `runCode` is set. */
+export const withSandbox = <Result>(
+  request: ReviewRequest,
+  options: HostOptions & { runCode?: boolean },
+  work: (host: ReviewHost) => Promise<Result>,
+): Promise<Result> =>
+  withHost(request.config, options, async (host) =>
+    options.runCode ? (await import('./run-code.ts')).runningCode(request, host, work) : work(host),
+  );

@@ -6,14 +6,13 @@ import { leavesCodeUnread, tripsGate } from '../../findings/standing.ts';
 import { loadChange, type Range, resolveRange } from '../../repo/change.ts';
 import type { ChangedFile } from '../../repo/changed-files.ts';
 import type { Repository } from '../../repo/repository.ts';
-import type { ReviewRequest } from '../../review/host.ts';
 import { review } from '../../review/review.ts';
 import { EXIT, isUsageError, messageOf, UsageError } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 import { checkOutput, writeOutput } from '../io/output.ts';
 import { inRepository } from '../io/repository.ts';
 import { adviceOnLimits, localNotices } from './advice.ts';
-import { type HostOptions, withHost } from './host.ts';
+import { type HostOptions, withSandbox } from './host.ts';
 import { localContext } from './local-context.ts';
 import { type ReportFormat, renderReport } from './render-report.ts';
 
@@ -45,14 +44,6 @@ export async function configFor(
   return loaded;
 }
 
-export const reviewHere = (
-  request: ReviewRequest,
-  options: Pick<ReviewOptions, 'model' | 'startedAt' | 'runCode'>,
-): Promise<Report> =>
-  withHost(request.config, options, async (host) =>
-    options.runCode ? (await import('./run-code.ts')).reviewRunningCode(request, host) : review(request, host),
-  );
-
 /** A confirmed finding outranks an incomplete review, so that a script which tolerates outages still stops for it. */
 export function statusOf(report: Report, failOn: Severity | undefined): number {
   if (failOn && tripsGate(report, failOn)) return EXIT.findings;
@@ -79,7 +70,8 @@ async function reviewLocally(
     });
     const [change, context] = await Promise.all([loadChange(range, config.ignore), localContext(range, config, head)]);
     context.notices.push(...notices, ...(await localNotices(change, { ...options, base }, previous)));
-    return { report: await reviewHere({ change, config, context, previous }, options), files: change.files };
+    const request = { change, config, context, previous };
+    return { report: await withSandbox(request, options, (host) => review(request, host)), files: change.files };
   } catch (error) {
     if (isUsageError(error)) throw error;
     return { report: failedReport(range?.base.id ?? '', range?.headCommit ?? null, messageOf(error)), files: [] };

@@ -1,7 +1,5 @@
-import type { Report } from '../../findings/report.ts';
 import { oneLine } from '../../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
-import { review } from '../../review/review.ts';
 import { startLocalSandbox } from '../../sandbox/local.ts';
 import { messageOf } from '../exit.ts';
 
@@ -10,7 +8,11 @@ const say = (message: string) =>
   process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[2K' : ''}${oneLine(message)}\n`);
 
 /** `--run-code`. The sandbox comes first, so that whoever sees it fail can stop before anything is spent. */
-export async function reviewRunningCode(request: ReviewRequest, host: ReviewHost): Promise<Report> {
+export async function runningCode<Result>(
+  request: ReviewRequest,
+  host: ReviewHost,
+  work: (host: ReviewHost) => Promise<Result>,
+): Promise<Result> {
   say('Setting up the sandbox and installing dependencies');
   const { ready, stop } = startLocalSandbox(request.change, request.config, host.signal);
   try {
@@ -18,7 +20,7 @@ export async function reviewRunningCode(request: ReviewRequest, host: ReviewHost
       ({ notices }) => notices.map(say),
       (error: unknown) => say(`No code will be run. ${messageOf(error)}`),
     );
-    return await review(request, { ...host, sandbox: ready });
+    return await work({ ...host, sandbox: ready });
   } finally {
     await stop();
   }

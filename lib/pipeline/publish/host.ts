@@ -65,7 +65,12 @@ export function hostOf(context: RunContext, turn: Turn, { target, pull }: Pick<B
 }
 
 /** Takes a turn on the pull request as it is now, which may not be as the run's brief has it. */
-export function withPullNow<Result>(context: RunContext & { brief: Pick<Brief, 'target'> }, work: (host: PullHost) => Promise<Result>): Promise<Result> {
+export function withPullNow<Result>(
+  context: RunContext & { brief: Pick<Brief, 'target'> },
+  work: (host: PullHost) => Promise<Result>,
+): Promise<Result> {
   const { target } = context.brief;
-  return inTurn(context, target, async (turn) => work(hostOf(context, turn, { target, pull: await readPull(context.github, target) })));
+  return inTurn(context, target, async (turn) =>
+    work(hostOf(context, turn, { target, pull: await readPull(context.github, target) })),
+  );
 }

@@ -74,7 +74,8 @@ async function endRun(context: Admitted, input: Input): Promise<void> {
 /** If Admit itself failed or was never reached, nobody knows whether a review was due. Silence would look like one that is not. */
 async function reportUnadmitted(context: RunContext, { target, cause }: Trigger, problem: string): Promise<void> {
   if (cause.kind === 'queue') return setGroupCheck(context, target, cause, failedGroupCheck(cause, problem));
-  if (cause.kind === 'fix') return withPullNow({ ...context, brief: { target } }, (host) => abandonFix(host, cause.order, problem));
+  if (cause.kind === 'fix')
+    return withPullNow({ ...context, brief: { target } }, (host) => abandonFix(host, cause.order, problem));
   const asks = cause.kind === 'comment' && cause.command && lookUp(cause.command).setsCheck;
   if (!asks && cause.kind !== 'rerun' && cause.kind !== 'change') return;
   await inTurn(context, target, async (turn) => {

@@ -27,7 +27,9 @@ async function answerWith(context: Admitted, answer: Answer): Promise<void> {
 export async function giveUp(context: Admitted, problem: string): Promise<void> {
   const { fix } = context.brief;
   context.log(problem);
-  await (fix ? withPullNow(context, (host) => abandonFix(host, fix, problem)) : answerWith(context, { ok: false, problem }));
+  await (fix
+    ? withPullNow(context, (host) => abandonFix(host, fix, problem))
+    : answerWith(context, { ok: false, problem }));
 }
 
 async function post(context: Admitted, result: Result | undefined, problem: string): Promise<Watching> {

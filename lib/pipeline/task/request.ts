@@ -13,7 +13,8 @@ const LISTS = ['tickets', 'failedChecks', 'threads', 'lessons', 'dismissed', 're
 
 async function gatherContext(files: RunFiles, brief: Brief): Promise<ReviewContext> {
   const { context } = brief;
-  const parts = kindOf(brief) !== 'review' ? [] : await Promise.all(CONTEXT_PARTS.map((part) => files.context(part).read()));
+  const parts =
+    kindOf(brief) !== 'review' ? [] : await Promise.all(CONTEXT_PARTS.map((part) => files.context(part).read()));
   const joined = LISTS.map((list) => [list, [context, ...parts].flatMap((part): unknown[] => part[list])]);
   return { ...context, ...Object.fromEntries(joined) };
 }

@@ -3,7 +3,6 @@ import { Wallet } from '../../budget/wallet.ts';
 import { failedReport } from '../../findings/report.ts';
 import { proposeFix } from '../../fix/fix.ts';
 import { withoutPatch } from '../../fix/result.ts';
-import { triageIssue } from '../../triage/triage.ts';
 import type { Model } from '../../model/model.ts';
 import { RepositoryError } from '../../repo/repository.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
@@ -14,6 +13,7 @@ import { answerStore } from '../../store/answers.ts';
 import type { Bucket } from '../../store/bucket.ts';
 import type { Grant } from '../../store/grants.ts';
 import { type Brief, type Result, runFiles } from '../../store/runs.ts';
+import { triageIssue } from '../../triage/triage.ts';
 import { Recorder } from './recorder.ts';
 import { withRequest } from './request.ts';
 import { withSandbox } from './sandbox.ts';
@@ -32,7 +32,8 @@ async function work(brief: Brief, { shard, seconds }: Grant, request: ReviewRequ
   const { question, fix, triage } = brief;
   if (question) return { answer: { ...(await answerQuestion(request, host, question)), base: request.change.base.id } };
   if (triage) return { triage: await triageIssue(request, host, triage) };
-  if (fix) return { fix: await withSandbox(brief, seconds, request, host, (all) => proposeFix(request, all, fix.wish)) };
+  if (fix)
+    return { fix: await withSandbox(brief, seconds, request, host, (all) => proposeFix(request, all, fix.wish)) };
   if (!shard) return { report: await withSandbox(brief, seconds, request, host, (all) => review(request, all)) };
   await reviewShard(request, host, shard);
   return {};

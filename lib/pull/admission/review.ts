@@ -109,6 +109,12 @@ export function termsOf(pull: Pull, { config, notices }: LoadedConfig, requested
   const firstContribution = pull.firstContribution || wish?.profiles.includes('first-time');
   return {
     config: { ...config, profiles },
-    context: ReviewContext.parse({ ...pull, description: authorsText(pull.description), firstContribution, requested, notices }),
+    context: ReviewContext.parse({
+      ...pull,
+      description: authorsText(pull.description),
+      firstContribution,
+      requested,
+      notices,
+    }),
   };
 }

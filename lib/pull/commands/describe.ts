@@ -10,7 +10,8 @@ export const describe: Definition = {
     const { current } = await host.recall(pull);
     if (!current) return tell(host, order, `This commit has no review to describe. Ask for one with \`${word}\`.`);
     const body = describedBody(pull.description, current, secrets);
-    if (body === undefined) return tell(host, order, 'The review has no summary, or the description has no room for it.');
+    if (body === undefined)
+      return tell(host, order, 'The review has no summary, or the description has no room for it.');
     if (body !== pull.description) await writeDescription(github, pull, body);
     return nothing('The description is up to date.');
   },

@@ -16,7 +16,9 @@ export const fix: Definition = {
   },
   needsOpenPull: true,
   problemWith: ({ length }) =>
-    length > MAX_INSTRUCTION_CHARACTERS ? `An instruction can have at most ${MAX_INSTRUCTION_CHARACTERS} characters.` : undefined,
+    length > MAX_INSTRUCTION_CHARACTERS
+      ? `An instruction can have at most ${MAX_INSTRUCTION_CHARACTERS} characters.`
+      : undefined,
   async obey(host, order) {
     const { pull, state, word } = host;
     if (!(await coversHead(host, order.id))) return askAgain(host, order);
@@ -24,7 +26,8 @@ export const fix: Definition = {
     const says = wordsOfLine(rest.replace(/\s+/g, ' ')).some((one) => !FILLERS.includes(one));
     const instruction = says ? rest.trim() : undefined;
     const { last } = await host.recall(pull);
-    if (!last && (id || !instruction)) return tell(host, order, `There is no review yet. Ask for one with \`${word}\`.`);
+    if (!last && (id || !instruction))
+      return tell(host, order, `There is no review yet. Ask for one with \`${word}\`.`);
 
     const known = last ? withDismissals(last, await readReception(host, pull, state), pull.head).findings : [];
     const findings = known.filter((one) => (id ? one.id.startsWith(id) : !instruction && isFixable(one)));

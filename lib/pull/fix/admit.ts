@@ -28,19 +28,33 @@ export async function admitFix(host: Admission, order: FixOrder): Promise<Decisi
   }
   const loaded = await host.configOf(pull);
   if (loaded instanceof ConfigError) {
-    return decline(host, order, `The configuration on ${rulingBranch(pull).branch} is not valid, so no fix is written.`);
+    return decline(
+      host,
+      order,
+      `The configuration on ${rulingBranch(pull).branch} is not valid, so no fix is written.`,
+    );
   }
   if (order.attempt === 1) return { next: 'fix', loaded, order };
 
   const { failed } = await requiredChecks(host, order.head);
   const failedChecks = await readFailedChecks(github, pull, (name) => failed.includes(name));
-  if (failedChecks.length > 0) return { next: 'fix', loaded, order: { ...order, wish: { ...order.wish, failedChecks } } };
-  return decline(host, order, `No required check fails now, so Assay does not try again. Ask for a review with ${host.word}.`);
+  if (failedChecks.length > 0)
+    return { next: 'fix', loaded, order: { ...order, wish: { ...order.wish, failedChecks } } };
+  return decline(
+    host,
+    order,
+    `No required check fails now, so Assay does not try again. Ask for a review with ${host.word}.`,
+  );
 }
 
 /** What `fix.docs` asks for after this review, if anything. */
 export const docsAfter = (config: Config, { status, modelRan, files }: Report) =>
-  status !== 'failed' && modelRan ? docsWish(config, files.flatMap(({ path, oldPath }) => [path, oldPath ?? path])) : undefined;
+  status !== 'failed' && modelRan
+    ? docsWish(
+        config,
+        files.flatMap(({ path, oldPath }) => [path, oldPath ?? path]),
+      )
+    : undefined;
 
 /** Keeps the docs in step with a head that has just been reviewed. */
 export async function admitDocs(host: Admission, head: string): Promise<Decision> {

@@ -62,7 +62,12 @@ async function commitOnce(host: PullHost, order: FixOrder, result: FixResult, pa
  * Commits a patch that is ready, or else posts it, and says what was checked. It can be called twice. `unwatched` is
  * why this host will not learn what CI makes of the commit. Otherwise the caller goes on with `lookAtChecks`.
  */
-export async function deliverFix(host: PullHost, order: FixOrder, result: FixResult, unwatched?: string): Promise<Committed | undefined> {
+export async function deliverFix(
+  host: PullHost,
+  order: FixOrder,
+  result: FixResult,
+  unwatched?: string,
+): Promise<Committed | undefined> {
   const { pull, secrets } = host;
   const { status, patch } = result;
   const volunteered = order.unasked && order.attempt === 1;

@@ -1,5 +1,5 @@
-import type { Branch } from '../../github/commits.ts';
 import { findReply } from '../../github/comments.ts';
+import type { Branch } from '../../github/commits.ts';
 import type { Pull } from '../../github/pull.ts';
 import { readThreads } from '../../github/threads.ts';
 import { link } from '../../report/links.ts';

@@ -19,7 +19,12 @@ export const requiredChecks = ({ github, pull }: PullHost, commit: string) =>
   readRequiredChecks(github, { ...pull, branch: rulingBranch(pull).branch }, commit);
 
 /** One look at the required checks of Assay's commit. After the `last`, there is no more waiting. It can be called twice. */
-export async function lookAtChecks(host: PullHost, order: FixOrder, { commit, findings }: Committed, last: boolean): Promise<Look> {
+export async function lookAtChecks(
+  host: PullHost,
+  order: FixOrder,
+  { commit, findings }: Committed,
+  last: boolean,
+): Promise<Look> {
   const { github, pull, word } = host;
   const name = commitLink(pull, commit);
   const end = async (text: string[], next?: Cause): Promise<Look> => {

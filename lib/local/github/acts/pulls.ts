@@ -66,7 +66,14 @@ export function changeBase(world: World, pull: PullRecord, baseBranch: string, b
   announce(world, pull, 'edited', by, { changes });
 }
 
-export async function pushBranch(world: World, repo: RepoRecord, branch: string, after: string, by: string, before = repo.branches[branch] ?? '0'.repeat(40)) {
+export async function pushBranch(
+  world: World,
+  repo: RepoRecord,
+  branch: string,
+  after: string,
+  by: string,
+  before = repo.branches[branch] ?? '0'.repeat(40),
+) {
   const ref = `refs/heads/${branch}`;
   await setRefs(repo, { [ref]: after });
   world.webhooks.emit(repo, 'push', by, { ref, before, after });

@@ -8,10 +8,12 @@ import { checkRoutes } from './checks.ts';
 import { issueRoutes } from './issues.ts';
 import { repoRoutes } from './repos.ts';
 
-const ROUTES = Object.entries({ ...appRoutes, ...branchRoutes, ...checkRoutes, ...issueRoutes, ...repoRoutes }).map(([name, handle]) => {
-  const pattern = name.replace(/\{(\+?)(\w+)\}/g, (_, slashes, part) => `(?<${part}>${slashes ? '.*' : '[^/]+'})`);
-  return { name, handle, pattern: new RegExp(`^${pattern}$`) };
-});
+const ROUTES = Object.entries({ ...appRoutes, ...branchRoutes, ...checkRoutes, ...issueRoutes, ...repoRoutes }).map(
+  ([name, handle]) => {
+    const pattern = name.replace(/\{(\+?)(\w+)\}/g, (_, slashes, part) => `(?<${part}>${slashes ? '.*' : '[^/]+'})`);
+    return { name, handle, pattern: new RegExp(`^${pattern}$`) };
+  },
+);
 
 export function restEndpoint(world: World, request: Request): Endpoint {
   const address = world.url + request.path;
