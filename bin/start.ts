@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { EXIT, isUsageError, messageOf, UsageError } from '../lib/cli/exit.ts';
 import { filled } from '../lib/cli/options.ts';
 import { demoDebt } from '../lib/local/demo/debt.ts';
+import { demoFix } from '../lib/local/demo/fix.ts';
 import { demoReview } from '../lib/local/demo/review.ts';
 
 // npm runs scripts in the package's folder, but a path is meant from where the user stands.
@@ -22,6 +23,13 @@ program
   .action(async (options) => {
     if (!options.repo && (options.base || options.head)) throw new UsageError('--base and --head need --repo.');
     process.exitCode = await demoReview(options);
+  });
+
+program
+  .command('fix')
+  .description('turn a finding of the sample into a tested commit, with replayed model answers')
+  .action(async () => {
+    process.exitCode = await demoFix();
   });
 
 program

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { scriptedModel } from '../support/model.ts';
+import { quoteOf, scriptedModel } from '../support/model.ts';
 import { createRepository } from '../support/repository.ts';
 import { runStep } from './step.ts';
 
@@ -9,7 +9,9 @@ const schema = '{ "type": "array", "items": { "type": "string" } }';
 
 test('the Action gives the answer to a prompt as its result, and fails without one', async () => {
   let json = '["--old"]';
-  const { env, asked } = await scriptedModel({ ask: () => ({ body: 'One flag is unused.\n::error::No.', json }) });
+  const { env, asked } = await scriptedModel({
+    ask: () => ({ body: 'One flag is unused.\n::error::No.', value: json, evidence: [quoteOf('flags.txt', '--old')] }),
+  });
   const { dir } = createRepository({ 'flags.txt': '--old\n' });
   const log = join(dir, 'ci.log');
   writeFileSync(log, 'unknown flag --old\n');

@@ -5,7 +5,7 @@ export const SAMPLE_LABEL = 'a sample, with scripted model answers replayed';
 const NEW_RETURN = '  return { cents: subtotal - saved, saved };';
 const WHOLE_PERCENT = '  return Math.round(subtotal * discount.percent);';
 
-const IN_ONE_FILE: Bug = {
+export const IN_ONE_FILE: Bug = {
   path: 'src/discounts.js',
   code: WHOLE_PERCENT,
   title: 'A 10% code takes off ten times the subtotal',

@@ -36,6 +36,7 @@ export async function admitFix(host: Admission, order: FixOrder): Promise<Decisi
   }
   if (order.attempt === 1) return { next: 'fix', loaded, order };
 
+  if (host.state.paused) return decline(host, order, 'Reviews are paused, so Assay does not try again.');
   const { failed } = await requiredChecks(host, order.head);
   const failedChecks = await readFailedChecks(github, pull, (name) => failed.includes(name));
   if (failedChecks.length > 0)

@@ -1,7 +1,7 @@
 import { ConfigError } from '../../config/load.ts';
 import { digest } from '../../findings/digest.ts';
 import { commitMessage, fixComment } from '../../fix/render.ts';
-import type { FixResult } from '../../fix/result.ts';
+import { type FixResult, withoutPatch } from '../../fix/result.ts';
 import { createCommit, findCommit, readDefaultBranch } from '../../github/commits.ts';
 import { hasStatus } from '../../github/errors.ts';
 import { readBranchTip } from '../../github/files.ts';
@@ -99,8 +99,7 @@ export async function deliverFix(
 export async function abandonFix(host: PullHost, order: FixOrder, problem: string): Promise<void> {
   const { github, pull } = host;
   const commit = pull.fork ? undefined : await findCommit(github, branchOf(pull), keyOf(order));
-  const news = commit
-    ? `**Assay committed ${commitLink(pull, commit)}, and does not know whether its checks pass.**`
-    : '**The fix could not be finished, and nothing was committed.**';
+  if (!commit) return void (await deliverFix(host, order, withoutPatch('incomplete', problem)));
+  const news = `**Assay committed ${commitLink(pull, commit)}, and does not know whether its checks pass.**`;
   await conclude(host, order, `${news} ${phrase(problem)}`);
 }

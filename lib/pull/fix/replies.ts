@@ -23,8 +23,8 @@ export const reply = async (host: PullHost, order: FixOrder, body: string): Prom
   say(host, await threadOf(host, order), body);
 
 /** The last word on a try, in Markdown. There is only one. */
-export const conclude = (host: PullHost, order: FixOrder, ...text: string[]): Promise<void> =>
-  reply(host, order, paragraphs(marker('reply', `${keyOf(order)}/end`), ...text));
+export const conclude = (host: PullHost, order: FixOrder, text: string): Promise<void> =>
+  reply(host, order, paragraphs(marker('reply', `${keyOf(order)}/end`), text));
 
 export async function wasAnswered(host: PullHost, order: FixOrder): Promise<boolean> {
   const thread = await threadOf(host, order);
