@@ -7,7 +7,7 @@ import { BUGGY, openOn } from './stage.ts';
 
 export const configured = (yaml) => ({ '.github/assay.yml': `${yaml}\n`, 'docs/api.md': 'Nothing yet.\n' });
 export const ENABLED = configured('fix: { enabled: true }');
-export const gitOf = (repo, ...args) => execFileSync('git', ['--git-dir', repo.gitDir, ...args]).toString();
+const gitOf = (repo, ...args) => execFileSync('git', ['--git-dir', repo.gitDir, ...args]).toString();
 export const commitsOn = ({ repo, head }) =>
   gitOf(repo, 'log', '--format=%s', `--grep=^Assay-Request`, head).split('\n').filter(Boolean);
 

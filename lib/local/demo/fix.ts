@@ -4,7 +4,7 @@ import { runGit } from '../../repo/git.ts';
 import type { Pull } from '../github/types.ts';
 import { IN_ONE_FILE, SAMPLE_LABEL } from '../sample/answers.ts';
 import { createSample } from '../sample/change.ts';
-import { DISCOUNT_TEST, FIX_OPT_IN, SAMPLE_FIX_ANSWERS } from '../sample/fix.ts';
+import { DISCOUNT_TEST, FIX_OPT_IN, sampleFixAnswers } from '../sample/fix.ts';
 import { scripted } from '../scripted.ts';
 import { say, scratchFolder, show, startShown } from './stage.ts';
 
@@ -20,7 +20,7 @@ export async function demoFix(): Promise<number> {
   await using cleanup = new AsyncDisposableStack();
   const { dir, head } = await createSample(await scratchFolder(cleanup), FIX_OPT_IN);
   say(`This is ${SAMPLE_LABEL}. The edit, the reproduction, the commit and the required check really run.`);
-  const model = { answer: scripted(SAMPLE_FIX_ANSWERS) };
+  const model = { answer: scripted(sampleFixAnswers()) };
   const { github, idle } = await startShown(cleanup, {
     props: { label: SAMPLE_LABEL },
     model,

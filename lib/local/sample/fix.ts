@@ -12,24 +12,28 @@ export const FIX_OPT_IN = {
 export const DISCOUNT_TEST =
   "import { amountOff } from './src/discounts.js'; process.exit(amountOff(2000, { percent: 10 }) === 200 ? 0 : 1)";
 
-export const SAMPLE_FIX_ANSWERS: Script = {
-  ...SAMPLE_ANSWERS,
-  // Only the change as its author wrote it has anything new to find.
-  file: (asked) => (asked.prompt.includes(`${suggestion}`) ? undefined : SAMPLE_ANSWERS.file?.(asked)),
-  fix: ({ prompt }) => ({
-    edits: [{ path, old: code, new: suggestion }],
-    mended: [
-      { id: /<finding id="(\w+)"/.exec(prompt)?.[1], reproduction: `node --input-type=module -e "${DISCOUNT_TEST}"` },
-    ],
-    title: 'Take a percentage off, not a multiple',
-    explanation: '`amountOff` now divides by 100, so `WELCOME` takes $2 off a $20 cart.',
-  }),
-  recheck: ({ prompt }) =>
-    prompt.includes(IN_ONE_FILE.title)
-      ? {
-          status: 'fixed',
-          evidence: [quoteOf(path, `${suggestion}`)],
-          explanation: 'The percentage is divided by 100.',
-        }
-      : undefined,
-};
+/** Finds the sample's defects until it is asked for a fix, and nothing new after that. */
+export function sampleFixAnswers(): Script {
+  const script: Script = {
+    ...SAMPLE_ANSWERS,
+    fix({ prompt }) {
+      Object.assign(script, { file: undefined, 'cross-file': undefined });
+      const reproduction = `node --input-type=module -e "${DISCOUNT_TEST}"`;
+      return {
+        edits: [{ path, old: code, new: suggestion }],
+        mended: [{ id: /<finding id="(\w+)"/.exec(prompt)?.[1], reproduction }],
+        title: 'Take a percentage off, not a multiple',
+        explanation: '`amountOff` now divides by 100, so `WELCOME` takes $2 off a $20 cart.',
+      };
+    },
+    recheck: ({ prompt }) =>
+      prompt.includes(IN_ONE_FILE.title)
+        ? {
+            status: 'fixed',
+            evidence: [quoteOf(path, `${suggestion}`)],
+            explanation: 'The percentage is divided by 100.',
+          }
+        : undefined,
+  };
+  return script;
+}
