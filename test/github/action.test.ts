@@ -5,12 +5,12 @@ import { needsSandbox } from '../support/sandbox.ts';
 import { runStep } from './step.ts';
 import { buggyPull } from './workflow.ts';
 
-it('posts the review, fills every output and the job summary, and fails at the gate of the base branch', async () => {
+it('posts the review, fills every output of a review and the job summary, and fails at the gate of the base branch', async () => {
   const world = await buggyPull({ files: { '.github/assay.yml': 'gate: major\n' } });
   const { status, outputs, summary, log } = await runStep(world, { inputs: { 'max-cost': '$2', timeout: '300' } });
   expect(status).toBe(1);
   expect(outputs).toMatchObject({ status: 'complete', findings: '1', questions: '0', posted: 'true' });
-  expect(Object.values(outputs).every(Boolean)).toBe(true);
+  expect(Object.keys(outputs).filter((name) => !outputs[name])).toEqual(['result']);
   expect(JSON.parse(readFileSync(outputs.report, 'utf8')).findings).toMatchObject([{ title: BUG.title }]);
   expect(JSON.parse(readFileSync(outputs.sarif, 'utf8')).runs[0].results).toHaveLength(1);
   expect(summary).toContain(BUG.title);

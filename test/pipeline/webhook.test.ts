@@ -26,7 +26,7 @@ function receiver(props = {}, secret = SECRET) {
   return { runs, deliver, status: async (...args) => (await deliver(...args)).status };
 }
 
-test('every published example payload is accepted, and only those that concern a review start a run', async () => {
+test('every published example payload is accepted, and only those that concern Assay start a run', async () => {
   const { runs, deliver } = receiver();
   const starters = new Set();
   for (const { name, examples } of EXAMPLES) {
@@ -37,7 +37,7 @@ test('every published example payload is accepted, and only those that concern a
     }
   }
   const actions = ['opened', 'reopened', 'synchronize', 'ready_for_review', 'labeled', 'unlabeled', 'closed'];
-  const others = ['check_suite.rerequested', 'merge_group.checks_requested'];
+  const others = ['check_suite.rerequested', 'issues.opened', 'merge_group.checks_requested'];
   expect([...starters].sort()).toEqual([...actions.map((action) => `pull_request.${action}`), ...others].sort());
   for (const run of runs.keys()) expect(run).toMatch(/^[\w-]{1,80}$/);
 });
