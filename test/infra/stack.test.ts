@@ -26,6 +26,7 @@ beforeAll(async () => {
     '--no-notices',
     '--no-lookups',
     '--no-staging',
+    '--no-version-reporting',
   ];
   const env = { ...process.env, HOME: home, CDK_DISABLE_CLI_TELEMETRY: 'true' };
   await promisify(execFile)(process.execPath, ['node_modules/aws-cdk/bin/cdk', ...args, '--output', assemblyDir], {

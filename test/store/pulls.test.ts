@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { BusyError, PullState, takeTurn } from '../../lib/store/pulls.ts';
+import { PullState } from '../../lib/pull/state.ts';
+import { BusyError, takeTurn } from '../../lib/store/pulls.ts';
 import { parseStored } from '../../lib/store/stored.ts';
 import { useTables } from '../support/table.ts';
 
