@@ -7,7 +7,7 @@ import { openBucket } from '../lib/store/bucket.ts';
 import { readGrant } from '../lib/store/grants.ts';
 import { openTable } from '../lib/store/table.ts';
 
-await asTask(async (stopped) => {
+async function review(stopped: AbortSignal): Promise<void> {
   const grant = await readGrant(openTable(variable('ASSAY_TABLE')), variable('ASSAY_GRANT'));
   const log = (message: string) =>
     console.log(JSON.stringify({ run: grant.run, task: grant.task, message: redact(message) }));
@@ -24,4 +24,9 @@ await asTask(async (stopped) => {
     },
     grant,
   );
-});
+}
+
+/** Exported for the stand-in, which can run one task after another in a process. */
+export const main = () => asTask(review);
+
+await main();

@@ -37,7 +37,7 @@ export function close(server: Server): Promise<void> {
 export function serve(server: Server, answer: (request: Request) => Promise<Reply>): void {
   server.on('request', async (incoming, outgoing) => {
     const gone = new AbortController();
-    outgoing.on('close', () => gone.abort());
+    outgoing.on('close', () => outgoing.writableFinished || gone.abort());
     const [path = '/', ...query] = (incoming.url ?? '/').split('?');
     const { method = 'GET', headers } = incoming;
     try {

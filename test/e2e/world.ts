@@ -57,6 +57,7 @@ export function useDeployment({ instances = 1, ...options } = {}) {
       model: { answer: (request) => scripted(world.script)(request) },
       aws: {
         instances,
+        warmTasks: true,
         timeScale: 0.002,
         fault: (call) => world.awsFault?.(call),
         onEvent: (event) => world.onEvent?.(event),

@@ -59,7 +59,7 @@ function follow(schedule) {
 }
 
 /** A warm deployment that plays one schedule at a time, each on a new repository with the same one-line bug. */
-export async function startLane({ instances = 2 } = {}) {
+export async function startLane({ instances = 2, warmTasks = true } = {}) {
   const tree = createRepository({ ...BASE, ...CONFIG }, mkdtempSync(join(tmpdir(), 'assay-faults-')));
   tree.git('switch', '--quiet', '--create', 'work');
   const [head, nextHead] = [tree.commit(withBug(LAST)), tree.commit({ 'docs/more.js': 'more();\n' })];
@@ -67,7 +67,7 @@ export async function startLane({ instances = 2 } = {}) {
   let meet = () => undefined;
   const deployment = await startDeployment({
     props: PROPS,
-    aws: { instances, ...CLOCKS, fault: (call) => meet(awsCall(call)) },
+    aws: { instances, warmTasks, ...CLOCKS, fault: (call) => meet(awsCall(call)) },
     github: {
       fault: (call) => meet(githubCall(call)),
     },

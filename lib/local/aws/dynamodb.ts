@@ -1,5 +1,6 @@
 import type { Server } from 'node:http';
 import { createRequire } from 'node:module';
+import { Pool } from 'undici';
 import * as z from 'zod';
 import { close, jsonReply, listen } from '../http.ts';
 import type { Account } from './account.ts';
@@ -41,11 +42,13 @@ const errorSchema = z.object({ __type: z.string(), message: z.string().default('
 
 export async function startDynamoDb(account: Account, cleanup: AsyncDisposableStack): Promise<Service> {
   const server = dynalite({ createTableMs: 0 });
-  const url = await listen(server);
+  const connections = new Pool(await listen(server));
   cleanup.defer(() => close(server));
+  cleanup.defer(() => connections.destroy());
 
   async function send(operation: string, body: string): Promise<unknown> {
-    const response = await fetch(url, {
+    const response = await connections.request({
+      path: '/',
       method: 'POST',
       headers: {
         'content-type': 'application/x-amz-json-1.0',
@@ -55,9 +58,9 @@ export async function startDynamoDb(account: Account, cleanup: AsyncDisposableSt
       },
       body,
     });
-    if (response.ok) return response.json();
-    const { __type, message } = errorSchema.parse(await response.json());
-    throw new AwsError(__type.replace(/.*#/, ''), message, response.status);
+    if (response.statusCode === 200) return response.body.json();
+    const { __type, message } = errorSchema.parse(await response.body.json());
+    throw new AwsError(__type.replace(/.*#/, ''), message, response.statusCode);
   }
 
   const tables = ['AWS::DynamoDB::Table', 'AWS::DynamoDB::GlobalTable'].flatMap((type) =>

@@ -15,6 +15,7 @@ import type { Need } from './iam.ts';
 import { arn } from './names.ts';
 import type { Secrets } from './secrets.ts';
 import { fargateQuota } from './service-quotas.ts';
+import { createTaskProcesses } from './task-processes.ts';
 import type { Task } from './types.ts';
 
 const INVALID = 'InvalidParameterException';
@@ -23,6 +24,7 @@ const CPU_UNITS_PER_VCPU = 1024;
 export type Ecs = ReturnType<typeof createEcs>;
 
 export function createEcs(account: Account, secrets: Secrets) {
+  const processes = createTaskProcesses(account);
   const clusters = account.stack.resources('AWS::ECS::Cluster', z.unknown());
   const definitions = account.stack.resources('AWS::ECS::TaskDefinition', taskDefinitionSchema);
   const tasks: FargateTask[] = [];
@@ -100,7 +102,10 @@ export function createEcs(account: Account, secrets: Secrets) {
         if (busy + launch.cpu > fargateQuota(account) * CPU_UNITS_PER_VCPU) {
           return { reason: "You've reached the limit on the number of vCPUs you can run concurrently" };
         }
-        const task = new FargateTask(account, secrets, { ...launch, failToStart: fault === 'fail-to-start' });
+        const task = new FargateTask(account, secrets, processes, {
+          ...launch,
+          failToStart: fault === 'fail-to-start',
+        });
         tasks.push(task);
         summaries.push(task.summary);
         return task;

@@ -1,9 +1,6 @@
-import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { constants } from 'node:os';
 import { join } from 'node:path';
 import type { Account } from './account.ts';
 import type { Container, RunTask, TaskDefinition } from './ecs-schemas.ts';
@@ -12,6 +9,7 @@ import { epochSeconds } from './front-door.ts';
 import { arn } from './names.ts';
 import type { Secrets } from './secrets.ts';
 import type { Resource } from './stack.ts';
+import type { TaskProcess, TaskProcesses } from './task-processes.ts';
 import type { Task } from './types.ts';
 
 export interface Launch {
@@ -25,7 +23,7 @@ export interface Launch {
   failToStart: boolean;
 }
 
-/** A task as a child process. It leads its own process group, so that all it starts ends with it, as in a container. */
+/** The life of one task, whose container is a child process. */
 export class FargateTask {
   readonly launch: Launch;
   readonly summary: Task;
@@ -36,8 +34,9 @@ export class FargateTask {
   #stoppedAt: Date | undefined;
   #stop: { stopCode: string; stoppedReason: string } | undefined;
   #grace: NodeJS.Timeout | undefined;
+  #process: TaskProcess | undefined;
 
-  constructor(account: Account, secrets: Secrets, launch: Launch) {
+  constructor(account: Account, secrets: Secrets, processes: TaskProcesses, launch: Launch) {
     this.#account = account;
     this.launch = launch;
     this.summary = {
@@ -48,7 +47,7 @@ export class FargateTask {
       startedBy: launch.request.startedBy,
       kill: () => this.#kill(),
     };
-    this.stopped = account.track(this.#live(secrets));
+    this.stopped = account.track(this.#live(secrets, processes));
   }
 
   get desiredStatus(): string {
@@ -59,7 +58,7 @@ export class FargateTask {
     if (this.#stop) return;
     this.#stop = { stopCode: 'UserInitiated', stoppedReason: reason };
     this.#ended.abort();
-    this.#signal('SIGTERM', 'process');
+    this.#process?.signal('SIGTERM', 'process');
     this.#grace = this.#account.timeout(this.launch.container.StopTimeout, () => this.#kill());
   }
 
@@ -97,7 +96,7 @@ export class FargateTask {
     };
   }
 
-  async #live(secrets: Secrets): Promise<void> {
+  async #live(secrets: Secrets, processes: TaskProcesses): Promise<void> {
     const account = this.#account;
     const home = mkdtempSync(join(account.scratch, 'task-'));
     const { kill, definition } = this.summary;
@@ -105,7 +104,7 @@ export class FargateTask {
     try {
       const environment = await this.#environment(secrets, home);
       if (this.launch.failToStart) throw new Error('CannotPullContainerError: an injected fault');
-      if (!this.#stop) await this.#run(environment, home);
+      if (!this.#stop) await this.#run(processes, environment, home);
     } catch (error) {
       const stoppedReason = `ResourceInitializationError: ${asError(error).message}`;
       this.#stop ??= { stopCode: 'TaskFailedToStart', stoppedReason };
@@ -141,45 +140,24 @@ export class FargateTask {
     return { ...environment, ...account.environment(taskRoleArn && account.roleId(taskRoleArn)) };
   }
 
-  async #run(env: Record<string, string>, cwd: string): Promise<void> {
+  async #run(processes: TaskProcesses, env: Record<string, string>, cwd: string): Promise<void> {
     const { container } = this.launch;
     const image = this.#account.stack.assetFolder(container.Image);
     const [program, ...args] = [...container.EntryPoint, ...(this.#override?.command ?? container.Command)].map(
       (word) => (/^\/app(\/|$)/.test(word) ? join(image, word) : word),
     );
     if (!program) throw new Error(`${container.Name} has no command in its task definition`);
-    const child = spawn(program === 'node' ? process.execPath : program, args, {
-      env,
-      cwd,
-      detached: true,
-      stdio: ['ignore', 'pipe', 'pipe'],
-    });
-    this.summary.pid = child.pid;
-    process.on('exit', this.summary.kill);
-    for (const output of [child.stdout, child.stderr]) this.#account.capture(this.summary.definition, output);
-    child.on('spawn', () => this.#account.emit({ type: 'task-started', task: this.summary }));
-    child.on('exit', (code, signal) => {
-      this.#kill();
-      this.summary.exitCode = code ?? 128 + constants.signals[signal ?? 'SIGKILL'];
-      // A descendant that left the group would hold the pipes open for ever.
-      setTimeout(() => [child.stdout, child.stderr].map((output) => output.destroy()), 1000).unref();
-    });
-    await once(child, 'close').finally(() => process.off('exit', this.summary.kill));
+    const source = this.summary.definition;
+    this.#process = processes({ program, args, env, cwd, source });
+    this.summary.pid = this.#process.pid;
+    if (this.summary.pid !== undefined) this.#account.emit({ type: 'task-started', task: this.summary });
+    this.summary.exitCode = await this.#process.exitCode;
+    this.#kill();
   }
 
   #kill(): void {
     this.#stop ??= { stopCode: 'EssentialContainerExited', stoppedReason: 'Essential container in task exited' };
     this.#ended.abort();
-    this.#signal('SIGKILL', 'group');
-  }
-
-  #signal(signal: NodeJS.Signals, whom: 'process' | 'group'): void {
-    const { pid, exitCode } = this.summary;
-    if (pid === undefined || exitCode !== undefined) return;
-    try {
-      process.kill(whom === 'group' ? -pid : pid, signal);
-    } catch {
-      // It has ended already.
-    }
+    this.#process?.signal('SIGKILL', 'group');
   }
 }

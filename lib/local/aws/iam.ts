@@ -50,6 +50,7 @@ export function allows(role: Role, need: Need): boolean {
 }
 
 function matchesWildcard(pattern: string, value: string): boolean {
+  if (!/[*?]/.test(pattern)) return pattern === value;
   const source = pattern
     .replace(/[.+^${}()|[\]\\]/g, '\\$&')
     .replaceAll('?', '.')

@@ -18,6 +18,11 @@ export interface AwsOptions {
   instances?: number;
   /** A folder in which functions and tasks keep compiled code, so that they start faster the next time. */
   compileCache?: string;
+  /**
+   * A process whose task ended well takes the next task, if its entry point exports `main`. That saves most of a task's
+   * time, but keeps what its modules have cached. A task that fails, is stopped or is killed still ends its process.
+   */
+  warmTasks?: boolean;
   onEvent?: (event: AwsEvent) => void;
   /** Asked before each permitted call, and again for each of a client's retries. */
   fault?: (call: Call) => Fault | undefined;

@@ -1,8 +1,8 @@
-import { runGit } from '../../repo/git.ts';
 import type { Reply, Request } from '../http.ts';
 import { demand, sees } from './access.ts';
 import type { Endpoint } from './endpoint.ts';
 import { Refusal, Unmodelled } from './errors.ts';
+import { runGitAside } from './git-runner.ts';
 import type { World } from './world.ts';
 
 const PATH = /^\/([^/]+)\/([^/]+?)(?:\.git)?(\/(?:info\/refs|git-upload-pack|git-receive-pack))$/;
@@ -20,8 +20,8 @@ async function backend(gitDir: string, path: string, request: Request): Promise<
     HTTP_CONTENT_ENCODING: request.headers['content-encoding'] ?? '',
   };
   // When upload-pack fails, its output tells the client why.
-  const options = { env, input: request.body, signal: request.signal, allow: [1, 128], timeoutMs: TIMEOUT_MS };
-  const output = await runGit(gitDir, ['http-backend'], options);
+  const options = { env, input: request.body, allow: [1, 128], timeoutMs: TIMEOUT_MS };
+  const output = await runGitAside(gitDir, ['http-backend'], options);
   const end = output.indexOf('\r\n\r\n');
   const lines = output.subarray(0, end).toString().split('\r\n');
   const { Status = '200', ...headers } = Object.fromEntries(lines.map((line) => line.split(': ')));

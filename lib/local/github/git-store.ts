@@ -1,6 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { type GitOptions, runGit } from '../../repo/git.ts';
+import type { GitOptions } from '../../repo/git.ts';
+import { runGitAside } from './git-runner.ts';
 import type { RepoRecord } from './records.ts';
 
 // Looking for deltas would cost more time than it saves on loopback.
@@ -20,7 +21,7 @@ const CONFIG = `[core]
 `;
 
 export async function gitText(dir: string, args: string[], options?: GitOptions): Promise<string> {
-  return (await runGit(dir, args, options)).toString().trimEnd();
+  return (await runGitAside(dir, args, options)).toString().trimEnd();
 }
 
 /** Makes a bare repository that borrows the objects of `source` and has none of its refs. */
@@ -41,7 +42,7 @@ export async function commitOf(dir: string, revision: string): Promise<string | 
 
 export async function setRefs(repo: RepoRecord, refs: Record<string, string>): Promise<void> {
   const input = Object.entries(refs).map(([ref, commit]) => `update ${ref} ${commit}\n`);
-  await runGit(repo.gitDir, ['-c', 'core.filesRefLockTimeout=5000', 'update-ref', '--stdin'], {
+  await runGitAside(repo.gitDir, ['-c', 'core.filesRefLockTimeout=5000', 'update-ref', '--stdin'], {
     input: input.join(''),
   });
   for (const [ref, commit] of Object.entries(refs)) {
@@ -69,7 +70,7 @@ export async function commitsBetween(repo: RepoRecord, base: string, head: strin
   return (await gitText(repo.gitDir, ['rev-list', '--reverse', `${base}..${head}`])).split('\n').filter(Boolean);
 }
 
-export const readBlob = (repo: RepoRecord, blob: string) => runGit(repo.gitDir, ['cat-file', 'blob', blob]);
+export const readBlob = (repo: RepoRecord, blob: string) => runGitAside(repo.gitDir, ['cat-file', 'blob', blob]);
 
 export interface TreeEntry {
   mode: string;
