@@ -5,11 +5,17 @@ const toUnits = (usd: number) => Math.round(usd * UNIT);
 /** `inFlightUsd` is the most that the calls now under way can cost. */
 export type Journal = (entry: { spentUsd: number; inFlightUsd: number }) => Promise<unknown>;
 
+/** A call that the journal does not know of must not be made, since nobody would be charged if its process died. */
+export class JournalError extends Error {
+  override name = 'JournalError';
+}
+
 /** One conversation's hold on a wallet. */
 export interface Lease {
   /**
    * Sets money aside for one call, and returns how much. It waits while other leases may yet give back enough for
-   * `wantUsd`, then takes what there is, and returns undefined if that is under `leastUsd`.
+   * `wantUsd`, then takes what there is, and returns undefined if that is under `leastUsd`. It throws a
+   * `JournalError`, and holds nothing, if the journal cannot be told.
    */
   reserve(amounts: { leastUsd: number; wantUsd: number }): Promise<number | undefined>;
   /** Pays for the call. The rest stays held for the next one, or a newcomer could take what this lease needs to finish. */
@@ -31,7 +37,7 @@ class Till {
   readonly #journal: Journal | undefined;
   /** Oldest lease first. Each returns false to go on waiting. */
   readonly #waiting: { seniority: number; decide(): boolean }[] = [];
-  #written: Promise<unknown> = Promise.resolve();
+  #written = Promise.resolve(true);
   #writeDue = false;
 
   constructor(account: Account, journal: Journal | undefined) {
@@ -49,8 +55,8 @@ class Till {
     while (this.#waiting[0]?.decide()) this.#waiting.shift();
   }
 
-  /** One write at a time, each with the latest sums, so one that fails is made good by the next. */
-  write(): Promise<unknown> {
+  /** One write at a time, each with the latest sums, so one that fails is made good by the next. Says if it worked. */
+  write(): Promise<boolean> {
     if (!this.#journal || this.#writeDue) return this.#written;
     this.#writeDue = true;
     this.#written = this.#written
@@ -58,7 +64,10 @@ class Till {
         this.#writeDue = false;
         return this.#journal?.({ spentUsd: this.#account.spent / UNIT, inFlightUsd: this.inFlight / UNIT });
       })
-      .catch(() => {});
+      .then(
+        () => true,
+        () => false,
+      );
     return this.#written;
   }
 }
@@ -107,6 +116,10 @@ export class Wallet {
       till.inFlight += flying - inFlight;
       [held, inFlight] = [amount, flying];
     };
+    const release = () => {
+      hold(0, 0);
+      till.serve();
+    };
 
     return {
       async reserve({ leastUsd, wantUsd }) {
@@ -123,8 +136,9 @@ export class Wallet {
           }),
         );
         if (!granted) return undefined;
-        await till.write();
-        return held === want ? wantUsd : held / UNIT;
+        if (await till.write()) return held === want ? wantUsd : held / UNIT;
+        release();
+        throw new JournalError('The record of spending could not be written, so the model was not asked.');
       },
       settle(costUsd) {
         const cost = toUnits(costUsd);
@@ -132,10 +146,7 @@ export class Wallet {
         hold(Math.max(0, held - cost), 0);
         void till.write();
       },
-      close() {
-        hold(0, 0);
-        till.serve();
-      },
+      close: release,
     };
   }
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { Anthropic } from '@anthropic-ai/sdk';
-import type { Lease } from '../budget/wallet.ts';
+import { JournalError, type Lease } from '../budget/wallet.ts';
 import type { CallRecord, Failure } from '../findings/usage.ts';
 import { type Access, type MessagesClient, modelId } from './access.ts';
 import type { Conversation } from './conversation.ts';
@@ -112,7 +112,10 @@ export async function call(line: Line, caller: Caller, turn: Turn): Promise<Repl
   const { traffic, access } = line;
   let withoutFormat = false;
   for (let count = 1; ; count++) {
-    const reply = await attempt(line, caller, turn);
+    const reply = await attempt(line, caller, turn).catch((error: unknown): Reply => {
+      if (error instanceof JournalError) return { failure: { kind: 'unavailable', message: error.message } };
+      throw error;
+    });
     if (!reply.failure) {
       traffic.succeeded();
       return reply;

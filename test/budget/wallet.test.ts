@@ -46,6 +46,14 @@ test('the journal has each reservation before its call, and a write that fails i
   expect(entries.slice(2)).toEqual([{ spentUsd: 0.1, inFlightUsd: 0 }]);
 });
 
+test('money that the journal could not be told of is not given out, and stays in the wallet', async () => {
+  let failures = 1;
+  const wallet = new Wallet(1, { journal: async () => failures-- > 0 && Promise.reject(new Error('down')) });
+  const [first, second] = [wallet.lease(), wallet.lease()].map((lease) => lease.reserve(asking(1)));
+  await expect(first).rejects.toThrow('The record of spending could not be written');
+  expect(await second).toBe(1);
+});
+
 test('in any order, racing conversations all end, and neither the wallet nor a part of it is overspent', async () => {
   const call = fc.record({ want: fc.integer({ min: 1, max: 60 }), least: fc.nat(100), used: fc.nat(100) });
   const conversation = fc.record({ inPart: fc.boolean(), calls: fc.array(call, { maxLength: 5 }) });
