@@ -20,14 +20,22 @@ const Stopped = z.object({
 
 export const lacksCapacity = (failure: TaskFailure): boolean => NO_CAPACITY_ERRORS.includes(failure.Error);
 
+function stopOf(failure: TaskFailure) {
+  const stopped = failure.Error === 'States.TaskFailed' ? parseCause(Stopped, failure.Cause ?? '') : undefined;
+  const exitCode = stopped?.Containers.find(({ Name }) => Name === REVIEWER_CONTAINER)?.ExitCode;
+  return { code: stopped?.StopCode ?? failure.Error, exitCode };
+}
+
+export const failedToStart = (failure: TaskFailure): boolean =>
+  failure.Error !== 'States.Timeout' && stopOf(failure).exitCode === undefined;
+
 /** A sentence for the pull request. The cause itself names resources of the account, so it is not quoted. */
 export function explainTaskFailure(failure: TaskFailure): string {
   if (lacksCapacity(failure)) return 'Fargate has no capacity for the review task.';
   if (failure.Error === 'States.Timeout') return 'The review task did not end by its deadline.';
-  const stopped = failure.Error === 'States.TaskFailed' ? parseCause(Stopped, failure.Cause ?? '') : undefined;
-  const exitCode = stopped?.Containers.find(({ Name }) => Name === REVIEWER_CONTAINER)?.ExitCode;
+  const { code, exitCode } = stopOf(failure);
   if (exitCode !== undefined) return `The review task ended early, with exit status ${exitCode}.`;
-  return `The review task could not start (${stopped?.StopCode ?? failure.Error}).`;
+  return `The review task could not start (${code}).`;
 }
 
 /** The sentence of a budget's refusal, if that is why no task ran. */

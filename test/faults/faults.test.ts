@@ -8,6 +8,8 @@ import { startLane } from './lane.ts';
 import { leftInTable } from './leftovers.ts';
 import { describe, schedulesFor } from './schedules.ts';
 
+const JOURNAL = 'ReviewerTaskTask s3 PutObject results spending.json';
+
 let lane;
 let clean;
 beforeAll(async () => {
@@ -25,22 +27,42 @@ test('a run without faults keeps every promise, and its calls give more than 500
 });
 
 async function expectOutcome([wanted, outcome]) {
-  const schedule = schedulesFor(clean.calls, 1).find((one) => describe(one) === wanted);
+  const all = schedulesFor(clean.calls, 1);
+  const schedule = wanted.split(', and ').flatMap((strike) => all.find((one) => describe(one) === strike));
   expect(await lane.play(schedule)).toMatchObject({ reached: true, outcome, violations: [] });
 }
 
 test.for([
   ['kill at call 1 of "model cross-file"', 'reviewed'],
   ['fail-after at call 1 of "addPullRequestReview"', 'reviewed'],
+  [`fail-before 3 times at call 1 of "${JOURNAL}", and kill at call 1 of "model file"`, 'reviewed'],
 ])('%s ends as %s', expectOutcome);
 
 test.for([
   ['fail-after 3 times at call 2 of "Grant dynamodb PutItem"', 'reviewed'],
-  ['abort at call 3 of "ReviewerTaskTask s3 PutObject results spending.json"', 'failed visibly'],
+  [`abort at call 3 of "${JOURNAL}"`, 'failed visibly'],
   ['abort at call 1 of "a token for cloning"', 'failed visibly'],
   ['an outage of 24 calls at call 1 of "ReviewMachine lambda Invoke Route"', 'reviewed'],
   ['fail-before at call 1 of "apigateway.amazonaws.com lambda Invoke Webhook"', 'reviewed'],
+  ['fail-to-start 3 times at call 1 of "ReviewMachine ecs RunTask"', 'reviewed'],
 ])('%s ends as %s', { tags: 'slow' }, expectOutcome);
+
+test('a review whose inline comments GitHub never takes is incomplete', { tags: 'slow' }, async () => {
+  const played = await lane.play([{ name: 'addPullRequestReview', nth: 1, fault: 'expired-token', times: 1000 }]);
+  expect(played).toMatchObject({ outcome: 'failed visibly', violations: [] });
+  expect(played.pull.comments[0].body).toMatch(/is incomplete: 1 major finding.*Inline comments could not be posted/s);
+});
+
+// Without the faults that last as long as a client's patience, which is real time.
+test.for([0, 1, 2, 3, 4, 5, 6, 7, 8, 9])(
+  'schedule %i of a seeded sample keeps every promise',
+  { tags: 'slow' },
+  async (index) => {
+    const brief = ({ fault, outage }) => !outage && !['hang', 'abort'].includes(fault);
+    const schedule = schedulesFor(clean.calls, 2).filter((strikes) => strikes.every(brief))[index];
+    expect((await lane.play(schedule)).violations, describe(schedule)).toEqual([]);
+  },
+);
 
 test('with one vCPU to spare and GitHub taking nothing new for a time, a small repository goes before a busy one', {
   tags: 'slow',

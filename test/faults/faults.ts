@@ -1,12 +1,25 @@
 // Plays seeded schedules of faults against whole deployments on stand-ins. docs/reliability.md has the method.
+import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import '../support/environment.ts';
 import { CLOCKS, startLane } from './lane.ts';
 import { describe, schedulesFor } from './schedules.ts';
 
+/** A lane's table and records grow with each schedule, and the judge reads them all. */
+const MOST_SCHEDULES_OF_A_LANE = 150;
+
 const text = (fallback) => ({ type: 'string', default: fallback });
 const { values: flags } = parseArgs({
-  options: { count: text('500'), from: text('1'), only: text(''), match: text(''), seed: text('1'), lanes: text('8') },
+  options: {
+    count: text('100000'),
+    from: text('1'),
+    only: text(''),
+    match: text(''),
+    seed: text('1'),
+    lanes: text('4'),
+    results: text(''),
+    cold: { type: 'boolean' },
+  },
 });
 const whole = (name, value = flags[name]) => {
   if (/^[1-9]\d*$/.test(value)) return Number(value);
@@ -17,14 +30,18 @@ const only = flags.only ? flags.only.split(',').map((number) => whole('only', nu
 const [count, from, mostLanes] = [whole('count'), whole('from'), whole('lanes')];
 
 const startedAt = Date.now();
-const first = await startLane();
-const clean = await first.play([]);
-await first.stop();
+const newLane = () => startLane({ warmTasks: !flags.cold });
+const spare = [await newLane()];
+const clean = await spare[0].play([]);
 if (clean.violations.length > 0) throw new Error(`A run without faults went wrong: ${clean.violations.join('. ')}.`);
 const all = schedulesFor(clean.calls, flags.seed).map((schedule, index) => ({ schedule, number: index + 1 }));
+const lines = existsSync(flags.results) ? readFileSync(flags.results, 'utf8').split('\n').filter(Boolean) : [];
+const earlier = new Set(lines.map((line) => JSON.parse(line).schedule));
 const waiting = all.filter(
   ({ number, schedule }) =>
-    (only?.includes(number) ?? number >= from) && new RegExp(flags.match).test(describe(schedule)),
+    (only?.includes(number) ?? number >= from) &&
+    new RegExp(flags.match).test(describe(schedule)) &&
+    !earlier.has(describe(schedule)),
 );
 const alone = waiting.length === 1;
 console.log(`A run makes ${clean.calls.length} outside calls. Seed ${flags.seed} gives ${all.length} schedules.
@@ -51,16 +68,29 @@ function showReplay({ pull, runs }, { deployment }) {
 }
 
 async function work() {
-  let lane = await startLane();
-  for (let next = take(); next; next = take()) {
+  let lane = spare.pop() ?? (await newLane());
+  const renew = async () => {
+    await lane.stop();
+    lane = await newLane();
+  };
+  for (let next = take(), turn = 1; next; next = take(), turn++) {
+    if (turn % MOST_SCHEDULES_OF_A_LANE === 0) await renew();
+    const begunAt = Date.now();
     const played = await lane.play(next.schedule).catch(async (error) => {
-      await lane.stop();
-      lane = await startLane();
+      await renew();
       return { violations: [error.message] };
     });
     const { violations, reached, outcome } = played;
     const kind = violations.length > 0 ? 'broke a promise' : reached ? outcome : 'never met their call';
     tally[kind]++;
+    const result = {
+      number: next.number,
+      schedule: describe(next.schedule),
+      kind,
+      violations,
+      ms: Date.now() - begunAt,
+    };
+    if (flags.results) appendFileSync(flags.results, `${JSON.stringify(result)}\n`);
     if (only || violations.length > 0) console.log(`${next.number}: ${describe(next.schedule)}: ${kind}`);
     for (const violation of violations) console.log(`  ${violation}.`);
     if (alone && played.runs) showReplay(played, lane);
@@ -68,7 +98,7 @@ async function work() {
   }
   await lane.stop();
 }
-await Promise.all(Array.from({ length: Math.min(mostLanes, count, waiting.length) }, work));
+await Promise.all(Array.from({ length: Math.min(mostLanes, count, waiting.length || 1) }, work));
 
 console.log(`\n${done} schedules in ${seconds()} s:`);
 for (const [kind, number] of Object.entries(tally)) console.log(`${String(number).padStart(6)} ${kind}`);

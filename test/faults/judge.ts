@@ -21,7 +21,6 @@ function outcomeOf(pull) {
   if (pull.reviews.length > 1 || pull.threads.length > 1) return 'more than one review';
   if (FAILED.test(body)) return /failed|incomplete/.test(check.title) ? 'failed visibly' : `the check "${check.title}"`;
   const shown = check.title === '1 major finding' && body.includes(LAST.title);
-  if (shown && body.includes('Inline comments could not be posted')) return 'failed visibly';
   return shown && pull.threads.length === 1
     ? 'reviewed'
     : `"${/### .*/.exec(body)}", the check "${check.title}", ${pull.threads.length} threads`;
@@ -41,11 +40,13 @@ function paidAgain({ awsCalls, exchanges, schedule }) {
   return stored.length > PASSES || (!mayLose && paid.length > PASSES);
 }
 
-async function recordedUsd({ aws }, repo) {
+async function recordedUsd({ aws }, repo, awsCalls) {
   const bucket = openBucket(aws.outputs.Bucket, aws.clientConfig);
-  const keys = (await bucket.keys(FOLDERS.spend)).filter((key) => key.includes(`/${repo.id}-`));
-  const records = await Promise.all(keys.map((key) => bucket.lines(key, SpendRecord).read()));
-  return records.flat().reduce((sum, { costUsd }) => sum + costUsd, 0);
+  const keys = [...new Set(awsCalls.map(({ resource }) => resource.replace(/^.*?\//, '')))].filter(
+    (key) => key.startsWith(FOLDERS.spend) && key.includes(`/${repo.id}-`),
+  );
+  const records = await Promise.all(keys.map((key) => bucket.lines(key, SpendRecord).find()));
+  return records.flatMap((lines) => lines ?? []).reduce((sum, { costUsd }) => sum + costUsd, 0);
 }
 
 /** Holds what a schedule came to against the promises. `known` has the leftovers that earlier ones were blamed for. */
@@ -71,7 +72,7 @@ export async function judge(played) {
     'A token is still valid': github.liveCloneTokens(repo) > lostTokens,
     [`The table holds ${left.join(', ')}`]: left.length > 0,
     'A finished pass was paid for again': paidAgain(played),
-    'The spend records are below the bill': (await recordedUsd(deployment, repo)) < billedUsd - 1e-6,
+    'The spend records are below the bill': (await recordedUsd(deployment, repo, awsCalls)) < billedUsd - 1e-6,
     'A function failed without cause':
       schedule.length === 0 && awsCalls.some(({ service, error }) => service === 'lambda' && error),
     'A clean-up failed': runs.some(({ machine, status }) => machine.includes('CleanUp') && status !== 'SUCCEEDED'),

@@ -71,9 +71,9 @@ export const describe = (schedule) =>
     .join(', and ');
 
 /** Whether a visible failure will not do. A run may give up only on a fault that lasts, or that uses up its time. */
-export function mustComplete([{ fault, times, outage, service, name }, second]) {
-  if (second || outage || fault === 'abort') return false;
+export function mustComplete([{ fault, times, service }, second]) {
+  if (second || times > CLIENT_TRIES || fault === 'abort') return false;
   if (fault === 'hang') return !['model', 'git'].includes(service);
-  // No client tries these again, so three faults are three lost tasks.
-  return times === 1 || !(['git', 'ecs'].includes(service) || name.includes('TaskExecution'));
+  // Git does not try again, so three faults are three lost tasks.
+  return times === 1 || service !== 'git';
 }

@@ -60,6 +60,17 @@ test('only an outage is worth waiting for, and not beside a spend limit', () => 
   expect(setbackOf(ended('malformed'), null)).toBeUndefined();
 });
 
+test.for([
+  ['dies', 'States.TaskFailed', { Containers: [{ Name: 'reviewer', ExitCode: 137 }] }, 3],
+  ['misses its deadline', 'States.Timeout', {}, 3],
+  ['cannot start', 'States.TaskFailed', { StopCode: 'TaskFailedToStart' }, 5],
+])('a task that always %s has a fixed number of tries', ([, name, cause, expected]) => {
+  const setback = setbackOf(undefined, { Error: name, Cause: JSON.stringify(cause) });
+  let tries = 0;
+  for (let queue = NOT_QUEUED; queue; queue = waitOut(setback, queue, { most: 7200, luck: 0, wasted: 0 })) tries++;
+  expect(tries).toBe(expected);
+});
+
 test('waiting honours Retry-After and ends within its bound, and a task that keeps dying is tried three times', async () => {
   await fc.assert(
     fc.property(fc.nat(7200), fc.nat(600), fc.boolean(), share, (most, leastSeconds, crashed, luck) => {
@@ -67,7 +78,7 @@ test('waiting honours Retry-After and ends within its bound, and a task that kee
       for (
         let queue = NOT_QUEUED;
         queue;
-        queue = waitOut({ leastSeconds, crashed }, queue, { most, luck, wasted: 0 })
+        queue = waitOut({ leastSeconds, crashes: Number(crashed) }, queue, { most, luck, wasted: 0 })
       ) {
         if (queue !== NOT_QUEUED) waits.push(queue.seconds);
       }

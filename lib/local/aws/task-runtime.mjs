@@ -2,6 +2,7 @@
 import { flushCompileCache } from 'node:module';
 import { pathToFileURL } from 'node:url';
 
+/** @type {(() => Promise<void>) | undefined} */
 let main;
 
 /** The event loop is empty, which is when a process of its own would end. */

@@ -46,12 +46,16 @@ async function publishWhatIsDone(context: Admitted, turn: Turn, problem: string)
   const { files, table, run, brief, github } = context;
   const report = (await files.report.find()) ?? combinedReport(brief, await tasksOf(table, files, run), problem);
   await files.report.write(report);
-  const routed = await postFindings(context, turn, report).catch(async (error: unknown) => {
-    if (!(error instanceof GitHubError)) throw error;
-    await clearPendingReview(github, brief.pull).catch(() => {});
-    return { notices: [`Inline comments could not be posted. ${error.message}`], movedOn: false };
+  const posted = await postFindings(context, turn, report).catch((error: unknown) => {
+    if (error instanceof GitHubError) return error;
+    throw error;
   });
-  await conclude(context, turn, report, routed);
+  if (!(posted instanceof GitHubError)) return conclude(context, turn, report, posted);
+  await clearPendingReview(github, brief.pull).catch(() => {});
+  // As an incomplete review, it asks for another, which posts them.
+  const problems = [...new Set([...report.problems, `Inline comments could not be posted. ${posted.message}`])];
+  const status = report.status === 'failed' ? 'failed' : 'partial';
+  await conclude(context, turn, { ...report, status, problems }, { notices: [], movedOn: false });
 }
 
 async function endRun(context: Admitted, input: Input): Promise<void> {
