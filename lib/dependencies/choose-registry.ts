@@ -13,7 +13,7 @@ const PUBLIC_HOSTS =
 
 const urlOf = (address: string) => (URL.canParse(address) ? new URL(address) : undefined);
 const isPublic = (address: string) => PUBLIC_HOSTS.test(urlOf(address)?.hostname ?? '');
-const PRIVATE = 'It is private, and its own registry is not one that Assay was given.';
+const PRIVATE = 'It may be private, since its registry is not one that Assay was given.';
 
 /**
  * The one of `named` to ask for a package that the repository takes from `sources`. A mirror passes on the names that

@@ -56,8 +56,8 @@ test('only a named registry is asked, never about a private package, and only th
   const refusals = {
     forged: "does not match the lockfile's hash",
     moved: 'not followed',
-    elsewhere: 'It is private',
-    '@acme/ui': 'It is private',
+    elsewhere: 'It may be private',
+    '@acme/ui': 'It may be private',
     unhashed: 'no hash',
     cloned: 'not a registry',
   };

@@ -4,6 +4,7 @@ import { rowsOf } from '../../repo/hunks.ts';
 import { findSymbol } from '../../repo/map/find-symbol.ts';
 import { cellsOf } from '../../repo/notebook.ts';
 import { enclosingRanges } from '../../repo/syntax/enclosing.ts';
+import { languageOf } from '../../repo/syntax/languages.ts';
 import type { LineRange } from '../../repo/syntax/parse.ts';
 import { withContext } from '../plan/pieces.ts';
 import { showRows } from './diff-view.ts';
@@ -50,13 +51,24 @@ export async function showSurroundings(change: Change, { path, line, side }: Spo
 const shows = (text: string, { line, quote }: Pick<Evidence, 'line' | 'quote'>) =>
   text.includes(`${line}|${quote.split('\n')[0]}`);
 
+const pathIn = (excerpt: string) => /path="[^"]*"/.exec(excerpt)?.[0];
+
+/** An excerpt without the numbered rows that earlier ones of the same file have shown. */
+function withoutRowsOf(earlier: string[], excerpt: string): string {
+  const sameFile = earlier.filter((other) => pathIn(other) === pathIn(excerpt));
+  const seen = new Set(sameFile.flatMap((other) => other.match(/^[ +-] *\d+\|.*/gm) ?? []));
+  const rows = excerpt.split('\n');
+  return rows.filter((row) => !seen.has(row)).join('\n');
+}
+
 /** The surroundings of a finding, and those of the other lines that it rests on. */
 export async function showScene(change: Change, finding: Spot & Pick<Finding, 'evidence'>): Promise<string> {
   const shown = [await showSurroundings(change, finding)];
   for (const item of finding.evidence) {
     if (item.source === 'rule' || item.source === 'dependency' || shown.some((text) => shows(text, item))) continue;
     const path = change.files.find(({ oldPath }) => item.source === 'base' && oldPath === item.path)?.path ?? item.path;
-    shown.push(await showSurroundings(change, { ...item, path, side: item.source ? 'LEFT' : 'RIGHT' }, REACH.cited));
+    const text = await showSurroundings(change, { ...item, path, side: item.source ? 'LEFT' : 'RIGHT' }, REACH.cited);
+    shown.push(withoutRowsOf(shown, text));
   }
   return sections(shown[0], ...fitting(shown.slice(1), CITED_ROOM));
 }
@@ -71,7 +83,9 @@ export async function showNamed(
   const bodies = [...new Set(names)].slice(0, DEFINITIONS.names).map(async (name) => {
     const { definitions } = await findSymbol(change.head, name).catch(() => ({ definitions: [] }));
     const own = definitions.filter((definition) => definition.path === path);
-    const [only, other] = own.length > 0 ? own : definitions;
+    // Elsewhere, a field or a name in another language is most often a namesake.
+    const others = definitions.filter((each) => languageOf(each.path) === languageOf(path) && each.endLine > each.line);
+    const [only, other] = own.length > 0 ? own : others;
     if (!only || other || shows(scene, { line: only.line, quote: only.text })) return '';
     const lines = (await linesOf(change, only.path)).slice(
       only.line - 1,

@@ -5,6 +5,7 @@ import { isProse, isTest, skipByName } from '../../repo/file-kinds.ts';
 import { findSymbol } from '../../repo/map/find-symbol.ts';
 import { pushTo } from '../../repo/map/names.ts';
 import { inSubmodule, type Match, type Snapshot, SUBMODULE_MODE } from '../../repo/snapshot.ts';
+import { languageOf } from '../../repo/syntax/languages.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
 import { cleanPath } from '../evidence/sources.ts';
 import { atMost, clip, inline, numberedLine, sections } from '../prompts/layout.ts';
@@ -12,18 +13,20 @@ import type { InstalledAccess } from './installed.ts';
 import { IN_SUBMODULE, isInSandbox, ONLY_AT_HEAD, revisionInput, showWindow } from './reading.ts';
 
 const MATCHES_SHOWN = 80;
+const FEW_MATCHES = 10;
 const LEAST_IN_A_FILE = 4;
 const FILES_COUNTED = 40;
 const DEFINITIONS_SHOWN = 3;
 const DEFINITION_LINES = { first: 100, namesake: 30 };
 
-const interestOf = (path: string) => (skipByName(path) ? 3 : isProse(path) ? 2 : isTest(path) ? 1 : 0);
+const interestOf = (path: string) => (skipByName(path) ? 3 : isProse(path) || !languageOf(path) ? 2 : isTest(path) ? 1 : 0);
 
 /** By file, source before tests and prose, so that a common name still shows its real callers. The rest are counted. */
 async function showMatches(matches: Match[], cut: boolean, most = MATCHES_SHOWN): Promise<string> {
   const byPath = new Map<string, Match[]>();
   for (const match of matches) pushTo(byPath, match.path, match);
   const share = matches.length <= most ? most : Math.max(LEAST_IN_A_FILE, most / byPath.size);
+  const width = matches.length <= FEW_MATCHES ? 1000 : 240;
   const rows: string[] = [];
   const counts: string[] = [];
   let shown = 0;
@@ -35,7 +38,7 @@ async function showMatches(matches: Match[], cut: boolean, most = MATCHES_SHOWN)
     const some = found.slice(0, share);
     rows.push(inline(path));
     // Masking comes first: half of a secret would no longer look like one.
-    for (const { line, text } of some) rows.push(numberedLine(line, clip(await maskSecrets(text), 240)));
+    for (const { line, text } of some) rows.push(numberedLine(line, clip(await maskSecrets(text), width)));
     if (some.length < found.length) rows.push(`[${found.length - some.length} more in this file]`);
     shown += some.length;
   }
@@ -72,7 +75,7 @@ export function searchingTools(change: Change, access?: InstalledAccess): Tool[]
         // Among installed packages a pattern stands for the whole folder that it is in.
         const query = { pattern, regex: regex ?? false, path: within.replace(/\/[^/]*\*.*$/, '') };
         const found = await access.use((sandbox) => sandbox.search(query));
-        return (await showMatches(found.matches, found.cut)) || 'No match in what is installed at this path.';
+        return (await showMatches(found.matches, found.cut)) || 'No match in what is installed at this path. list_files shows whether the package is there at all.';
       }
       const { matches, cut } = await snapshot.search([pattern], {
         regex,
