@@ -119,10 +119,7 @@ test('where nothing isolates, the tools stay the same, nothing runs, and the rev
 });
 
 test('a review that never asks for the sandbox does not wait for it', async () => {
-  const { report } = await reviewWith(await sumChange(), finding([BUG]), {
-    config: { sandbox: { checks: false } },
-    host: { sandbox: new Promise(() => {}) },
-  });
+  const { report } = await reviewWith(await sumChange(), finding([BUG]), { host: { sandbox: new Promise(() => {}) } });
   expect(report).toMatchObject({ status: 'complete', notices: [] });
 });
 

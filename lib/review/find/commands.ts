@@ -1,6 +1,6 @@
 import type { Change } from '../../repo/change.ts';
 import { rowsOf } from '../../repo/hunks.ts';
-import { type CommandFailure, runProjectChecks } from '../../sandbox/checks/project-checks.ts';
+import { type CommandFailure, commandsFor, runProjectChecks } from '../../sandbox/checks/project-checks.ts';
 import { withinDiff } from '../evidence/anchor.ts';
 import type { Session } from '../session.ts';
 import type { Candidate } from './candidate.ts';
@@ -56,10 +56,12 @@ async function candidateOf({ change, sources }: Running, failure: CommandFailure
 /** What the project's own type checker, linter and tests show to be new on the head. Undefined without a sandbox. */
 export async function runCommands(using: Running): Promise<Found['commands']> {
   const { change, config, sandbox, signal, notify } = using;
-  if (!config.sandbox.checks) return undefined;
+  if (!sandbox || !config.sandbox.checks) return undefined;
+  const due = await commandsFor(change, config.sandbox, signal).catch(() => undefined);
+  if (due && due.commands.length + due.notices.length === 0) return { ran: [], complete: true, candidates: [] };
   // Where the sandbox does not come, a notice says so already.
   const checks = await sandbox
-    ?.use((ready) => runProjectChecks(change, config.sandbox, ready, signal))
+    .use((ready) => runProjectChecks(change, config.sandbox, ready, signal))
     .catch(() => undefined);
   if (!checks) return undefined;
   for (const notice of checks.notices) notify(notice);

@@ -19,7 +19,8 @@ const FILES_COUNTED = 40;
 const DEFINITIONS_SHOWN = 3;
 const DEFINITION_LINES = { first: 100, namesake: 30 };
 
-const interestOf = (path: string) => (skipByName(path) ? 3 : isProse(path) || !languageOf(path) ? 2 : isTest(path) ? 1 : 0);
+const interestOf = (path: string) =>
+  skipByName(path) ? 3 : isProse(path) || !languageOf(path) ? 2 : isTest(path) ? 1 : 0;
 
 /** By file, source before tests and prose, so that a common name still shows its real callers. The rest are counted. */
 async function showMatches(matches: Match[], cut: boolean, most = MATCHES_SHOWN): Promise<string> {
@@ -75,7 +76,10 @@ export function searchingTools(change: Change, access?: InstalledAccess): Tool[]
         // Among installed packages a pattern stands for the whole folder that it is in.
         const query = { pattern, regex: regex ?? false, path: within.replace(/\/[^/]*\*.*$/, '') };
         const found = await access.use((sandbox) => sandbox.search(query));
-        return (await showMatches(found.matches, found.cut)) || 'No match in what is installed at this path. list_files shows whether the package is there at all.';
+        return (
+          (await showMatches(found.matches, found.cut)) ||
+          'No match in what is installed at this path. list_files shows whether the package is there at all.'
+        );
       }
       const { matches, cut } = await snapshot.search([pattern], {
         regex,

@@ -94,7 +94,7 @@ async function newFailure(change: Change, command: Command, head: Outcome, run: 
   };
 }
 
-async function commandsFor(change: Change, { commands }: Config['sandbox'], signal: AbortSignal) {
+export async function commandsFor(change: Change, { commands }: Config['sandbox'], signal: AbortSignal) {
   const named = commands.map((program): Command => ({ kind: 'custom', folder: '.', program }));
   if (named.length > 0) return { commands: named, notices: [] };
   const paths = change.files.flatMap(({ skip, path, oldPath }) => (skip || isProse(path) ? [] : [path, oldPath]));
