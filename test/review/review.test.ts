@@ -263,3 +263,13 @@ test.each([
   expect([...new Set(passes)]).toEqual(paid);
   expect(report.status).not.toBe('complete');
 });
+
+test.each([
+  ['minor', [], 'human'],
+  ['minor', ['tests'], 'post'],
+  ['major', [], 'post'],
+])('a %s finding about tests, with the profiles %j, is routed to %s', async (severity, profiles, route) => {
+  const script = finding([{ ...BUG, category: 'tests', severity }]);
+  const { findings } = await reviewWith(await buggy(), script, { config: { profiles } });
+  expect(findings).toMatchObject([{ verdict: 'confirmed', route }]);
+});

@@ -17,9 +17,10 @@ function routed(config: Config, candidate: Candidate, grounds: Pick<Grounds, 've
     agreed = false,
     ...finding
   } = candidate;
-  const { severity, evidence, proof } = finding;
+  const { severity, category, evidence, proof } = finding;
+  const aside = (category === 'tests' || category === 'docs') && !config.profiles.includes(category);
   const route = routeOf(
-    { ...grounds, severity, agreed, places: evidence.length, reproduced: proof?.reproduced ?? false },
+    { ...grounds, severity, agreed, aside, places: evidence.length, reproduced: proof?.reproduced ?? false },
     config,
   );
   return { ...finding, verdict: grounds.verdict, ...route, state: 'new' };

@@ -12,12 +12,16 @@ export interface Grounds {
   places: number;
   agreed: boolean;
   reproduced: boolean;
+  /** It is about tests or docs, and no profile asks for those. */
+  aside?: boolean;
 }
 
 const PROVEN = 82;
+/** Most minor findings about tests and docs were judged true but not worth a comment: see docs/evaluation.md. */
+const ASIDE = 50;
 
 /** In hundredths, so that sums are exact. */
-function points({ verdict, severity, quotesHold, places, agreed, reproduced }: Grounds): number {
+function points({ verdict, severity, quotesHold, places, agreed, reproduced, aside }: Grounds): number {
   const agreement = agreed ? 5 : 0;
   const proof = reproduced ? 12 : 0;
   if (verdict === 'withdrawn') return 10;
@@ -25,6 +29,7 @@ function points({ verdict, severity, quotesHold, places, agreed, reproduced }: G
   // A disproof that rests on lines which do not exist disproves nothing.
   if (verdict === 'refuted') return quotesHold ? 5 : 40;
   if (verdict === 'plausible') return 50 + agreement + proof;
+  if (aside && severity === 'minor' && !reproduced) return ASIDE + agreement;
   if (!quotesHold) return 60 + agreement + proof;
   return Math.min(99, PROVEN + (severity === 'minor' ? 0 : 5) + (places > 1 ? 3 : 0) + agreement + proof);
 }
