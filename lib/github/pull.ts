@@ -135,20 +135,21 @@ export async function readTwins(github: GitHub, pull: Pull): Promise<Pull[]> {
   return Promise.all(twins.map(({ number }) => readPull(github, { ...pull, number })));
 }
 
-/** Undefined if GitHub does not list them all. Only git can say what a pull request changes. */
+/** Undefined if GitHub does not list them all, as with the old path of a renamed file. Only git can say what a pull request changes. */
 export async function readChangedPaths(github: GitHub, pull: Pull): Promise<string[] | undefined> {
   if (!pull.size || pull.size.files > MAX_LISTED_FILES) return undefined;
   const none = { nodes: [], pageInfo: { hasNextPage: false, endCursor: null } };
-  const page = pageOf(at('path', z.string())).nullable();
-  const paths = await github.graphqlPages(
-    pullQuery(`files(first: 100, after: $cursor) { nodes { path } ${PAGE_INFO} }`),
+  const page = pageOf(z.object({ path: z.string(), changeType: z.string() })).nullable();
+  const listed = await github.graphqlPages(
+    pullQuery(`files(first: 100, after: $cursor) { nodes { path changeType } ${PAGE_INFO} }`),
     pullVariables(pull),
     {
       what: `list the files of ${nameOf(pull)}`,
       answer: at(`${PULL}.files`, page).transform((files) => files ?? none),
     },
   );
-  return paths.length >= pull.size.files ? paths : undefined;
+  const whole = listed.length >= pull.size.files && listed.every(({ changeType }) => changeType !== 'RENAMED');
+  return whole ? listed.map(({ path }) => path) : undefined;
 }
 
 const Issue = z.object({

@@ -38,6 +38,14 @@ describe('a pull request', () => {
     expect(await readChangedPaths(github, huge)).toBeUndefined();
   });
 
+  it('has no list of paths that leaves out where a file was moved from', async () => {
+    const { github, pull, record, source } = await connect();
+    source.git('checkout', '--quiet', source.base);
+    source.git('mv', 'a.txt', 'moved.txt');
+    await record.push(source.commit({ 'more.txt': 'more\n' }));
+    expect(await readChangedPaths(github, await readPull(github, pull))).toBeUndefined();
+  });
+
   it('has the tip of its base branch while open, and the base from before once merged', async () => {
     const { github, pull, record, repo, source } = await connect();
     source.git('checkout', '--quiet', source.base);

@@ -1,7 +1,7 @@
 import { demand, may, sees } from '../access.ts';
 import { permissionOf } from '../acts/issues.ts';
 import { visibleTo } from '../acts/reviews.ts';
-import { filesBetween, forkPoint } from '../diff.ts';
+import { type DiffFile, filesBetween, forkPoint } from '../diff.ts';
 import { found } from '../errors.ts';
 import { gitText } from '../git-store.ts';
 import type { Issue, PullRecord, RepoRecord } from '../records.ts';
@@ -23,6 +23,11 @@ function refView(repo: RepoRecord, qualifiedName: string) {
     ? { name, target: { __typename: 'Commit', oid, history: () => historyOf(repo, oid) } }
     : null;
 }
+
+const fileView = (file: DiffFile) => ({
+  ...file,
+  changeType: file.status === 'removed' ? 'DELETED' : file.status.toUpperCase(),
+});
 
 function issueView(scope: Scope, issue: Issue): View {
   demand(scope.caller, issue.repo, permissionOf(issue), 'read');
@@ -78,7 +83,7 @@ function pullView(scope: Scope, pull: PullRecord): View {
     changedFiles: async () => (await files()).length,
     additions: () => total('additions'),
     deletions: () => total('deletions'),
-    files: async () => (pull.huge ? null : (await files()).slice(0, MAX_FILES)),
+    files: async () => (pull.huge ? null : (await files()).slice(0, MAX_FILES).map(fileView)),
     closingIssuesReferences: () => closingIssues(scope, pull),
     reviews: ({ states }: { states?: string[] }) =>
       pull.reviews
