@@ -15,7 +15,7 @@ const imports = sources.flatMap((file) =>
 
 /** Lowest first. A folder imports only from itself and from the rows above its own. */
 const LAYERS = [
-  ['findings', 'secrets', 'aws'],
+  ['findings', 'secrets', 'aws', 'network'],
   ['repo', 'budget'],
   ['model'],
   ['config'],
@@ -57,6 +57,11 @@ test('no imports run in a circle', () => {
   };
   for (const file of sources) visit(file, []);
   expect(circles).toEqual([]);
+});
+
+test("only lib/network calls Node's fetch, which ignores the environment's proxy", () => {
+  const shipped = sources.filter((path) => !/^lib\/(network|local)\//.test(path));
+  expect(shipped.filter((path) => /(?<![.\w])fetch\(/.test(readFileSync(path, 'utf8')))).toEqual([]);
 });
 
 const CONSTRUCTS = /^(lib\/infra\/|state-machines\/|lib\/aws\/logs\.ts|aws-cdk-lib)/;

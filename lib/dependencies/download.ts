@@ -1,4 +1,5 @@
 import { unescape as unescapeUrl } from 'node:querystring';
+import { proxiedFetch } from '../network/fetch.ts';
 import { DependencyError } from './locked.ts';
 import type { Registries } from './registries.ts';
 
@@ -36,7 +37,11 @@ export function downloadsFrom(registry: URL, logins: Registries['logins'], lifet
     if ((!isOwn && url.protocol !== 'https:') || redirects > MAX_REDIRECTS)
       throw new DependencyError('The registry pointed to an address that is not followed.');
     const headers: Record<string, string> = isOwn && login ? { authorization: login } : {};
-    const response = await fetch(url.origin + url.pathname + url.search, { headers, redirect: 'manual', signal });
+    const response = await proxiedFetch(url.origin + url.pathname + url.search, {
+      headers,
+      redirect: 'manual',
+      signal,
+    });
     if (response.ok) return { bytes: await bodyOf(response), url: url.href };
     await response.body?.cancel();
     const next = response.status < 400 && response.headers.get('location');

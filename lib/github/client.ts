@@ -3,10 +3,10 @@ import { Octokit } from '@octokit/core';
 import { GraphqlResponseError, withCustomRequest } from '@octokit/graphql';
 import { composePaginateRest } from '@octokit/plugin-paginate-rest';
 import * as z from 'zod';
+import { proxiedFetch } from '../network/fetch.ts';
 import { type Answer, failureIn } from './answers.ts';
 import { GitHubError, GitHubRateLimitError, GitHubUnavailableError, hasStatus } from './errors.ts';
 import { at, type Page } from './shapes.ts';
-import { fetchForEnvironment } from './transport.ts';
 
 export * from './shapes.ts';
 
@@ -55,7 +55,6 @@ export class GitHub {
   readonly #credentials: Credentials;
   readonly #options: Required<GitHubOptions>;
   #login: string | undefined;
-  #fetch: Promise<typeof fetch> | undefined;
 
   constructor(credentials: Credentials | string, options: GitHubOptions) {
     const { timeoutMs = 15_000, patienceMs = 10_000, retryMs = 500 } = options;
@@ -176,8 +175,7 @@ export class GitHub {
     const signal = AbortSignal.timeout(timeoutMs);
     try {
       const headers = { authorization: `Bearer ${token}` };
-      this.#fetch ??= fetchForEnvironment();
-      return await send(this.#octokit.request.defaults({ headers, request: { signal, fetch: await this.#fetch } }));
+      return await send(this.#octokit.request.defaults({ headers, request: { signal, fetch: proxiedFetch } }));
     } catch (error) {
       if (error instanceof GraphqlResponseError) return { status: 200, headers: error.headers, data: error.response };
       // Octokit's error holds the whole request, so it is not kept as the cause.

@@ -1,6 +1,6 @@
 import type { Anthropic, ClientOptions } from '@anthropic-ai/sdk';
+import { ConnectionSetupError, fetchFor } from '../network/fetch.ts';
 import { type Federation, googleClient } from './google.ts';
-import { ConnectionSetupError, routeTo } from './network.ts';
 
 /** The providers that speak the whole Anthropic API, though a gateway may serve only messages. */
 export type DirectAccess =
@@ -54,7 +54,7 @@ export async function connectAnthropic(access: DirectAccess): Promise<Anthropic>
   const { Anthropic } = await import('@anthropic-ai/sdk');
   return new Anthropic({
     ...OPTIONS,
-    ...(await routeTo(access.provider === 'gateway' ? access : {})),
+    fetch: await fetchFor(access.provider === 'gateway' ? access : {}),
     apiKey: access.apiKey || 'no-key',
     authToken: null,
     baseURL: access.baseUrl ?? 'https://api.anthropic.com',
@@ -64,7 +64,7 @@ export async function connectAnthropic(access: DirectAccess): Promise<Anthropic>
 /** Loads the SDK of this provider alone. */
 export async function connect(access: Access): Promise<MessagesClient> {
   if (isDirect(access)) return connectAnthropic(access);
-  const options = { ...PLATFORM_OPTIONS, ...(await routeTo({ longSilences: true })), baseURL: access.baseUrl };
+  const options = { ...PLATFORM_OPTIONS, fetch: await fetchFor({ longSilences: true }), baseURL: access.baseUrl };
   if (access.provider === 'bedrock') {
     const { AnthropicBedrock } = await import('@anthropic-ai/bedrock-sdk');
     return new AnthropicBedrock({ ...options, awsRegion: access.region });

@@ -1,5 +1,5 @@
 import type { AuthClient } from 'google-auth-library';
-import { ConnectionSetupError } from './network.ts';
+import { ConnectionSetupError } from '../network/fetch.ts';
 
 /** A workload identity pool that trusts an AWS role. */
 export interface Federation {

@@ -1,8 +1,8 @@
 import pLimit from 'p-limit';
+import { ConnectionSetupError } from '../network/fetch.ts';
 import { type Access, connect, isRegional } from './access.ts';
 import type { Conversation, Ending, Outcome, Trail } from './conversation.ts';
 import { runLoop } from './loop.ts';
-import { ConnectionSetupError } from './network.ts';
 import { type Prices, priceOf, UnknownModelError } from './prices.ts';
 import { Traffic } from './traffic.ts';
 

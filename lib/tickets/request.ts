@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type * as z from 'zod';
+import { proxiedFetch } from '../network/fetch.ts';
 
 const MAX_ANSWER_BYTES = 2 * 1024 * 1024;
 const MAX_RETRY_SECONDS = 3;
@@ -33,7 +34,7 @@ async function jsonOf(response: Response): Promise<unknown> {
 
 /** Asks once more after a fault that soon passes. A redirect is not followed, because the token would go with it. */
 export async function ask(base: string, path: string, init: RequestInit & { signal: AbortSignal }): Promise<Answer> {
-  const send = () => fetch(base.replace(/\/+$/, '') + path, { ...init, redirect: 'manual' });
+  const send = () => proxiedFetch(base.replace(/\/+$/, '') + path, { ...init, redirect: 'manual' });
   try {
     let response = await send();
     const wait = Number(response.headers.get('retry-after') ?? 0.5);

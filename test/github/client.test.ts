@@ -57,23 +57,28 @@ describe('a call', () => {
     await expect(readPull(github, { owner: 'a', repo: 'b', number: 1 })).rejects.toThrow('is not that of its API');
   });
 
-  it('goes through the proxy that the environment names, unless NO_PROXY has the host', async () => {
-    const { hub, withToken } = await connect();
-    const { host, port } = new URL(hub.apiUrl);
-    const tunnels = [];
-    const proxy = createServer().on('connect', ({ url }, client) => {
-      tunnels.push(url);
-      const server = createConnection(port, '127.0.0.1', () => client.write('HTTP/1.1 200 OK\r\n\r\n'));
-      client.pipe(server).pipe(client);
-      onTestFinished(() => [client, server].forEach((socket) => void socket.destroy()));
-    });
-    vi.stubEnv('HTTP_PROXY', await listen(proxy));
-    onTestFinished(() => vi.unstubAllEnvs() && close(proxy));
-    const login = () => withToken(hub.userToken('maintainer')).login();
-    expect([await login(), tunnels]).toEqual(['maintainer', [host]]);
-    vi.stubEnv('NO_PROXY', '127.0.0.1');
-    expect([await login(), tunnels]).toEqual(['maintainer', [host]]);
-  });
+  it.each(['http://', ''])(
+    'goes through a proxy written as "%sHOST:PORT", unless NO_PROXY has the host',
+    async (scheme) => {
+      const { hub } = await connect();
+      // The same server, by an address that is not exempt from proxies.
+      const apiUrl = hub.apiUrl.replace('127.0.0.1', '0.0.0.0');
+      const { host, port } = new URL(apiUrl);
+      const tunnels = [];
+      const proxy = createServer().on('connect', ({ url }, client) => {
+        tunnels.push(url);
+        const server = createConnection(port, '127.0.0.1', () => client.write('HTTP/1.1 200 OK\r\n\r\n'));
+        client.pipe(server).pipe(client);
+        onTestFinished(() => [client, server].forEach((socket) => void socket.destroy()));
+      });
+      vi.stubEnv('HTTP_PROXY', (await listen(proxy)).replace('http://', scheme));
+      onTestFinished(() => vi.unstubAllEnvs() && close(proxy));
+      const login = () => new GitHub(hub.userToken('maintainer'), { apiUrl }).login();
+      expect([await login(), tunnels]).toEqual(['maintainer', [host]]);
+      vi.stubEnv('NO_PROXY', '0.0.0.0');
+      expect([await login(), tunnels]).toEqual(['maintainer', [host]]);
+    },
+  );
 
   async function answering(reply) {
     const server = createServer();

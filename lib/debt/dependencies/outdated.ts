@@ -1,4 +1,5 @@
 import pLimit from 'p-limit';
+import { proxiedFetch } from '../../network/fetch.ts';
 import { isTest } from '../../repo/file-kinds.ts';
 import type { Snapshot } from '../../repo/snapshot.ts';
 import { visibleName } from '../../report/plain-text.ts';
@@ -24,7 +25,7 @@ export type Registries = { [Key in keyof typeof ECOSYSTEMS]?: string };
 /** The latest version of each package, and how many got no answer. */
 async function lookUp({ latest }: Ecosystem, registry: string, names: Set<string>, signal: AbortSignal) {
   const ask: Ask = async (route) => {
-    const response = await fetch(`${registry.replace(/\/+$/, '')}/${route}`, {
+    const response = await proxiedFetch(`${registry.replace(/\/+$/, '')}/${route}`, {
       signal: AbortSignal.any([signal, AbortSignal.timeout(PATIENCE_MS)]),
     });
     const body = await response.text();

@@ -20,7 +20,7 @@ import {
 import { Construct } from 'constructs';
 import type { TaskPlacement } from '../../../state-machines/states.ts';
 import { logGroup } from '../../aws/logs.ts';
-import { isLoopback } from '../../model/addresses.ts';
+import { isLoopback } from '../../network/loopback.ts';
 import { DeploymentError, needsModelKey, type Settings } from '../../pipeline/settings.ts';
 import { REVIEWER_CONTAINER } from '../../pipeline/task-failure.ts';
 import type { ReviewerTask } from '../../setup/reviewer-task.ts';

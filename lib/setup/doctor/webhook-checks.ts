@@ -1,5 +1,6 @@
 import { sign } from '@octokit/webhooks-methods';
 import type { GitHubApp } from '../../github/app.ts';
+import { proxiedFetch } from '../../network/fetch.ts';
 import { count } from '../../report/wording.ts';
 import { listDeliveries } from '../app/deliveries.ts';
 import { type Registration, readHook } from '../app/registration.ts';
@@ -19,7 +20,7 @@ export async function checkEndpoint({ webhookUrl, readSecret }: Deployment): Pro
   const signature = await sign(await readSecret('WebhookSecret'), body);
   const headers = { 'content-type': 'application/json', 'x-github-event': 'ping', 'x-hub-signature-256': signature };
   const signal = AbortSignal.timeout(TIMEOUT_MS);
-  const response = await fetch(webhookUrl, { method: 'POST', headers, body, signal }).catch(() => undefined);
+  const response = await proxiedFetch(webhookUrl, { method: 'POST', headers, body, signal }).catch(() => undefined);
   await response?.body?.cancel();
   if (!response) return fault(`${webhookUrl} does not answer.`, "Check this machine's network, then deploy again.");
   if (response.ok) return ok(`${webhookUrl} accepts a signed ping.`);

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { failureIn } from '../../github/answers.ts';
 import type { AppKey } from '../../github/app.ts';
 import { hostOf } from '../../github/hosts.ts';
+import { proxiedFetch } from '../../network/fetch.ts';
 import { type Deployment, SetupError } from '../deployment.ts';
 import { eventsFor, permissionsFor } from '../needs.ts';
 
@@ -42,7 +43,7 @@ export function manifestOf(deployment: Deployment, { organisation, features }: C
 
 /** Trades the code from GitHub's redirect for the new App's key. A code works once, for an hour. */
 export async function redeemCode({ githubApiUrl }: Deployment, code: string): Promise<AppKey> {
-  const response = await fetch(`${githubApiUrl}/app-manifests/${encodeURIComponent(code)}/conversions`, {
+  const response = await proxiedFetch(`${githubApiUrl}/app-manifests/${encodeURIComponent(code)}/conversions`, {
     method: 'POST',
     headers: { accept: 'application/vnd.github+json', 'user-agent': 'assay-review' },
     signal: AbortSignal.timeout(TIMEOUT_MS),
