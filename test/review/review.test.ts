@@ -23,6 +23,8 @@ test('the sample gives two comments, a question and a refuted finding, at the co
   ]);
   expect(findings[1].evidence).toContainEqual(expect.objectContaining({ path: 'src/receipt.js', line: 5 }));
   expect(report.status).toBe('complete');
+  for (const { body } of server.requests)
+    expect(body.system.at(-1).text).toMatch(/\nThink [^\n]+ before you answer\.$/);
   expect(report.files).toContainEqual({ path: 'package-lock.json', status: 'skipped', reason: 'lockfile' });
   expect(report.usage.costUsd).toBeCloseTo(server.costUsd(), 8);
 
