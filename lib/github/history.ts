@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { at, type GitHub, nodesOf } from './client.ts';
 import { unless } from './errors.ts';
-import { nameOf, PULL, type PullRef, pullQuery, pullVariables } from './refs.ts';
+import { nameOf, PULL, type PullRef, pullQuery, pullVariables, type RepoRef } from './refs.ts';
 
 /** In milliseconds since 1970, by GitHub's clock, which shows whole seconds. */
 const Time = z.iso.datetime().transform(Date.parse);
@@ -32,4 +32,11 @@ export function readWritten(github: GitHub, id: string) {
   } }`;
   const answer = at('node', z.object({ createdAt: Time, fullDatabaseId: z.coerce.number().optional() }));
   return github.graphql(query, { id }, { what: 'read when a comment was written', answer }).catch(unless(404));
+}
+
+/** Undefined if the commits have none, or GitHub will not compare them. The first page would hold the whole diff. */
+export function readMergeBase(github: GitHub, { owner, repo }: RepoRef, base: string, head: string) {
+  const parameters = { owner, repo, basehead: `${base}...${head}`, per_page: 1, page: 2 };
+  const call = { what: 'find a merge base', answer: at('merge_base_commit.sha', z.string()) };
+  return github.rest('GET /repos/{owner}/{repo}/compare/{basehead}', parameters, call).catch(unless(404, 422));
 }

@@ -3,8 +3,9 @@ import type { Ticket } from '../findings/context.ts';
 import { at, type GitHub, nodesOf, PAGE_INFO, pageOf } from './client.ts';
 import { GitHubError, hasStatus } from './errors.ts';
 import { readBranchTip } from './files.ts';
+import { readMergeBase } from './history.ts';
 import { AUTHOR, Author } from './people.ts';
-import { nameOf, PULL, type PullRef, pullQuery, pullVariables } from './refs.ts';
+import { nameOf, PULL, type PullRef, pullQuery, pullVariables, type RepoRef } from './refs.ts';
 
 /** GitHub lists no more of a pull request's files. */
 const MAX_LISTED_FILES = 3000;
@@ -33,6 +34,8 @@ export const Pull = z.object({
   /** The tip of the base branch, which is not the merge base. */
   base: z.string(),
   baseBranch: z.string(),
+  /** Where the diff starts, or `base` if GitHub cannot tell. Version 0.1.0 stored none. */
+  mergeBase: z.string().optional(),
   /** For an upper pull request of a stack: the branch that the stack goes into, and its tip. */
   trunk: z.object({ branch: z.string(), tip: z.string() }).optional(),
   /** Missing when GitHub counts no files, which it does for a huge change as well as for an empty one. */
@@ -92,6 +95,8 @@ export const rulingBranch = ({ trunk, baseBranch, base }: Pull) => trunk ?? { br
 export async function readPull(github: GitHub, ref: PullRef): Promise<Pull> {
   const pull = await readFields(github, ref);
   const trunk = pull.state === 'OPEN' && pull.stack !== pull.baseRefName ? pull.stack : undefined;
+  // `baseRefOid` can lag behind the branch. But after a merge the branch holds the change, and the diff would be empty.
+  const base = (pull.state === 'OPEN' && pull.baseRef) || pull.baseRefOid;
   return Pull.parse({
     ...pull,
     ...pullVariables(ref),
@@ -104,33 +109,37 @@ export async function readPull(github: GitHub, ref: PullRef): Promise<Pull> {
     firstContribution: pull.authorAssociation.startsWith('FIRST_TIME'),
     head: pull.headRefOid,
     headBranch: pull.headRefName,
-    // `baseRefOid` can lag behind the branch. But after a merge the branch holds the change, and the diff would be empty.
-    base: (pull.state === 'OPEN' && pull.baseRef) || pull.baseRefOid,
+    base,
+    mergeBase: (await readMergeBase(github, ref, base, pull.headRefOid)) ?? base,
     baseBranch: pull.baseRefName,
     trunk: trunk && (await readTrunk(github, ref, trunk)),
     size: pull.changedFiles > 0 ? { files: pull.changedFiles, lines: pull.additions + pull.deletions } : undefined,
   });
 }
 
-/** Whether a review of `pull` has been overtaken: by a push, by another base or trunk, or because it was closed or opened. */
+/** Whether a review of `pull` has been overtaken: by a push, by another base, merge base or trunk, or by closing or opening. */
 export async function hasMovedOn(github: GitHub, pull: Pull): Promise<boolean> {
   const now = await readPull(github, pull);
   const retargeted = now.baseBranch !== pull.baseBranch || now.trunk?.branch !== pull.trunk?.branch;
-  return now.head !== pull.head || retargeted || now.state !== pull.state;
+  const rebased = pull.mergeBase !== undefined && now.mergeBase !== pull.mergeBase;
+  return now.head !== pull.head || retargeted || rebased || now.state !== pull.state;
+}
+
+const Listed = z.object({ number: z.number(), headRefOid: z.string(), baseRefName: z.string() });
+
+export function listOpenPulls(github: GitHub, { owner, repo }: RepoRef) {
+  return github.graphqlPages(
+    `query($owner: String!, $repo: String!, $cursor: String) { repository(owner: $owner, name: $repo) {
+      pullRequests(states: [OPEN], first: 100, after: $cursor) { nodes { number headRefOid baseRefName } ${PAGE_INFO} }
+    } }`,
+    { owner, repo },
+    { what: 'list the open pull requests', answer: at('repository.pullRequests', pageOf(Listed)) },
+  );
 }
 
 /** The other open pull requests with the same head. GitHub's own list for a commit leaves out those of forks. */
 export async function readTwins(github: GitHub, pull: Pull): Promise<Pull[]> {
-  const open = await github.graphqlPages(
-    `query($owner: String!, $repo: String!, $cursor: String) { repository(owner: $owner, name: $repo) {
-      pullRequests(states: [OPEN], first: 100, after: $cursor) { nodes { number headRefOid } ${PAGE_INFO} }
-    } }`,
-    { owner: pull.owner, repo: pull.repo },
-    {
-      what: 'list the open pull requests',
-      answer: at('repository.pullRequests', pageOf(z.object({ number: z.number(), headRefOid: z.string() }))),
-    },
-  );
+  const open = await listOpenPulls(github, pull);
   const twins = open.filter(({ number, headRefOid }) => headRefOid === pull.head && number !== pull.number);
   return Promise.all(twins.map(({ number }) => readPull(github, { ...pull, number })));
 }

@@ -79,7 +79,7 @@ export class Assay extends Construct {
       alarmEmail: props.alarmEmail,
     }).topic;
     this.#letStopRuns(functions.admit);
-    this.#letStartRuns([functions.finish, functions.watch]);
+    this.#letStartRuns([functions.admit, functions.finish, functions.watch]);
     this.#addOutputs(settings, reviewer);
 
     const cleanUp = new CleanUpMachine(this, 'CleanUp', { functions, reviewer }).stateMachine;
@@ -123,7 +123,7 @@ export class Assay extends Construct {
     for (const [name, value] of Object.entries(outputs)) new CfnOutput(Stack.of(this), name, { value });
   }
 
-  /** For the docs after a review, and for what follows the checks of a fix. It too needs a policy of its own. */
+  /** For stacked pull requests, the docs after a review, and what follows a fix. It too needs a policy of its own. */
   #letStartRuns(steps: IFunction[]): void {
     const statement = new PolicyStatement({
       actions: ['states:StartExecution'],

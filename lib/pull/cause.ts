@@ -9,6 +9,8 @@ export const Cause = z.discriminatedUnion('kind', [
     action: z.string(),
     label: z.string().optional(),
     head: z.string().optional(),
+    /** The head that a push replaced. */
+    before: z.string().optional(),
   }),
   z.object({ kind: z.literal('closed') }),
   /** `head` is the commit whose check was run again. */

@@ -17,6 +17,7 @@ const Comment = z.object({
 const Acted = z.object({ action: z.string() });
 const PullEvent = z.object({
   pull_request: Numbered.extend({ head: z.object({ sha: z.string() }).optional() }),
+  before: z.string().optional(),
   label: z.object({ name: z.string() }).optional(),
   changes: z.object({ base: z.unknown().optional() }).optional(),
 });
@@ -50,12 +51,12 @@ function commented(number: number, comment: z.infer<typeof Comment>, word: strin
 
 const READERS: Record<string, Reader> = {
   pull_request(payload, action) {
-    const { pull_request, label, changes } = PullEvent.parse(payload);
+    const { pull_request, label, changes, before } = PullEvent.parse(payload);
     const { number } = pull_request;
     if (action === 'closed') return { number, cause: { kind: 'closed' } };
     const matters = CHANGES.includes(action) || (action === 'edited' && changes?.base !== undefined);
     return matters
-      ? { number, cause: { kind: 'change', action, label: label?.name, head: pull_request.head?.sha } }
+      ? { number, cause: { kind: 'change', action, label: label?.name, head: pull_request.head?.sha, before } }
       : undefined;
   },
   issue_comment(payload, action, word) {

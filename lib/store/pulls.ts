@@ -9,7 +9,7 @@ const MAX_POLL_MS = 2000;
 
 /** What a deployment remembers about a pull request. */
 export const StoredPull = PullState.extend({
-  /** The one run that may write to the pull request. `subject` is the head and the base branch. */
+  /** The one run that may write to the pull request. `subject` is what it reviews. */
   claim: z.object({ run: z.string(), subject: z.string() }).optional(),
   /** The run whose result the summary shows. */
   finished: z.object({ run: z.string(), subject: z.string(), complete: z.boolean() }).optional(),

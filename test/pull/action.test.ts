@@ -69,6 +69,7 @@ const host = {
       if (wanted && workflowFor(delivery)) await runJob(delivery);
     }
   },
+  missesPushToBase: true,
   afterCommit: 'cannot see CI',
   repeatLast: (subject) => runJob(lastRequest(host.github, subject), 'maintainer'),
   checkAt: (repo, commit) => jobs.findLast((job) => job.repo === repo && job.commit === commit),

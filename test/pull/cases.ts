@@ -148,6 +148,17 @@ export const CASES = {
     expect(check()).toMatchObject(blocking(LAST.title));
   },
 
+  async 'a review does not cover what a force-push to the base branch brings into the diff'(open, host) {
+    const { tree, repo, pull: lower, act, check } = await open(gated(), BUGGY, { draft: true });
+    const upper = await act(repo.openPull({ head: tree.commit(NOTE), baseBranch: lower.branch }));
+    expect(check(upper.head).passes).toBe(true);
+    tree.git('reset', '--quiet', '--hard', 'main');
+    await act(lower.push(tree.commit(SOUND)));
+    expect.soft(check(await act(upper.enqueue())).passes).toBe(false);
+    if (host.missesPushToBase) await act(upper.edit({ title: 'The upper one' }));
+    expect(check(upper.head)).toMatchObject(blocking(LAST.title));
+  },
+
   async 'a question and a reply are answered, and only a maintainer’s argument withdraws a finding'(open, host) {
     const { pull, act, check, command } = await open(gated(), BUGGY);
     host.script.answer = () => ({ body: 'You are right.', concedes: true });

@@ -1,11 +1,15 @@
-import { type Pull, readTwins } from '../../github/pull.ts';
+import { digest } from '../../findings/digest.ts';
+import { readMergeBase } from '../../github/history.ts';
+import { listOpenPulls, type Pull, readTwins } from '../../github/pull.ts';
+import type { ChangeCause } from '../../pull/cause.ts';
 import { readFacts } from '../../pull/facts.ts';
 import type { Admission } from '../../pull/host.ts';
 import { showCheck } from '../../pull/show.ts';
-import { subjectOf } from '../../pull/state.ts';
+import { isOf } from '../../pull/state.ts';
 import { peekAtPull, type Turn } from '../../store/pulls.ts';
 import type { Target } from '../../store/runs.ts';
 import type { Executions } from '../executions.ts';
+import { followUp } from '../follow-up.ts';
 import { hostOf } from '../publish/host.ts';
 import type { RunContext } from '../step.ts';
 
@@ -35,7 +39,7 @@ export function admissionOf(context: Admitting): Admission {
     reviewedBefore: turn.state.previous !== undefined,
     async isUnderWay() {
       const { claim } = turn.state;
-      return claim?.subject === subjectOf(pull) && claim.run !== run && executions.isRunning(claim.run);
+      return claim !== undefined && isOf(claim, pull) && claim.run !== run && executions.isRunning(claim.run);
     },
     async stopReview(why: string, { drop } = { drop: false }) {
       const stopped = await stopClaimant(context, why);
@@ -54,4 +58,16 @@ export async function handBackCheck(context: Admitting): Promise<void> {
   if (state.claim) return;
   const host = hostOf(context, { state, save: async () => {} }, { target, pull });
   await showCheck(host, await readFacts(host));
+}
+
+/** A force-push can widen the diff of the pull requests that are based on this one, and they get no event for it. */
+export async function readmitStacked(context: Admitting, { before, head }: ChangeCause, machine: string) {
+  const { github, pull, target, sender, run } = context;
+  if (!before || !head || pull.fork) return;
+  const stacked = (await listOpenPulls(github, pull)).filter(({ baseRefName }) => baseRefName === pull.headBranch);
+  if (stacked.length === 0 || (await readMergeBase(github, pull, before, head)) === before) return;
+  for (const { number, headRefOid } of stacked) {
+    const brief = { target: { ...target, number }, sender };
+    await followUp({ brief }, machine, { kind: 'change', action: 'edited', head: headRefOid }, digest(run));
+  }
 }

@@ -2,7 +2,7 @@ import { writeSummary } from '../../github/comments.ts';
 import { type CheckRef, setCheck } from '../../github/own-check.ts';
 import { type Pull, readPull } from '../../github/pull.ts';
 import { type Check, type PullHost, readConfig } from '../../pull/host.ts';
-import { subjectOf } from '../../pull/state.ts';
+import { isOf } from '../../pull/state.ts';
 import { peekAtPull, type StoredPull, type Turn } from '../../store/pulls.ts';
 import { type Brief, reportOf, runFiles } from '../../store/runs.ts';
 import { recordOutcomes } from '../learning/outcomes.ts';
@@ -26,7 +26,7 @@ export const checkState = ({ conclusion, title, summary, detailsUrl }: Check) =>
 /** The run that has a result for the present head and base. It has one from Route on, a moment before it is shown. */
 function currentRun({ finished, claim, previous }: StoredPull, pull: Pull): string | undefined {
   const result = claim ? claim.run === previous && claim : finished;
-  return result && result.subject === subjectOf(pull) ? result.run : undefined;
+  return result && isOf(result, pull) ? result.run : undefined;
 }
 
 /** A deployment as the host of a pull request, during a turn on it. */

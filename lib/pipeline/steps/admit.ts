@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { readPull } from '../../github/pull.ts';
 import { admit as decide } from '../../pull/admission/admit.ts';
 import { nothing } from '../../pull/admission/decision.ts';
-import { admissionOf, handBackCheck } from '../admission/host.ts';
+import { admissionOf, handBackCheck, readmitStacked } from '../admission/host.ts';
 import { startTriage } from '../admission/issue.ts';
 import { reportToQueue } from '../admission/merge-queue.ts';
 import { type Next, resume, start } from '../admission/start.ts';
@@ -23,6 +23,7 @@ async function nextFor(bare: RunContext, trigger: Trigger, machine: string): Pro
   return inTurn(bare, target, async (turn) => {
     const pull = await readPull(bare.github, target);
     const context = { ...bare, target, sender, pull, turn, executions: executionsOf(machine) };
+    if (cause.kind === 'change') await readmitStacked(context, cause, machine);
     const next = (await resume(context)) ?? (await start(context, await decide(admissionOf(context), cause)));
     if (cause.kind === 'closed' && pull.state !== 'open') await handBackCheck(context);
     return next;

@@ -9,7 +9,7 @@ import { checkFrom, readFacts } from '../../pull/facts.ts';
 import { abandonFix } from '../../pull/fix/deliver.ts';
 import { failedGroupCheck } from '../../pull/merge-queue.ts';
 import { showCheck, showFailure } from '../../pull/show.ts';
-import { subjectOf } from '../../pull/state.ts';
+import { isOf } from '../../pull/state.ts';
 import { peekAtPull, type Turn } from '../../store/pulls.ts';
 import { kindOf } from '../../store/runs.ts';
 import { setGroupCheck } from '../admission/merge-queue.ts';
@@ -84,7 +84,7 @@ async function reportUnadmitted(context: RunContext, { target, cause }: Trigger,
   if (!asks && cause.kind !== 'rerun' && cause.kind !== 'change') return;
   await inTurn(context, target, async (turn) => {
     const pull = await readPull(context.github, target);
-    if (pull.state !== 'open' || turn.state.claim?.subject === subjectOf(pull)) return;
+    if (pull.state !== 'open' || isOf(turn.state.claim, pull)) return;
     const host = hostOf(context, turn, { target, pull });
     const { configOf } = host;
     // What kept Admit from the configuration may still be there.

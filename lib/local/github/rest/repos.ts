@@ -2,8 +2,8 @@ import { basename, join } from 'node:path/posix';
 import { jsonReply } from '../../http.ts';
 import { roleOf } from '../access.ts';
 import { isBot } from '../callers.ts';
-import { found, Refusal } from '../errors.ts';
-import { listTree, readBlob, type TreeEntry } from '../git-store.ts';
+import { found, Refusal, Unmodelled } from '../errors.ts';
+import { listTree, mergeBase, readBlob, type TreeEntry } from '../git-store.ts';
 import type { RepoRecord } from '../records.ts';
 import { accountJson, repoJson } from '../shapes.ts';
 import { type Context, type Routes, repoOf } from './route.ts';
@@ -58,6 +58,12 @@ async function contents(context: Context) {
 export const repoRoutes: Routes = {
   'GET /repos/{owner}/{repo}': (context) => jsonReply(200, repoJson(repoOf(context, 'metadata'))),
   'GET /repos/{owner}/{repo}/contents/{+path}': contents,
+  async 'GET /repos/{owner}/{repo}/compare/{basehead}'(context) {
+    if (!context.query('per_page') || context.query('page') !== '2') throw new Unmodelled('the files of a comparison');
+    const [base = '', head = ''] = context.part('basehead').split('...');
+    const sha = await mergeBase(repoOf(context, 'contents'), base, head);
+    return jsonReply(200, { merge_base_commit: { sha: found(sha, 'No common ancestor') } });
+  },
   'GET /repos/{owner}/{repo}/collaborators/{username}/permission'(context) {
     const repo = repoOf(context, 'metadata');
     const login = context.part('username');
