@@ -36,6 +36,7 @@ async function untar(archive: Buffer): Promise<Unpacked> {
 /** By hand, because zlib stops at a limit, while the libraries go on inflating past the size that an entry declares. */
 async function unzip(zip: Buffer): Promise<Unpacked> {
   const end = zip.lastIndexOf('PK\x05\x06');
+  if (end < 0) throw new Error('It has no directory.');
   const count = zip.readUInt16LE(end + 10);
   if (count > MAX_FILES) throw tooLarge();
   const files: Unpacked = new Map();
