@@ -42,6 +42,11 @@ test("the webhook's bundle is under 1 MB", () => {
   expect(statSync('dist/lambdas/webhook/index.mjs').size).toBeLessThan(1e6);
 });
 
+test("the Action installs each provider's client, though they are loaded on demand", () => {
+  const clients = ['@anthropic-ai/bedrock-sdk', '@anthropic-ai/vertex-sdk', 'google-auth-library', 'undici'];
+  expect(actionImports().packages).toEqual(expect.arrayContaining(clients));
+});
+
 test('the Action installs under 100 MB, each package with its locked digest', () => {
   const packages = lockedPackages(actionImports().packages, json('package-lock.json').packages, 'http://localhost/');
   expect(packages['node_modules/@anthropic-ai/sdk'].resolved).toMatch(
