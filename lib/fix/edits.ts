@@ -14,8 +14,6 @@ export const Edit = z.object({
 });
 export type Edit = z.infer<typeof Edit>;
 
-/** A whole file as a patch leaves it, in UTF-8. */
-
 /** Says why edits are not applied, in words for both the model and the author. */
 export class Refusal extends Error {
   override name = 'Refusal';
@@ -45,6 +43,10 @@ export function replaceOnce(text: string, edit: Edit): string {
   return text.slice(0, match.index) + edit.new.replace(/\r?\n/g, newline) + text.slice(match.index + match[0].length);
 }
 
+/** By the whole file, since a value may be known for a credential only by the name that stands before it. */
+const addsSecret = (before: string, after: string): boolean =>
+  findSecrets(after).some(({ start, end }) => !before.includes(after.slice(start, end)));
+
 /** The files that differ after all edits. It throws a `Refusal` if any one cannot be made. */
 export async function applyEdits(head: Snapshot, edits: Edit[]): Promise<PatchedFile[]> {
   if (edits.reduce((sum, edit) => sum + edit.new.length, 0) > MAX_NEW_CHARACTERS)
@@ -54,13 +56,15 @@ export async function applyEdits(head: Snapshot, edits: Edit[]): Promise<Patched
     const before = await original(head, path);
     let text = before?.text;
     for (const edit of edits.filter((each) => each.path === path)) {
-      const masks = edit.new.includes('[secret]') && !edit.old.includes('[secret]');
-      if (masks || findSecrets(edit.new).length > 0) throw refusal(path, 'it writes a credential, or the mask of one');
+      if (edit.new.includes('[secret]') && !edit.old.includes('[secret]'))
+        throw refusal(path, 'it writes the mask of a credential');
       if (edit.new.includes('\0') || !edit.new.isWellFormed()) throw refusal(path, 'what it writes is not text');
       if (text === undefined && edit.old !== '') throw refusal(path, 'there is no such file');
       text = text === undefined || (text === '' && edit.old === '') ? edit.new : replaceOnce(text, edit);
     }
-    if (text !== undefined && text !== before?.text) files.push({ path, executable: false, ...before, text });
+    if (text === undefined || text === before?.text) continue;
+    if (addsSecret(before?.text ?? '', text)) throw refusal(path, 'it writes a credential');
+    files.push({ path, executable: false, ...before, text });
   }
   return files;
 }

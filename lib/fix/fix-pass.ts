@@ -6,6 +6,7 @@ import { showDiff } from '../review/prompts/diff-view.ts';
 import { fitting, quoted, sections, tag } from '../review/prompts/layout.ts';
 import { showScene } from '../review/prompts/surroundings.ts';
 import type { Session } from '../review/session.ts';
+import { maskSecrets } from '../secrets/mask.ts';
 import { Edit } from './edits.ts';
 import type { FixWish } from './result.ts';
 
@@ -45,7 +46,7 @@ export async function writeFix(
   const shown = change.files.filter(({ skip }) => !skip);
   const failures = failedChecks.slice(0, 5).map(({ name, summary, annotations, preExisting }) => {
     const notes = annotations.slice(0, 20).map(({ path, line, message }) => `${path}:${line}: ${message}`);
-    const text = [summary.slice(-OUTPUT_ROOM).toWellFormed(), ...notes].join('\n');
+    const text = [maskSecrets(summary).slice(-OUTPUT_ROOM).toWellFormed(), ...notes].join('\n');
     return tag('ci_failure', quoted(text, OUTPUT_ROOM * 2), { name, fails_on_base_too: preExisting || undefined });
   });
   const prompt = sections(

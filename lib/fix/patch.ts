@@ -4,7 +4,7 @@ import type { Config } from '../config/schema.ts';
 import { type Change, loadChange } from '../repo/change.ts';
 import { Snapshot } from '../repo/snapshot.ts';
 import { cleanPath } from '../review/evidence/sources.ts';
-import { checkPaths } from './allowed-paths.ts';
+import { checkPaths, checkSteering } from './allowed-paths.ts';
 import { applyEdits, type Edit, Refusal } from './edits.ts';
 import type { PatchedFile } from './result.ts';
 
@@ -38,11 +38,12 @@ export async function buildPatch(change: Change, config: Config, given: Edit[], 
   const paths = [...new Set(edits.map(({ path }) => path))];
   if (paths.length > maxFiles)
     throw new Refusal(`The edits were refused: they touch ${paths.length} files, and fix.maxFiles is ${maxFiles}.`);
-  await checkPaths(change, paths, protect, only);
+  await checkPaths(change.head, paths, protect, only);
   const files = await applyEdits(change.head, edits);
   if (files.length === 0) throw new Refusal('The edits were refused: they change nothing.');
 
   const head = await treeWith(change, files);
+  await checkSteering([change.trusted, change.head, head], paths);
   const args = ['diff-tree', '-r', '-p', '--text', '--no-ext-diff', '--no-textconv', change.head.id, head.id];
   const diff = (await change.repo.git(args)).toString();
   const hunks = diff.split(/^diff --git /m).map((part) => part.slice(part.search(/^@@/m)));

@@ -46,6 +46,15 @@ export function fixText(unredacted: FixResult): string {
   return paragraphs(`${HEADLINES[result.status]} ${visible(result.explanation)}`, ...lists, ...outputs);
 }
 
+/** The result for a script. It names the files, and leaves out their text. */
+export function fixJson(unredacted: FixResult): string {
+  const files = unredacted.patch?.files.map(({ path }) => path);
+  const result = redactAll({ ...unredacted, patch: unredacted.patch && { ...unredacted.patch, files } });
+  if (result.patch?.diff !== unredacted.patch?.diff)
+    result.notices.push('A credential is hidden in the diff, so it will not apply. --format text prints it exactly.');
+  return JSON.stringify(result, null, 2);
+}
+
 /** GitHub acts on a commit's message: it may close an issue, call a person, or skip the checks. */
 export function commitMessage(unredacted: FixResult, secrets?: readonly string[]): { headline: string; body: string } {
   const result = redactAll(unredacted, secrets);

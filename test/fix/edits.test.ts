@@ -10,7 +10,10 @@ import { createRepository, numbered } from '../support/repository.ts';
 
 async function project() {
   const repo = createRepository({
-    'CLAUDE.md': 'See @docs/style.md\n',
+    'CLAUDE.md': 'See @docs/style.md and @docs/later.md\n',
+    'billing/tax.js': 'one\n',
+    'caf\u00e9.js': 'one\n',
+    'login.js': "const password = 'todo';\n",
     'docs/style.md': 'Be brief.\n',
     'src/a.js': 'one\ntwo\ntwo\n',
     'windows.txt': '\ufeffone\r\ntwo\r\n',
@@ -18,6 +21,7 @@ async function project() {
     'run.sh': 'echo one\n',
   });
   symlinkSync('src', join(repo.dir, 'linked'));
+  symlinkSync('notes.md', join(repo.dir, 'src/AGENTS.md'));
   chmodSync(join(repo.dir, 'run.sh'), 0o755);
   const change = await changeIn(repo.dir, { base: repo.base, head: repo.commit() });
   const config = Config.parse({ fix: { protect: ['billing/'], maxFiles: 3, maxLines: 20 } });
@@ -38,6 +42,11 @@ test('edits that a patch must not make are refused, each with its reason', async
       'a//b',
       'a\nb',
       '.github./x',
+      'GITHUB~1/workflows/ci.yml',
+      'src/nul.js',
+      'what?.md',
+      'a\ud800',
+      'é'.repeat(128),
     ],
     workflow: [
       '.github/workflows/ci.yml',
@@ -45,11 +54,13 @@ test('edits that a patch must not make are refused, each with its reason', async
       './.github/assay.yml',
       'a/action.yml',
       '.gitattributes',
+      '.travis.yml',
+      '.githooks/pre-push',
     ],
-    'rule file': ['CLAUDE.md', 'src/agents.md', 'src/.claude/rules/a.md'],
-    'take rules': ['docs/style.md'],
+    'rule file': ['CLAUDE.md', 'src/agents.md', 'src/.claude/rules/a.md', 'AGENTſ.md'],
+    'take rules': ['docs/later.md', 'src/notes.md'],
     'a link': ['linked', 'linked/b.js'],
-    clashes: ['src', 'SRC/A.js', 'run.sh/b'],
+    clashes: ['src', 'SRC/A.js', 'run.sh/b', 'Billing/new.js', 'cafe\u0301.js'],
     installed: ['node_modules/a/index.js'],
     'fix.protect': ['billing/tax.js'],
     'file exists': ['src/a.js'],
@@ -63,6 +74,8 @@ test('edits that a patch must not make are refused, each with its reason', async
   await expect(replace('two', 'x')).rejects.toThrow('more than once');
   await expect(replace('one', 'one')).rejects.toThrow('change nothing');
   await expect(replace('one', 'key = "[secret]"')).rejects.toThrow('credential');
+  await expect(patch([{ path: 'login.js', old: 'todo', new: 'x7Kq9Zp2Lm4Vb8Rt' }])).rejects.toThrow('credential');
+  await expect(patch([{ path: 'docs/style.md', old: 'Be brief.\n', new: '' }])).rejects.toThrow('take rules');
   await expect(patch([create('b', numbered(21))])).rejects.toThrow('21 lines, and fix.maxLines is 20');
   await expect(patch([...'abcd'].map((name) => create(name)))).rejects.toThrow('fix.maxFiles is 3');
   await expect(patch([create('b.js')], ['docs/'])).rejects.toThrow('not among');

@@ -1,7 +1,9 @@
+import { realpath } from 'node:fs/promises';
+import { relative, sep } from 'node:path';
 import { Report } from '../../findings/report.ts';
 import { docsWish } from '../../fix/docs.ts';
 import { proposeFix } from '../../fix/fix.ts';
-import { fixText } from '../../fix/render.ts';
+import { fixJson, fixText } from '../../fix/render.ts';
 import { type FixResult, type FixWish, withoutPatch } from '../../fix/result.ts';
 import { loadChange, resolveRange } from '../../repo/change.ts';
 import type { Repository } from '../../repo/repository.ts';
@@ -33,6 +35,8 @@ const STATUSES = {
   incomplete: EXIT.incomplete,
 };
 
+const globFor = (path: string) => `/${path.replaceAll(sep, '/').replace(/[\\*?[\]{}]/g, '\\$&')}`;
+
 /** With no report and no instruction, a review comes first, on the same budget. */
 async function fixWith(request: ReviewRequest, host: ReviewHost, wish: FixWish): Promise<FixResult> {
   const previous = request.previous ?? (wish.instruction ? undefined : await review(request, host));
@@ -53,6 +57,8 @@ async function fixIn(repo: Repository, instruction: string | undefined, options:
   const { config, notices } = await configFor(range, options);
   const [change, context] = await Promise.all([loadChange(range, config.ignore), localContext(range, config, head)]);
   context.notices.push(...notices);
+  const ownConfig = options.config && (await realpath(options.config).catch(() => ''));
+  if (ownConfig) config.fix.protect = [...config.fix.protect, globFor(relative(repo.dir, ownConfig))];
 
   const docs = options.docs
     ? docsWish(
@@ -76,8 +82,10 @@ export async function runFix(instruction: string | undefined, options: FixOption
     const result = await fixIn(repo, instruction, options);
     const diff = result.status === 'ready' ? result.patch?.diff : undefined;
     process.stderr.write(`${fixText(result)}\n`);
-    if (options.format === 'json') await writeOutput(JSON.stringify(result, null, 2), options.output);
+    if (options.format === 'json') await writeOutput(fixJson(result), options.output);
     else if (diff) await writeOutput(process.stdout.isTTY && !options.output ? visible(diff) : diff, options.output);
+    // An earlier run's patch must not pass for this one's.
+    else if (options.output && options.output !== '-') await writeOutput('', options.output);
     if (diff && options.apply) {
       await repo.git(['apply', '--whitespace=nowarn'], { input: diff }).catch((cause: unknown) => {
         throw new Error(`The patch was not applied, as the files have changed since. ${messageOf(cause)}`, { cause });
