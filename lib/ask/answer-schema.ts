@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import { Ajv, type AnySchema } from 'ajv';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
@@ -5,6 +6,7 @@ import formats from 'ajv-formats';
 import { redactAll } from '../secrets/redact.ts';
 
 const MAX_CHARACTERS = 50_000;
+const MAX_CHECK_MS = 3000;
 
 export interface AnswerSchema {
   text: string;
@@ -32,9 +34,12 @@ export function answerSchema(schema: unknown): AnswerSchema {
     read(json) {
       try {
         const value: unknown = redactAll(JSON.parse(json));
-        return fits(value) ? { value } : { fault: ajv.errorsText(fits.errors?.slice(0, 10), { dataVar: 'value' }) };
-      } catch {
-        return { fault: 'It is not the text of one JSON value.' };
+        // A `pattern` can backtrack for hours, and no signal interrupts that.
+        if (runInNewContext('fits(value)', { fits, value }, { timeout: MAX_CHECK_MS })) return { value };
+        return { fault: ajv.errorsText(fits.errors?.slice(0, 10), { dataVar: 'value' }) };
+      } catch (error) {
+        if (error instanceof SyntaxError) return { fault: 'It is not the text of one JSON value.' };
+        return { fault: 'Its check does not end. Look at each pattern and $ref of the schema.' };
       }
     },
   };

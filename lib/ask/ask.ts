@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import * as z from 'zod';
 import type { Evidence } from '../findings/finding.ts';
 import { squeeze } from '../review/evidence/quotes.ts';
@@ -74,7 +75,8 @@ export async function askRepository(
   asked: ScriptQuestion,
 ): Promise<ScriptAnswer> {
   const { question, schema, check } = asked;
-  const whole = maskSecrets(asked.input ?? '');
+  // The colours of a log would spoil each quote of it, and can part a credential from its name.
+  const whole = maskSecrets(stripVTControlCharacters(asked.input ?? ''));
   const input = shorten(whole);
   const tooLong = `The input has more than ${MAX_INPUT_CHARACTERS} characters`;
   if (check && input !== whole) return { ok: false, problem: `${tooLong}, and a check must read all of it.` };

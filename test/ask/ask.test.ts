@@ -68,6 +68,8 @@ test('what is no answer is not given as one', async () => {
     return askRepository(request, host, { question: 'Is it well?', input, check: true });
   }
   expect(await ask({})).toMatchObject({ ok: true, yes: true });
+  const coloured = await ask({ inputQuotes: ['FAIL cart.test.js'] }, '\x1b[31mFAIL\x1b[0m cart.test.js');
+  expect(coloured).toMatchObject({ ok: true, inputQuotes: ['FAIL cart.test.js'] });
   const faults = [{ body: ' ' }, { cannotTell: true }, { yesOrNo: 'neither' }, { inputQuotes: ['All is lost.'] }];
   for (const fault of [...faults, { evidence: [quoteOf('flags.js', 'invented();')] }])
     expect((await ask(fault)).ok).toBe(false);
@@ -81,6 +83,8 @@ test('a schema is checked in full, and a misspelt one is refused', () => {
   const dated = answerSchema({ $schema: 'http://json-schema.org/draft-07/schema#', type: 'string', format: 'date' });
   expect(['"2026-01-31"', '"soon"', '{'].map((json) => 'value' in dated.read(json))).toEqual([true, false, false]);
   expect(() => answerSchema({ requierd: ['a'] })).toThrow('requierd');
+  const words = answerSchema({ type: 'string', pattern: '^(\\w+ ?)*$' });
+  expect(words.read(`"${'a'.repeat(60)}!"`)).toEqual({ fault: expect.stringContaining('does not end') });
 });
 
 test('an input that is empty or never ends gives no answer, and costs nothing', async () => {
