@@ -4,6 +4,7 @@ import { canWrite } from '../github/people.ts';
 import { admit } from '../pull/admission/admit.ts';
 import { type Decision, nothing, PLAIN_REVIEW } from '../pull/admission/decision.ts';
 import { admitWish, termsOf } from '../pull/admission/review.ts';
+import { reportUnobeyed } from '../pull/commands/obey.ts';
 import { type Answer, postAnswer } from '../pull/commands/question.ts';
 import { lookUp } from '../pull/commands/table.ts';
 import { checkFrom, readFacts } from '../pull/facts.ts';
@@ -62,7 +63,11 @@ async function decide(host: TokenHost, job: Job): Promise<Decision> {
   if (cause.kind !== 'change') {
     const command = cause.kind === 'comment' && cause.command ? lookUp(cause.command).name : undefined;
     if (host.mute && command !== 'review') return nothing('With the input post off, only a review can be asked for.');
-    return admit(admission, cause).catch((error: unknown) => host.tolerate(error) ?? nothing(causeOf(error)));
+    return admit(admission, cause).catch(async (error: unknown) => {
+      // The log of a job that a comment starts is not in view of the pull request.
+      if (cause.kind === 'comment') await reportUnobeyed(host, admission.sender, cause, causeOf(error)).catch(() => {});
+      return host.tolerate(error) ?? nothing(causeOf(error));
+    });
   }
   if (head !== undefined && head !== pull.head) return nothing('The pull request has moved on.');
   if (overrideOf(state, pull)) return nothing('The gate is overridden.');

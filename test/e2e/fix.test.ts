@@ -33,7 +33,7 @@ test('"fixed" waits for the required checks of both kinds of rule and for no oth
     ruleset: [{ name: 'test', app: 'github-actions' }, { name: 'Assay' }],
     classic: [{ name: 'ci/build' }],
   };
-  const { pull, last } = await fixWith(({ pull }, look) => {
+  const { pull, said, last } = await fixWith(({ pull }, look) => {
     const said = [...pull.comments, ...pull.threads[0].comments].some(({ body }) => /\*\*Fixed/.test(body));
     meanwhile.push({ said, running: world.aws.tasks.some(({ status }) => status !== 'STOPPED') });
     if (look === 1) pull.setCheck({ name: 'optional', conclusion: 'failure' });
@@ -42,7 +42,8 @@ test('"fixed" waits for the required checks of both kinds of rule and for no oth
     if (look === 3) pull.setStatus({ context: 'ci/build', state: 'success' });
   }, protection);
   expect(meanwhile).toEqual(Array(3).fill({ said: false, running: false }));
-  expect(last).toMatch(/\*\*Fixed in .*`test`.*`ci\/build`/);
+  expect(last).toMatch(/has passed the required checks.*`test`.*`ci\/build`/);
+  expect(said.match(/\*\*Fixed (in|as of)/g)).toHaveLength(1);
   expect(checkOf(pull).conclusion).toBe('success');
   expect(pull.threads[0].resolvedBy).toBe('assay[bot]');
 });
@@ -102,4 +103,14 @@ test('a step that dies after the commit makes no second one', slow, async () => 
     expect.stringContaining('**Committed'),
     expect.stringContaining('requires no check'),
   ]);
+});
+
+test('a maintainer is told if a request cannot even be admitted, and a stranger is not', slow, async () => {
+  const { pull, act } = await openFixing(world, configured('fix: { enabled: true }'), BUGGY);
+  world.awsFault = ({ service, resource }) =>
+    service === 'lambda' && /Admit/.test(resource) ? 'fail-before' : undefined;
+  await act(pull.comment('/review fix', 'visitor'));
+  await act(pull.reply(pull.threads[0], '/review fix'));
+  expect(repliesOn(pull)).toEqual([]);
+  expect(pull.threads[0].comments.at(-1).body).toContain('could not carry out this command');
 });

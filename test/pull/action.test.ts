@@ -105,6 +105,13 @@ test('with the sample’s permissions, a fix is posted as a patch', async () => 
   expect(repliesOn(pull)).toEqual([expect.stringMatching(/not committed.*Contents: write.*git apply/s)]);
 });
 
+test('a maintainer is told if a request cannot even be admitted', { tags: 'slow' }, async () => {
+  const { pull, act } = await openFixing(host, ENABLED, BUGGY);
+  host.github.fault = ({ name }) => (name === 'addReaction' ? 'fail-before' : undefined);
+  await act(pull.comment('/review fix'));
+  expect(repliesOn(pull)).toEqual([expect.stringContaining('could not carry out this command')]);
+});
+
 test('no sequence of events lets unreviewed code through', { tags: 'slow', timeout: SEQUENCES * 200_000 }, () =>
   keepsThePromise(host),
 );

@@ -1,5 +1,7 @@
 /** Fixes, descriptions and triage, whoever hosts Assay. The model's answers are scripted. */
 import { execFileSync } from 'node:child_process';
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'vitest';
 import { LAST, MEAN, repliesOn, threadAbout, withBug, withFix } from '../e2e/world.ts';
 import { finding, idsIn, quoteOf } from '../support/model.ts';
@@ -56,7 +58,9 @@ export const FIX_CASES = {
 
     host.github.fault = ({ name }) => (name === 'createCommitOnBranch' ? 'fail-after' : undefined);
     await act(pull.reply(thread, '/review fix this, please'));
+    const { length } = thread.comments;
     await host.repeatLast(pull);
+    expect(thread.comments).toHaveLength(length);
     expect(commitsOn(pull)).toEqual(['Mend the list (skip ci)']);
     expect(gitOf(repo, 'diff', '--name-only', head, pull.head)).toBe(`${LAST.path}\n`);
     expect(gitOf(repo, 'show', `${pull.head}:${LAST.path}`)).toBe(withFix(LAST)[LAST.path]);
@@ -86,13 +90,17 @@ export const FIX_CASES = {
     await expectPatchOnly(stage, /does not write to a fork/);
   },
 
-  async 'the patch is posted if GitHub refuses the commit, and for the default branch'(open) {
+  async 'the patch is posted if GitHub refuses the commit, for the default branch, and for an executable file'(open) {
     const stage = await open(ENABLED, BUGGY);
-    const { repo, pull } = stage;
+    const { tree, repo, pull } = stage;
     repo.protection[pull.branch] = { locked: true };
     await expectPatchOnly(stage, /must be made through a pull request/);
     Object.assign(repo, { protection: {}, defaultBranch: pull.branch });
     await expectPatchOnly(stage, /never writes to the default branch/);
+    repo.defaultBranch = 'main';
+    chmodSync(join(tree.dir, LAST.path), 0o755);
+    await stage.push({});
+    await expectPatchOnly(stage, /is executable/);
   },
 
   async 'a push just before the commit is kept, and a finding that it fixed is not fixed again'(open, host) {

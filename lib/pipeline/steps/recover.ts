@@ -4,6 +4,7 @@ import { GitHubError } from '../../github/errors.ts';
 import { closeCheck, setCheck } from '../../github/own-check.ts';
 import { type Pull, readPull } from '../../github/pull.ts';
 import { clearPendingReview } from '../../github/review.ts';
+import { reportUnobeyed } from '../../pull/commands/obey.ts';
 import { lookUp } from '../../pull/commands/table.ts';
 import { checkFrom, readFacts } from '../../pull/facts.ts';
 import { abandonFix } from '../../pull/fix/deliver.ts';
@@ -118,6 +119,10 @@ export async function recover(step: StepContext, input: Input): Promise<void> {
   const brief = await inTurn(bare, trigger.target, () => bare.files.brief.find());
   if (brief) await endRun({ ...bare, brief }, input);
   if (status === 'ABORTED' && brief) return;
+  const { target, sender, cause } = trigger;
+  if (!brief && cause.kind === 'comment' && cause.command && !lookUp(cause.command).setsCheck) {
+    return withPullNow({ ...bare, brief: { target } }, (host) => reportUnobeyed(host, sender, cause, explain(input)));
+  }
   await reportUnadmitted(bare, trigger, explain(input)).catch(async (error: unknown) => {
     if (error instanceof GitHubError) await blockUnread(bare, trigger);
     throw error;

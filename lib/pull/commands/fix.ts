@@ -1,6 +1,7 @@
 import { isFixable } from '../../fix/result.ts';
+import { nothing } from '../admission/decision.ts';
 import { coversHead } from '../admission/sighting.ts';
-import { admitFix } from '../fix/admit.ts';
+import { admitFix, wasTried } from '../fix/admit.ts';
 import { readReception, withDismissals } from '../reception.ts';
 import { askAgain, type Definition, tell } from './order.ts';
 import { splitId, wordsOfLine } from './parse.ts';
@@ -21,6 +22,9 @@ export const fix: Definition = {
       : undefined,
   async obey(host, order) {
     const { pull, state, word } = host;
+    const firstTry = { request: order.id, attempt: 1, thread: order.thread?.id };
+    // A repeated event would otherwise be told that there is nothing to fix.
+    if (await wasTried(host, firstTry)) return nothing('This request has had its fix.');
     if (!(await coversHead(host, order.id))) return askAgain(host, order);
     const { id = order.thread?.finding, rest } = splitId(order.text);
     const says = wordsOfLine(rest.replace(/\s+/g, ' ')).some((one) => !FILLERS.includes(one));
@@ -38,7 +42,6 @@ export const fix: Definition = {
     if (ended && !instruction) return tell(host, order, `That finding has been ${first.state} already.`);
 
     const wish = { findings: ended ? [] : findings.map((one) => one.id), instruction };
-    const { head } = pull;
-    return admitFix(host, { request: order.id, attempt: 1, head, thread: order.thread?.id, wish, unasked: false });
+    return admitFix(host, { ...firstTry, head: pull.head, wish, unasked: false });
   },
 };

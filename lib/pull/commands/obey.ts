@@ -3,16 +3,28 @@ import { canWrite } from '../../github/people.ts';
 import { readThreads } from '../../github/threads.ts';
 import { type Decision, nothing } from '../admission/decision.ts';
 import type { CommentCause } from '../cause.ts';
-import type { Admission } from '../host.ts';
+import type { Admission, PullHost } from '../host.ts';
 import { tell } from './order.ts';
 import { admitQuestion, MAX_QUESTION_CHARACTERS } from './question.ts';
 import { lookUp } from './table.ts';
 
-/** Acts on a command, or on a reply in one of Assay's threads. */
-export async function admitComment(host: Admission, { id, inThread, command }: CommentCause): Promise<Decision> {
-  const { github, pull, sender } = host;
+async function threadWith({ github, pull }: PullHost, { id, inThread }: CommentCause) {
   const threads = inThread ? await readThreads(github, pull) : [];
-  const thread = threads.find(({ comments }) => comments.some((comment) => comment.id === id));
+  return threads.find(({ comments }) => comments.some((comment) => comment.id === id));
+}
+
+/** Tells a maintainer that their command broke off. */
+export async function reportUnobeyed(host: PullHost, sender: string, cause: CommentCause, problem: string) {
+  if (!cause.command || !(await canWrite(host.github, host.pull, sender))) return;
+  const text = `Assay could not carry out this command. ${problem} Give it again to try once more.`;
+  await tell(host, { id: cause.id, thread: await threadWith(host, cause) }, text);
+}
+
+/** Acts on a command, or on a reply in one of Assay's threads. */
+export async function admitComment(host: Admission, cause: CommentCause): Promise<Decision> {
+  const { github, pull, sender } = host;
+  const { id, inThread, command } = cause;
+  const thread = await threadWith(host, cause);
   if (inThread && !thread) return nothing('The comment is gone.');
   if (!command && !thread?.finding) return nothing('The thread is not one of Assay’s.');
   const trusted = await canWrite(github, pull, sender);

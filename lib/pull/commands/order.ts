@@ -2,7 +2,7 @@ import type { ReviewThread } from '../../github/threads.ts';
 import { answerReply } from '../../report/replies.ts';
 import { shortCommit } from '../../report/wording.ts';
 import { type Decision, nothing } from '../admission/decision.ts';
-import type { Admission } from '../host.ts';
+import type { Admission, PullHost } from '../host.ts';
 import { refresh, say } from '../show.ts';
 
 /** A command, from someone with write access. */
@@ -28,7 +28,7 @@ export interface Definition {
 }
 
 /** Answers the command, once. */
-export async function tell(host: Admission, { id, thread }: Omit<Order, 'text'>, text: string): Promise<Decision> {
+export async function tell(host: PullHost, { id, thread }: Omit<Order, 'text'>, text: string): Promise<Decision> {
   await say(host, thread, answerReply({ body: text }, { key: `command-${id}` }));
   return nothing(text);
 }

@@ -8,7 +8,7 @@ import { rulingBranch } from '../../github/pull.ts';
 import { phrase } from '../../report/safe-markdown.ts';
 import { type Decision, nothing } from '../admission/decision.ts';
 import type { Admission } from '../host.ts';
-import { type FixOrder, keyOf } from './order.ts';
+import { type FixOrder, keyOf, type Try } from './order.ts';
 import { branchOf, conclude, wasAnswered } from './replies.ts';
 import { requiredChecks } from './watch.ts';
 
@@ -17,11 +17,17 @@ async function decline(host: Admission, order: FixOrder, why: string): Promise<D
   return nothing(why);
 }
 
+/** Whether a try has its commit or its reply already. */
+export async function wasTried(host: Admission, order: Try): Promise<boolean> {
+  const { github, pull } = host;
+  const commit = pull.fork ? undefined : await findCommit(github, branchOf(pull), keyOf(order));
+  return commit !== undefined || wasAnswered(host, order);
+}
+
 /** Lets a try through to the model, unless it has been made before. */
 export async function admitFix(host: Admission, order: FixOrder): Promise<Decision> {
   const { github, pull } = host;
-  const committed = !pull.fork && (await findCommit(github, branchOf(pull), keyOf(order)));
-  if (committed || (await wasAnswered(host, order))) return nothing('This request has had its fix.');
+  if (await wasTried(host, order)) return nothing('This request has had its fix.');
   if (!host.hasModel) return decline(host, order, 'Assay has no model here, so it cannot write a fix.');
   if (pull.state !== 'open' || pull.head !== order.head) {
     return decline(host, order, 'The pull request has moved on, so Assay does not try again.');

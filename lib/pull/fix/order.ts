@@ -16,8 +16,10 @@ export const FixOrder = z.object({
 });
 export type FixOrder = z.infer<typeof FixOrder>;
 
+export type Try = Pick<FixOrder, 'request' | 'attempt' | 'thread'>;
+
 /** What the commit and the replies of a try are known by, so that neither is made twice. */
-export const keyOf = ({ request, attempt }: FixOrder): string => `${request}/${attempt}`;
+export const keyOf = ({ request, attempt }: Try): string => `${request}/${attempt}`;
 
 /** A commit of Assay's, with the ids of the findings that it is meant to mend. */
 export const Committed = z.object({ commit: z.string(), findings: z.array(z.string()) });

@@ -8,14 +8,14 @@ import { paragraphs } from '../../report/safe-markdown.ts';
 import { shortCommit } from '../../report/wording.ts';
 import type { PullHost } from '../host.ts';
 import { say } from '../show.ts';
-import { type FixOrder, keyOf } from './order.ts';
+import { type FixOrder, keyOf, type Try } from './order.ts';
 
 export const branchOf = ({ owner, repo, headBranch }: Pull): Branch => ({ owner, repo, branch: headBranch });
 
 export const commitLink = ({ repoUrl }: Pull, commit: string): string =>
   link(shortCommit(commit), `${repoUrl}/commit/${commit}`);
 
-const threadOf = async ({ github, pull }: PullHost, { thread }: FixOrder) =>
+const threadOf = async ({ github, pull }: PullHost, { thread }: Try) =>
   thread === undefined ? undefined : (await readThreads(github, pull)).find(({ id }) => id === thread);
 
 /** Where the fix was asked for, or on the pull request if that thread is gone. */
@@ -26,7 +26,7 @@ export const reply = async (host: PullHost, order: FixOrder, body: string): Prom
 export const conclude = (host: PullHost, order: FixOrder, text: string): Promise<void> =>
   reply(host, order, paragraphs(marker('reply', `${keyOf(order)}/end`), text));
 
-export async function wasAnswered(host: PullHost, order: FixOrder): Promise<boolean> {
+export async function wasAnswered(host: PullHost, order: Try): Promise<boolean> {
   const thread = await threadOf(host, order);
   if (thread) return thread.comments.some(({ replyKey }) => replyKey === keyOf(order));
   return (await findReply(host.github, host.pull, keyOf(order))) !== undefined;

@@ -44,7 +44,8 @@ export async function lookAtChecks(
     const news =
       passed.length === 0
         ? `${codeSpan(rulingBranch(pull).branch)} requires no check of CI, so none vouches for ${name}.`
-        : `**${findings.length > 0 ? 'Fixed' : 'Done'} in ${name}.** The required checks have passed: ${named(passed)}.`;
+        : `**${name} has passed the required checks:** ${named(passed)}.`;
+    // "Fixed" is for the review of the commit to say, in each finding's thread.
     return end([news], { kind: 'change', action: 'checked', head: commit });
   }
 
