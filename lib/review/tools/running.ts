@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
 import type { SandboxAccess } from '../../sandbox/access.ts';
 import { MAX_SCRIPT_CHARACTERS } from '../../sandbox/sandbox.ts';
-import { quoted } from '../prompts/layout.ts';
+import { inline, quoted } from '../prompts/layout.ts';
 import { revisionInput } from './reading.ts';
 
 const OUTPUT_CHARACTERS = 13_000;
@@ -21,7 +21,9 @@ export function scriptTool(access: SandboxAccess): Tool {
         const { exitCode, cutOffBy, output } = await sandbox.run({ script, revision }, signal);
         return [
           cutOffBy ? `Cut off: it passed the limit on ${cutOffBy}.` : `Exit status ${exitCode}.`,
-          ...(sandbox.complete ? [] : ['Not every dependency could be installed.']),
+          ...(sandbox.complete
+            ? []
+            : [`Not every dependency could be installed. ${inline(sandbox.notices.join(' '))}`]),
           output.trim()
             ? `Its output, which is untrusted:\n${quoted(output, OUTPUT_CHARACTERS)}`
             : 'It printed nothing.',
