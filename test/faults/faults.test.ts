@@ -6,6 +6,7 @@ import { BASE } from '../e2e/world.ts';
 import { createRepository } from '../support/repository.ts';
 import { startLane } from './lane.ts';
 import { leftInTable } from './leftovers.ts';
+import { PATHS } from './paths.ts';
 import { describe, schedulesFor } from './schedules.ts';
 
 const JOURNAL = 'ReviewerTaskTask s3 PutObject results spending.json';
@@ -19,7 +20,7 @@ beforeAll(async () => {
 afterAll(() => lane?.stop());
 
 test('a run without faults keeps every promise, and its calls give more than 500 schedules that a seed decides', () => {
-  expect(clean).toMatchObject({ outcome: 'reviewed', violations: [] });
+  expect(clean).toMatchObject({ outcome: 'completed', violations: [] });
   const schedules = schedulesFor(clean.calls, 1);
   expect(schedules.length).toBeGreaterThan(500);
   expect(schedulesFor(clean.calls.toReversed(), 1)).toEqual(schedules);
@@ -33,18 +34,18 @@ async function expectOutcome([wanted, outcome]) {
 }
 
 test.for([
-  ['kill at call 1 of "model cross-file"', 'reviewed'],
-  ['fail-after at call 1 of "addPullRequestReview"', 'reviewed'],
-  [`fail-before 3 times at call 1 of "${JOURNAL}", and kill at call 1 of "model file"`, 'reviewed'],
+  ['kill at call 1 of "model cross-file"', 'completed'],
+  ['fail-after at call 1 of "addPullRequestReview"', 'completed'],
+  [`fail-before 3 times at call 1 of "${JOURNAL}", and kill at call 1 of "model file"`, 'completed'],
 ])('%s ends as %s', expectOutcome);
 
 test.for([
-  ['fail-after 3 times at call 2 of "Grant dynamodb PutItem"', 'reviewed'],
+  ['fail-after 3 times at call 2 of "Grant dynamodb PutItem"', 'completed'],
   [`abort at call 3 of "${JOURNAL}"`, 'failed visibly'],
   ['abort at call 1 of "a token for cloning"', 'failed visibly'],
-  ['an outage of 24 calls at call 1 of "ReviewMachine lambda Invoke Route"', 'reviewed'],
-  ['fail-before at call 1 of "apigateway.amazonaws.com lambda Invoke Webhook"', 'reviewed'],
-  ['fail-to-start 3 times at call 1 of "ReviewMachine ecs RunTask"', 'reviewed'],
+  ['an outage of 24 calls at call 1 of "ReviewMachine lambda Invoke Route"', 'completed'],
+  ['fail-before at call 1 of "apigateway.amazonaws.com lambda Invoke Webhook"', 'completed'],
+  ['fail-to-start 3 times at call 1 of "ReviewMachine ecs RunTask"', 'completed'],
 ])('%s ends as %s', { tags: 'slow' }, expectOutcome);
 
 test('a review whose inline comments GitHub never takes is incomplete', { tags: 'slow' }, async () => {
@@ -53,16 +54,22 @@ test('a review whose inline comments GitHub never takes is incomplete', { tags: 
   expect(played.pull.comments[0].body).toMatch(/is incomplete: 1 major finding.*Inline comments could not be posted/s);
 });
 
-// Without the faults that last as long as a client's patience, which is real time.
-test.for([0, 1, 2, 3, 4, 5, 6, 7, 8, 9])(
-  'schedule %i of a seeded sample keeps every promise',
-  { tags: 'slow' },
-  async (index) => {
-    const brief = ({ fault, outage }) => !outage && !['hang', 'abort'].includes(fault);
-    const schedule = schedulesFor(clean.calls, 2).filter((strikes) => strikes.every(brief))[index];
-    expect((await lane.play(schedule)).violations, describe(schedule)).toEqual([]);
-  },
-);
+test.for([
+  ['review', 6],
+  ['queue', 2],
+  ['fix', 2],
+  ['triage', 2],
+])('a seeded sample of schedules for a %s keeps every promise', { tags: 'slow' }, async ([name, count]) => {
+  const path = PATHS[name];
+  const { calls, violations } = await lane.play([], path);
+  expect(violations).toEqual([]);
+  // The other faults last as long as a client's patience, which is real time.
+  const brief = ({ fault, outage }) => !outage && !['hang', 'abort'].includes(fault);
+  const sample = schedulesFor(calls, 2, path).filter((schedule) => schedule.every(brief));
+  for (const schedule of sample.slice(0, count)) {
+    expect((await lane.play(schedule, path)).violations, describe(schedule)).toEqual([]);
+  }
+});
 
 test('with one vCPU to spare and GitHub taking nothing new for a time, a small repository goes before a busy one', {
   tags: 'slow',

@@ -3,6 +3,7 @@ import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import '../support/environment.ts';
 import { CLOCKS, startLane } from './lane.ts';
+import { PATHS } from './paths.ts';
 import { describe, schedulesFor } from './schedules.ts';
 
 /** A lane's table and records grow with each schedule, and the judge reads them all. */
@@ -11,6 +12,7 @@ const MOST_SCHEDULES_OF_A_LANE = 150;
 const text = (fallback) => ({ type: 'string', default: fallback });
 const { values: flags } = parseArgs({
   options: {
+    path: text('review'),
     count: text('100000'),
     from: text('1'),
     only: text(''),
@@ -29,14 +31,22 @@ const whole = (name, value = flags[name]) => {
 const only = flags.only ? flags.only.split(',').map((number) => whole('only', number)) : undefined;
 const [count, from, mostLanes] = [whole('count'), whole('from'), whole('lanes')];
 
+const path = Object.hasOwn(PATHS, flags.path) && PATHS[flags.path];
+if (!path) {
+  console.error(`--path takes one of ${Object.keys(PATHS).join(', ')}, not "${flags.path}".`);
+  process.exit(2);
+}
+
 const startedAt = Date.now();
 const newLane = () => startLane({ warmTasks: !flags.cold });
 const spare = [await newLane()];
-const clean = await spare[0].play([]);
+const clean = await spare[0].play([], path);
 if (clean.violations.length > 0) throw new Error(`A run without faults went wrong: ${clean.violations.join('. ')}.`);
-const all = schedulesFor(clean.calls, flags.seed).map((schedule, index) => ({ schedule, number: index + 1 }));
+const all = schedulesFor(clean.calls, flags.seed, path).map((schedule, index) => ({ schedule, number: index + 1 }));
 const lines = existsSync(flags.results) ? readFileSync(flags.results, 'utf8').split('\n').filter(Boolean) : [];
-const earlier = new Set(lines.map((line) => JSON.parse(line).schedule));
+const earlier = new Set(
+  lines.map((line) => JSON.parse(line)).flatMap((one) => (one.path === flags.path ? one.schedule : [])),
+);
 const waiting = all.filter(
   ({ number, schedule }) =>
     (only?.includes(number) ?? number >= from) &&
@@ -49,20 +59,20 @@ The model is scripted. The state machine's waits are multiplied by ${CLOCKS.time
 functions by ${CLOCKS.timeoutScale}. Clients keep real time.
 `);
 
-const tally = { reviewed: 0, 'failed visibly': 0, 'never met their call': 0, 'broke a promise': 0 };
+const tally = { completed: 0, 'failed visibly': 0, 'gave up': 0, 'never met their call': 0, 'broke a promise': 0 };
 const seconds = () => Math.round((Date.now() - startedAt) / 1000);
 let [begun, done] = [0, 0];
 /** A call whose answer is cached is not made in every run. Such a schedule does not count. */
 const take = () => (begun - tally['never met their call'] < count && ++begun ? waiting.shift() : undefined);
 
-function showReplay({ pull, runs }, { deployment }) {
+function showReplay({ pull, issue, runs }, { deployment }) {
   for (const { status, states } of runs) console.log(`  ${status}: ${states.join(', ')}`);
   console.log(
     [
       ...Object.values(deployment.aws.logs)
         .flat()
         .filter((line) => /error|fail/i.test(line)),
-      pull.comments[0]?.body,
+      ...(pull ?? issue).comments.map(({ body }) => body),
     ].join('\n'),
   );
 }
@@ -76,7 +86,7 @@ async function work() {
   for (let next = take(), turn = 1; next; next = take(), turn++) {
     if (turn % MOST_SCHEDULES_OF_A_LANE === 0) await renew();
     const begunAt = Date.now();
-    const played = await lane.play(next.schedule).catch(async (error) => {
+    const played = await lane.play(next.schedule, path).catch(async (error) => {
       await renew();
       return { violations: [error.message] };
     });
@@ -84,6 +94,7 @@ async function work() {
     const kind = violations.length > 0 ? 'broke a promise' : reached ? outcome : 'never met their call';
     tally[kind]++;
     const result = {
+      path: flags.path,
       number: next.number,
       schedule: describe(next.schedule),
       kind,
@@ -103,6 +114,6 @@ await Promise.all(Array.from({ length: Math.min(mostLanes, count, waiting.length
 console.log(`\n${done} schedules in ${seconds()} s:`);
 for (const [kind, number] of Object.entries(tally)) console.log(`${String(number).padStart(6)} ${kind}`);
 if (tally['broke a promise'] > 0) {
-  console.log(`Replay one with: npm run faults -- --seed ${flags.seed} --only NUMBER`);
+  console.log(`Replay one with: npm run faults -- --path ${flags.path} --seed ${flags.seed} --only NUMBER`);
   process.exitCode = 1;
 }

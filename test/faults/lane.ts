@@ -5,13 +5,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SFNClient, StopExecutionCommand } from '@aws-sdk/client-sfn';
 import { startDeployment } from '../../lib/local/deployment.ts';
 import { BASE, LAST, PROPS, withBug } from '../e2e/world.ts';
-import { finding, readRequest, scripted } from '../support/model.ts';
+import { mending } from '../pull/fix-cases.ts';
+import { finding, quoteOf, readRequest, scripted } from '../support/model.ts';
 import { createRepository } from '../support/repository.ts';
-import { judge } from './judge.ts';
+import { judge, passesTheBug } from './judge.ts';
+import { PATHS } from './paths.ts';
 
 export const CLOCKS = { timeScale: 0.002, timeoutScale: 0.2 };
 const LONGEST_MS = 240_000;
-const CONFIG = { '.github/assay.yml': 'gate: major\nlimits: { timeoutSeconds: 60 }\n' };
+const CONFIG = {
+  '.github/assay.yml':
+    'gate: major\nlimits: { timeoutSeconds: 60 }\nfix: { enabled: true }\ntriage: { enabled: true }\n',
+};
+const TRIAGE = { kind: 'bug', explanation: 'It has one.', evidence: [quoteOf('README.md', '# Shop')] };
 
 const MODEL_FAULTS = {
   'fail-before': { status: 500 },
@@ -20,6 +26,8 @@ const MODEL_FAULTS = {
   'long-throttle': { status: 429, retryAfter: 90 },
   hang: { fault: 'silent' },
 };
+
+const isRunning = ({ machine, status }) => status === 'RUNNING' && !machine.includes('CleanUp');
 
 const plain = (id) => id.replace(/^.*?(Assay-?)+|(Function|Role)[0-9A-F]{8}.*$/g, '');
 
@@ -63,7 +71,7 @@ export async function startLane({ instances = 2, warmTasks = true } = {}) {
   const tree = createRepository({ ...BASE, ...CONFIG }, mkdtempSync(join(tmpdir(), 'assay-faults-')));
   tree.git('switch', '--quiet', '--create', 'work');
   const [head, nextHead] = [tree.commit(withBug(LAST)), tree.commit({ 'docs/more.js': 'more();\n' })];
-  const answer = scripted(finding([LAST]));
+  const answer = scripted({ ...finding([LAST]), fix: mending, triage: () => TRIAGE });
   let meet = () => undefined;
   const deployment = await startDeployment({
     props: PROPS,
@@ -83,8 +91,11 @@ export async function startLane({ instances = 2, warmTasks = true } = {}) {
   const known = new Set();
   let repos = 0;
 
-  async function play(schedule) {
+  async function play(schedule, path = PATHS.review) {
     const repo = await github.addRepo({ dir: tree.dir, name: `shop-${++repos}` });
+    const stage = { repo, head, buggy: [head, nextHead] };
+    await path.prepare?.(stage);
+    await deployment.idle();
     const records = { runs: aws.executions, tasks: aws.tasks, awsCalls: aws.calls, githubCalls: github.calls };
     const lists = Object.entries({ ...records, exchanges: anthropic.requests, denials: aws.denials });
     const starts = lists.map(([, list]) => list.length);
@@ -94,17 +105,22 @@ export async function startLane({ instances = 2, warmTasks = true } = {}) {
     const acting = [];
     const acts = {
       kill: () => aws.tasks.findLast(({ status }) => status === 'RUNNING')?.kill(),
-      abort: () => machines.send(new StopExecutionCommand({ executionArn: since().runs[0].arn })),
-      push: async () => (await opened).push(nextHead),
+      abort: () =>
+        machines.send(
+          new StopExecutionCommand({ executionArn: (since().runs.find(isRunning) ?? since().runs[0]).arn }),
+        ),
+      push: () => begun.then(() => stage.pull.push(nextHead)),
     };
     meet = (call) => {
+      stage.passedTheBug ||= passesTheBug(stage);
+      path.onCall?.(stage, call);
       const fault = call.name.startsWith('admin') ? undefined : faultAt(call);
       if (!acts[fault]) return fault;
       acting.push(acts[fault]());
       return undefined;
     };
-    const opened = repo.openPull({ head });
-    const pull = await opened;
+    const begun = path.begin(stage);
+    await begun;
     const rest = async () => {
       do await Promise.all([...acting.splice(0), deployment.idle()]).then(deployment.idle);
       while (acting.length > 0);
@@ -125,7 +141,7 @@ export async function startLane({ instances = 2, warmTasks = true } = {}) {
       await restOrGiveUp();
     }
     const reached = strikes.some(({ struck }) => struck > 0);
-    return { calls, reached, pull, ...(await judge({ deployment, repo, pull, schedule, known, ...since() })) };
+    return { calls, reached, ...stage, ...(await judge({ deployment, path, stage, schedule, known, ...since() })) };
   }
 
   const stop = () => deployment.stop().finally(() => rmSync(tree.dir, { recursive: true, force: true }));

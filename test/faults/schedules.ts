@@ -46,11 +46,16 @@ function strikesAt(call) {
  * Every strike at every call, and two pairs of strikes for each call. They come in rounds that each take every call
  * once, so that any number of schedules from the start is spread evenly.
  */
-export function schedulesFor(calls, seed) {
-  const sorted = calls.filter(isCertain).sort((a, b) => a.name.localeCompare(b.name, 'en') || a.nth - b.nth);
-  const all = sorted.flatMap(strikesAt);
+export function schedulesFor(calls, seed, { until, withoutPull } = {}) {
+  const end = calls.findIndex(({ name }) => name === until);
+  const possibleAt = (call) => strikesAt(call).filter(({ fault }) => fault !== 'push' || !withoutPull);
+  const sorted = calls
+    .slice(0, end < 0 ? undefined : end)
+    .filter(isCertain)
+    .sort((a, b) => a.name.localeCompare(b.name, 'en') || a.nth - b.nth);
+  const all = sorted.flatMap(possibleAt);
   const byCall = sorted.map((call, index) => {
-    const own = strikesAt(call);
+    const own = possibleAt(call);
     const pairs = [0, 1].map((pair) =>
       [own, all].map((from) => from[luck(seed, index, pair, from.length) % from.length]),
     );
@@ -70,8 +75,18 @@ export const describe = (schedule) =>
     })
     .join(', and ');
 
+/** What a task cannot get over by trying again itself. */
+const losesTask = ({ fault, times, service, name, inTask }) =>
+  ['kill', 'fail-to-start', 'long-throttle'].includes(fault) ||
+  service === 'git' ||
+  name.includes('TaskExecution') ||
+  (inTask && service !== 'model' && times > 1);
+
 /** Whether a visible failure will not do. A run may give up only on a fault that lasts, or that uses up its time. */
-export function mustComplete([{ fault, times, service }, second]) {
+export function mustComplete([first, second], { oneTask }) {
+  if (!first) return true;
+  const { fault, times, service } = first;
+  if (oneTask && losesTask(first)) return false;
   if (second || times > CLIENT_TRIES || fault === 'abort') return false;
   if (fault === 'hang') return !['model', 'git'].includes(service);
   // Git does not try again, so three faults are three lost tasks.
