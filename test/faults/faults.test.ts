@@ -54,6 +54,11 @@ test('a review whose inline comments GitHub never takes is incomplete', { tags: 
   expect(played.pull.comments[0].body).toMatch(/is incomplete: 1 major finding.*Inline comments could not be posted/s);
 });
 
+test('a fix that is stopped before it is admitted gets a reply', { tags: 'slow' }, async () => {
+  const played = await lane.play([{ name: 'Admit dynamodb GetItem', nth: 1, fault: 'abort', times: 1 }], PATHS.fix);
+  expect(played).toMatchObject({ outcome: 'failed visibly', violations: [] });
+});
+
 test.for([
   ['review', 6],
   ['queue', 2],
