@@ -5,6 +5,7 @@ import { LAST } from '../e2e/world.ts';
 
 const PASSING = ['success', 'neutral', 'skipped'];
 const FAILED = /### The review of \w+ (failed|is incomplete)/;
+const CI_PASSED = /has passed the required checks/;
 
 const marked = ({ comments }, purpose) => comments.filter(({ body }) => readMarker(body, purpose) !== undefined);
 const saysWhatNext = (check) => Boolean(check?.summary.includes('`/review'));
@@ -48,10 +49,11 @@ function fixOutcome({ repo, pull, head, early }, pushed) {
   if (new Set(replies.map((body) => readMarker(body, 'reply'))).size < replies.length) return 'a repeated reply';
   if (replies.length === 0) return 'no reply';
   if (!check) return 'no check';
-  if (said(/\*\*Committed/) && !said(/\*\*Fixed|does not know|no longer waits/)) return 'a wait that has no end';
+  if (said(/\*\*Committed/) && !said(CI_PASSED) && !said(/does not know|no longer waits/))
+    return 'a wait that has no end';
   if (commits === 1 && !said(/\*\*Committed|Assay committed/)) return 'a commit that nobody was told of';
-  if (pushed && said(/moved on|\*\*Fixed/)) return 'completed';
-  if (said(/\*\*Fixed/) && passes(check)) return pull.head === head ? 'a fix without a commit' : 'completed';
+  if (pushed && (said(/moved on/) || said(CI_PASSED))) return 'completed';
+  if (said(CI_PASSED) && passes(check)) return pull.head === head ? 'a fix without a commit' : 'completed';
   return saysWhatNext(check) ? 'failed visibly' : `the check "${check.title}"`;
 }
 
@@ -61,7 +63,9 @@ function playCi(stage, { name }) {
   const { pull, looks } = stage;
   looks[pull.head] = (looks[pull.head] ?? 0) + 1;
   if (looks[pull.head] !== 2) return;
-  stage.early ||= pull.checks().some(passes) || pull.comments.some(({ body }) => body.includes('**Fixed'));
+  const posts = [pull, ...pull.threads].flatMap(({ comments }) => comments);
+  stage.early ||=
+    pull.checks().some(passes) || posts.some(({ body }) => CI_PASSED.test(body) || body.includes('**Fixed'));
   pull.setCheck({ name: 'test', conclusion: 'success' });
 }
 
