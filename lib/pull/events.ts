@@ -29,7 +29,7 @@ const ReviewCommentEvent = z.object({
   pull_request: Numbered,
   comment: Comment.extend({ in_reply_to_id: z.number().nullish() }),
 });
-const IssueEvent = z.object({ issue: Numbered });
+const IssueEvent = z.object({ issue: Numbered.extend({ user: z.object({ type: z.string().optional() }).nullish() }) });
 const CheckRunEvent = z.object({ check_run: z.object({ external_id: z.string().nullable(), head_sha: z.string() }) });
 const MergeGroupEvent = z.object({ merge_group: z.object({ head_sha: z.string(), head_ref: z.string() }) });
 const CheckSuiteEvent = z.object({
@@ -64,8 +64,10 @@ const READERS: Record<string, Reader> = {
     return action === 'created' && issue.pull_request ? commented(issue.number, comment, word) : undefined;
   },
   issues(payload, action) {
-    const { number } = IssueEvent.parse(payload).issue;
-    return action === 'opened' ? { number, cause: { kind: 'issue' }, name: 'triage' } : undefined;
+    const { number, user } = IssueEvent.parse(payload).issue;
+    return action === 'opened' && user?.type !== 'Bot'
+      ? { number, cause: { kind: 'issue' }, name: 'triage' }
+      : undefined;
   },
   pull_request_review_comment(payload, action, word) {
     const { pull_request, comment } = ReviewCommentEvent.parse(payload);
