@@ -19,8 +19,11 @@ async function recheckAll(request: ReviewRequest, host: ReviewHost, findings: Fi
     const result = await recheck(session, each);
     if (!result.finding) return { ...check, status: 'unfinished', detail: result.failure?.message ?? '' };
     const { state, update = '' } = result.finding;
-    if (state === 'fixed') return { ...check, status: 'passed', detail: `A fresh reading finds it gone. ${update}` };
-    return { ...check, status: 'failed', detail: `A fresh reading does not find it gone. ${update}`.trim() };
+    const noticed = (result.noticed ?? []).map(
+      ({ path, title }) => `It also noticed, unverified, in \`${path}\`: ${title}.`,
+    );
+    const detail = [`A fresh reading ${state === 'fixed' ? 'finds' : 'does not find'} it gone.`, update, ...noticed];
+    return { ...check, status: state === 'fixed' ? 'passed' : 'failed', detail: detail.filter(Boolean).join(' ') };
   });
   return Promise.all(checks);
 }
@@ -54,9 +57,10 @@ export async function readPatch(
     sandbox: undefined,
     onProgress: (event) => 'report' in event || onProgress?.(event),
   };
-  const purpose = [instruction, ...findings.map(({ title, body }) => `It is to mend this: ${title}. ${body}`)].join(
-    '\n',
-  );
+  const purpose = [
+    instruction,
+    ...findings.map(({ title, body }) => `It is to mend this defect of the pull request: ${title}. ${body}`),
+  ].join('\n');
   const checks = await Promise.all([
     recheckAll({ ...request, change: patch.whole }, host, findings),
     reviewPatch(request, host, patch, purpose),

@@ -140,3 +140,9 @@ test('assay fix prints a patch, and changes the working tree only with --apply',
   expect((await run(...args)).status).toBe(0);
   expect(text()).toBe(meanWith(BUG.fix, '// Not committed.\n'));
 });
+
+test('a defect that the recheck comes across is passed on', async () => {
+  const noticed = [{ ...BUG, code: BUG.fix, line: 3, title: 'An empty list gives NaN', severity: 'major' }];
+  const result = await (await reviewed()).fix({ recheck: (asked) => ({ ...FIXING.recheck(asked), noticed }) });
+  expect(fixComment(result, { key: '1' })).toContain('An empty list gives NaN');
+});

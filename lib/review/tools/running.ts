@@ -10,8 +10,7 @@ const OUTPUT_CHARACTERS = 13_000;
 export function scriptTool(access: SandboxAccess): Tool {
   return defineTool({
     name: 'run_script',
-    description:
-      'Run a shell script at the root of a fresh copy of the repository, with its dependencies installed and no network.',
+    description: 'Run a shell script at the root of a fresh copy of the repository, with no network and little time.',
     input: z.object({ script: z.string().describe('For bash.'), revision: revisionInput }),
     async run({ script, revision = 'head' }, signal) {
       if (script.length > MAX_SCRIPT_CHARACTERS || script.includes('\0')) {
