@@ -231,7 +231,9 @@ test('a defect that was there before is in the summary and fails no gate, but on
 
 test.each(['confirmed', 'refuted'])('a claim %s from the memory of a library is a question', async (verdict) => {
   const { findings } = await reviewWith(await buggy(), finding([{ ...BUG, verdict, restsOnUnreadLibrary: true }]));
-  expect(findings).toMatchObject([{ verdict: 'plausible', route: 'human' }]);
+  expect(findings).toMatchObject([
+    { verdict: 'plausible', route: 'human', question: expect.stringContaining('not read') },
+  ]);
 });
 
 test('what a verifier notices beside its claim is verified and posted', async () => {

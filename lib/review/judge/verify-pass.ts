@@ -16,6 +16,7 @@ import { prove } from './proof.ts';
 
 const MAX_TOKENS = 10_000;
 const RAISED_ROOM = 8000;
+const UNREAD_LIBRARY = 'Does the library or service behave as this says? Its source was not read.';
 
 /** A defect beside the one that a pass was asked about. It is verified in its turn, so a few words do. */
 export const Noticed = z.array(
@@ -160,7 +161,7 @@ export async function verify(
       severity: answer.severity,
       explanation: meaningful(answer.explanation),
       title: meaningful(answer.title)?.replace(/\s+/g, ' '),
-      question: meaningful(answer.question),
+      question: meaningful(answer.question) ?? (answer.restsOnUnreadLibrary ? UNREAD_LIBRARY : undefined),
       settledBy: meaningful(answer.settledBy),
       suggestionWorks: answer.suggestionWorks,
       // It takes a finding out of the gate, so it needs lines of the base, and no script that says otherwise.
