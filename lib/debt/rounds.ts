@@ -1,5 +1,5 @@
-import { Wallet } from '../budget/wallet.ts';
-import { type CallRecord, type Failure, totalUsage } from '../findings/usage.ts';
+import { type Journal, Wallet } from '../budget/wallet.ts';
+import { type CallRecord, type Failure, roundUsd, totalUsage } from '../findings/usage.ts';
 import { type Access, connectAnthropic, isDirect } from '../model/access.ts';
 import { Batches, type BatchReply, NoBatchesError } from '../model/batches.ts';
 import type { Ending } from '../model/conversation.ts';
@@ -116,8 +116,11 @@ async function submit(work: Work, batches: Batches, asked: Asked[]): Promise<Fai
 async function askDirectly(work: Work, asked: Asked[]): Promise<void> {
   const { job } = work.memory;
   const model = createModel({ ...work.model, concurrency: CALLS_AT_ONCE });
-  const journal = ({ inFlightUsd }: { inFlightUsd: number }) => {
-    job.inFlightUsd = inFlightUsd;
+  const before = job.calls.length;
+  const journal: Journal = ({ spentUsd, inFlightUsd }) => {
+    // A call that has ended counts here until it is among the job's calls.
+    const unrecorded = roundUsd(spentUsd - totalUsage(job.calls.slice(before)).costUsd);
+    job.inFlightUsd = inFlightUsd + Math.max(0, unrecorded);
     return work.save();
   };
   const wallet = new Wallet(work.maxCostUsd - spentOn(job), { journal });
