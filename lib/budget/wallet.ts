@@ -19,7 +19,7 @@ export interface Lease {
    */
   reserve(amounts: { leastUsd: number; wantUsd: number }): Promise<number | undefined>;
   /** Pays for the call. The rest stays held for the next one, or a newcomer could take what this lease needs to finish. */
-  settle(costUsd: number): void;
+  charge(costUsd: number): void;
   close(): void;
 }
 
@@ -140,7 +140,7 @@ export class Wallet {
         release();
         throw new JournalError('The record of spending could not be written, so the model was not asked.');
       },
-      settle(costUsd) {
+      charge(costUsd) {
         const cost = toUnits(costUsd);
         for (const account of accounts) account.spent += cost;
         hold(Math.max(0, held - cost), 0);

@@ -174,7 +174,7 @@ export interface AssayProps {
   /** The base of the sandbox's image: Debian or Ubuntu, with Node 24. Default: Node's own Debian image. */
   readonly sandboxBaseImage?: string;
   /**
-   * Where a reviewer may fetch a locked dependency to read it, such as `{ npm: 'https://registry.npmjs.org' }`. That
+   * Where a reviewer may fetch a locked dependency to read it, such as `{ npm: 'https://npm.example.com' }`. That
    * tells the registry its name. Default: nowhere, so dependencies are read only in the sandbox.
    */
   readonly registries?: { readonly npm?: string; readonly pypi?: string; readonly go?: string };

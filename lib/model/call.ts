@@ -102,7 +102,7 @@ async function attempt(line: Line, caller: Caller, turn: Turn): Promise<Reply> {
     if (failure) return { reply: { failure }, costUsd: 0 };
     return stream(line, caller, turn.request(short && grantedUsd < 2 * leastUsd), maxTokens, begun);
   });
-  lease.settle(costUsd);
+  lease.charge(costUsd);
   const starved = short && !reply.failure && reply.message.stop_reason === 'max_tokens';
   return starved ? { failure: OUT_OF_MONEY } : reply;
 }

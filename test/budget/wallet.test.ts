@@ -11,10 +11,10 @@ test('a call waits for money that another may give back, and takes what is left 
   await first.reserve(asking(0.8));
   const waiting = second.reserve(asking(0.8, 0.1));
   expect(await Promise.race([waiting, tick('waits')])).toBe('waits');
-  first.settle(0.5);
+  first.charge(0.5);
   first.close();
   expect(await waiting).toBe(0.5);
-  second.settle(0.45);
+  second.charge(0.45);
   expect(await second.reserve(asking(0.8, 0.1))).toBeUndefined();
   expect(wallet.spentUsd).toBe(0.95);
 });
@@ -24,9 +24,9 @@ test('a conversation under way is served before one that has not begun', async (
   const [older, newer] = [wallet.lease(), wallet.lease()];
   await older.reserve(asking(0.6));
   const waiting = newer.reserve(asking(0.6));
-  older.settle(0.1);
+  older.charge(0.1);
   expect(await older.reserve(asking(0.6))).toBe(0.6);
-  older.settle(0.4);
+  older.charge(0.4);
   older.close();
   expect(await waiting).toBeUndefined();
 });
@@ -40,7 +40,7 @@ test('the journal has each reservation before its call, and a write that fails i
   const lease = wallet.part(0.5).lease();
   await lease.reserve(asking(0.3));
   expect(entries).toEqual([{ spentUsd: 0, inFlightUsd: 0.3 }]);
-  lease.settle(0.1);
+  lease.charge(0.1);
   await tick();
   await wallet.flush();
   expect(entries.slice(2)).toEqual([{ spentUsd: 0.1, inFlightUsd: 0 }]);
@@ -75,7 +75,7 @@ test('in any order, racing conversations all end, and neither the wallet nor a p
             await order.schedule(Promise.resolve());
             const cost = Math.floor(granted * used * 1e4) / 1e6;
             paid += cost;
-            lease.settle(cost);
+            lease.charge(cost);
             await order.schedule(Promise.resolve());
           }
           lease.close();

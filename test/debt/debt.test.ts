@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { spentOn } from '../../lib/debt/memory.ts';
 import { debtWorld } from './run.ts';
 import { asked, claimOf, FALSE_ALARM, failingFirst, filesWith, knowing, LEAK, moduleOf, SWALLOW } from './script.ts';
 
@@ -144,6 +145,17 @@ describe('money', () => {
     expect(titles).toHaveLength(2);
     expect(report.notices).toEqual([expect.stringContaining('twice the price')]);
     expect(report.usage.costUsd).toBeCloseTo(billed, 8);
+  });
+
+  test('without batches, no saved memory owns up to less than has been billed', async () => {
+    const { claude, night } = await debtWorld(filesWith(LEAK, SWALLOW));
+    claude.batches.available = false;
+    const shortfalls = [];
+    const write = async ({ job, last }) =>
+      void shortfalls.push(claude.costUsd() - spentOn(job) - job.inFlightUsd - (last?.report.usage.costUsd ?? 0));
+    const { billed } = await night({ store: { find: async () => undefined, write } });
+    expect(billed).toBeGreaterThan(0);
+    expect(Math.max(...shortfalls)).toBeLessThan(1e-8);
   });
 
   test('a wrong key is never reported as no debt', async () => {
