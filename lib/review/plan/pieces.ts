@@ -6,7 +6,7 @@ import { isShown, showRows, textOf } from '../prompts/diff-view.ts';
 
 const MAX_ROWS = 600;
 const MAX_CHARACTERS = 40_000;
-export const WHOLE_FILE_LINES = 120;
+const WHOLE_FILE_LINES = 120;
 const NEAR_LINES = 6;
 const ENCLOSING_LINES = 40;
 
@@ -21,6 +21,11 @@ export interface Piece {
   /** The diff within its enclosing code, for the model. */
   view: string;
 }
+
+/** A short file, or one that its diff all but covers, is shown whole, and need not be parsed. */
+export const isShownWhole = ({ after, hunks }: ChangedFile): boolean =>
+  after.length <= WHOLE_FILE_LINES ||
+  after.length - hunks.flatMap(rowsOf).filter(({ mark }) => mark !== '-').length <= WHOLE_FILE_LINES / 2;
 
 const weightOf = (file: ChangedFile, row: Row) => Math.min(textOf(file, row).length, MAX_CHANGED_LINE);
 
@@ -64,7 +69,7 @@ function linesAround(file: ChangedFile, rows: Row[], enclosing: LineRange[], onl
   }
   // A test stands by itself, and its enclosing function is often the whole suite.
   const alone = isTest(file.path);
-  if ((file.after.length <= WHOLE_FILE_LINES && !alone) || file.cells) add(1, file.after.length);
+  if ((!alone && isShownWhole(file)) || file.cells) add(1, file.after.length);
   for (const { mark, newLine } of rows) {
     if (mark === ' ') continue;
     add(newLine - NEAR_LINES, newLine + NEAR_LINES);

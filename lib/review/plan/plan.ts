@@ -1,9 +1,10 @@
 import type { Config } from '../../config/schema.ts';
 import type { ChangedFile } from '../../repo/changed-files.ts';
+import { isTest } from '../../repo/file-kinds.ts';
 import { globMatcher } from '../../repo/globs.ts';
 import { rowsOf } from '../../repo/hunks.ts';
 import { enclosingRanges } from '../../repo/syntax/enclosing.ts';
-import { type Piece, piecesOf, WHOLE_FILE_LINES } from './pieces.ts';
+import { isShownWhole, type Piece, piecesOf } from './pieces.ts';
 import { isSensitive } from './risk.ts';
 import { sameEdits } from './same-edits.ts';
 import { type Tie, tiesOf } from './ties.ts';
@@ -34,7 +35,7 @@ export async function planReview(files: ChangedFile[], config: Config): Promise<
   const piecesByFile = new Map<ChangedFile, Piece[]>();
   for (const { file } of bare.filter((piece) => !alike.has(piece))) {
     if (piecesByFile.has(file)) continue;
-    const needsOutline = file.status !== 'added' && file.after.length > WHOLE_FILE_LINES;
+    const needsOutline = !isShownWhole(file) && !isTest(file.path);
     piecesByFile.set(file, needsOutline ? await inEnclosingCode(file) : piecesOf(file, []));
   }
   const pieces = [...piecesByFile.values()].flat();
