@@ -3,6 +3,7 @@ import type { ChangedFile } from '../../repo/changed-files.ts';
 import { isTest } from '../../repo/file-kinds.ts';
 import { globMatcher } from '../../repo/globs.ts';
 import { rowsOf } from '../../repo/hunks.ts';
+import { pushTo } from '../../repo/map/names.ts';
 import { enclosingRanges } from '../../repo/syntax/enclosing.ts';
 import { isShownWhole, type Piece, piecesOf } from './pieces.ts';
 import { isSensitive } from './risk.ts';
@@ -33,10 +34,9 @@ export async function planReview(files: ChangedFile[], config: Config): Promise<
   const alike = sameEdits(bare.filter(({ file }) => !sensitive(file.path)));
 
   const piecesByFile = new Map<ChangedFile, Piece[]>();
-  for (const { file } of bare.filter((piece) => !alike.has(piece))) {
-    if (piecesByFile.has(file)) continue;
-    const needsOutline = !isShownWhole(file) && !isTest(file.path);
-    piecesByFile.set(file, needsOutline ? await inEnclosingCode(file) : piecesOf(file, []));
+  for (const piece of bare.filter((each) => !alike.has(each))) pushTo(piecesByFile, piece.file, piece);
+  for (const file of piecesByFile.keys()) {
+    if (!isShownWhole(file) && !isTest(file.path)) piecesByFile.set(file, await inEnclosingCode(file));
   }
   const pieces = [...piecesByFile.values()].flat();
   const ties = tiesOf(pieces);
