@@ -53,7 +53,7 @@ const PARTS = {
       ratio(assay.seconds, chainSeconds, 's'),
       'at most 1.10',
     );
-    row('Modelled cost of a usual pull request', cost(assay), 'at most $0.50');
+    row('Modelled cost of a usual pull request', cost(assay), 'at most $0.30');
     row('  one pass over the whole diff', cost(single));
     row('  the same passes one after another, priced with no cache', cost({ ...serial, costUsd: uncachedUsd }));
   },
