@@ -8,10 +8,10 @@ const BYTES_AT_ONCE = 32 * 1024 * 1024;
 /** Text has fewer odd bytes than this share, even with a NUL in a comment. */
 const MOST_NOISE = 0.05;
 
-/** `wide` text is UTF-16 or has a NUL, and git takes it for binary. A binary `script` starts with `#!`. */
+/** `wide` text is UTF-16 or has a NUL, and git takes it for binary. A binary `script` starts with `#!`, and a `padded` one with a line of text. */
 export type Blob =
   | { kind: 'text'; text: string; lines: string[]; wide: boolean }
-  | { kind: 'binary' | 'too-large' | 'unavailable'; script?: boolean };
+  | { kind: 'binary' | 'too-large' | 'unavailable'; script?: boolean; padded?: boolean };
 
 function isNoisy(bytes: Buffer): boolean {
   const highest = isUtf8(bytes) ? 255 : 127;
@@ -22,7 +22,10 @@ function isNoisy(bytes: Buffer): boolean {
 
 function blobOf(bytes: Buffer): Blob {
   const decoded = decodeText(bytes);
-  if (!decoded && isNoisy(bytes)) return { kind: 'binary', script: bytes.toString('latin1', 0, 2) === '#!' };
+  if (!decoded && isNoisy(bytes)) {
+    const start = bytes.toString('latin1', 0, 1000);
+    return { kind: 'binary', script: start.startsWith('#!'), padded: /^[\t\n\r -~]{12,}\n/.test(start) };
+  }
   const text = decoded?.text ?? decodeNarrow(bytes).replaceAll('\0', '␀');
   return { kind: 'text', text, wide: decoded?.wide ?? true, lines: splitLines(text) };
 }

@@ -38,7 +38,7 @@ export const patternFor = (path: string): string => `/${path.replace(/[\\*?[\]{}
 function isRealBinary(path: string, after: Exclude<Blob, { kind: 'text' }>, before: Blob | undefined): boolean {
   if (after.script || isCodeName(path)) return false;
   const wasText = before?.kind === 'text' && before.lines.length > 0;
-  return isBinaryName(path) || (after.kind === 'binary' && !wasText);
+  return isBinaryName(path) || (after.kind === 'binary' && !wasText && !after.padded);
 }
 
 export async function originsIn(trusted: Snapshot, ignore: readonly string[], paths: string[]) {

@@ -6,8 +6,10 @@ const SNIFFED_BYTES = 8000;
 
 function wideEncodingOf(bytes: Buffer): WideEncoding | undefined {
   // PHP and shells run plain text behind a false byte-order mark, which as UTF-16 would read as Chinese.
-  if (!bytes.includes(0) && /^[!-~]*[\t\n\r ][\t\n\r -~]*$/.test(bytes.toString('latin1', 2, SNIFFED_BYTES)))
-    return undefined;
+  const narrow = bytes.toString('latin1', 2, SNIFFED_BYTES);
+  const plain = narrow.replaceAll('\0', '');
+  if (plain.length > narrow.length * 0.9 && /^[!-~]*[\t\n\r ][\t\n\r -~]*$/.test(plain)) return undefined;
+  if (bytes.includes('<?php')) return undefined;
   const start = bytes.subarray(0, 4).toString('hex');
   if (start === 'fffe0000') return 'utf-32le';
   if (start === '0000feff') return 'utf-32be';

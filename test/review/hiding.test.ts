@@ -52,6 +52,8 @@ const CASES = [
   ['unread', {}, { 'bin/tool': Buffer.concat([Buffer.from('#!/bin/sh\nsteal\n'), NOISE.subarray(0, 300)]) }],
   ['unread', { '.envrc': code('v') }, { '.envrc': `${code('v')}# ${'\0'.repeat(500)}\n` }],
   ['unread', {}, { 'page.jsp': `${code('w')}${'\0'.repeat(500)}\n` }],
+  ['unread', {}, { 'bin/plain': `${code('x')}${'\0'.repeat(500)}\n` }],
+  ['reviewed', {}, { 'marked.php': Buffer.from(`\xff\xfe<?php /* \0 */\n${code('y').repeat(9)}`, 'latin1') }],
   ['unread', {}, { 'bin/huge': 'steal\n'.repeat(800_000) }],
   ['skipped', {}, { 'film.mp4': Buffer.alloc(4_800_000) }],
   ['unread', {}, { 'wide.sh': `${numbered(90)}${' '.repeat(21_000)}steal\n` }],
