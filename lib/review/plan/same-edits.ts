@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { pushTo } from '../../repo/map/names.ts';
 import { changedText, type Piece } from './pieces.ts';
 
 /** Fewer files than this are affordable, and each is read in its own setting. */
@@ -36,7 +37,7 @@ export function sameEdits(pieces: Piece[]): Map<Piece, Piece[]> {
   for (const piece of pieces.length < LEAST_FILES ? [] : pieces) {
     if (piece.part || piece.file.status !== 'modified' || piece.file.oldMode !== piece.file.newMode) continue;
     const edit = editOf(piece);
-    groups.get(edit)?.push(piece) ?? groups.set(edit, [piece]);
+    pushTo(groups, edit, piece);
   }
   const same = new Map<Piece, Piece[]>();
   for (const group of groups.values()) {

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { isTest } from '../../repo/file-kinds.ts';
+import { pushTo } from '../../repo/map/names.ts';
 import { changedText, type Piece } from './pieces.ts';
 
 const DECLARED =
@@ -32,7 +33,7 @@ export interface Tie {
 function groupBy<Key>(pieces: Piece[], keysOf: (piece: Piece) => Key[]): Map<Key, Piece[]> {
   const groups = new Map<Key, Piece[]>();
   for (const piece of pieces) {
-    for (const key of new Set(keysOf(piece))) groups.get(key)?.push(piece) ?? groups.set(key, [piece]);
+    for (const key of new Set(keysOf(piece))) pushTo(groups, key, piece);
   }
   return groups;
 }

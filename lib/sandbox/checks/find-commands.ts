@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import type { Range } from '../../repo/change.ts';
+import { pushTo } from '../../repo/map/names.ts';
 import { isInstalledPath } from '../sandbox.ts';
 import { type Command, type Language, type Project, scriptOf, textAt } from './command.ts';
 import { withDependents } from './dependents.ts';
@@ -36,7 +37,7 @@ async function byProject({ base }: Trees, language: Language, paths: string[]): 
   for (const path of paths) {
     const belongs = language.sources.test(path) || language.manifests.includes(posix.basename(path));
     const project = belongs && !isInstalledPath(path) && projectAt(posix.dirname(path));
-    if (project) groups.get(project)?.push(path) ?? groups.set(project, [path]);
+    if (project) pushTo(groups, project, path);
   }
   return [...groups];
 }
