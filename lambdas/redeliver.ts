@@ -1,4 +1,4 @@
-import { GitHubApp } from '../lib/github/app.ts';
+import { GitHubApp } from '../lib/github/client/app.ts';
 import { deployedSettings, variable } from '../lib/pipeline/settings.ts';
 import { redeliver } from '../lib/setup/app/redeliver.ts';
 import { storedAppKey } from '../lib/setup/app-secret.ts';

@@ -3,9 +3,9 @@ import { appendFile } from 'node:fs/promises';
 import * as core from '@actions/core';
 import type { Report } from '../findings/report.ts';
 import { standing } from '../findings/standing.ts';
-import { markdownReport } from '../report/markdown.ts';
+import { paragraphs, phrase, prose } from '../report/markdown/escaping.ts';
+import { markdownReport } from '../report/markdown/markdown.ts';
 import { headline } from '../report/outcome.ts';
-import { paragraphs, phrase, prose } from '../report/safe-markdown.ts';
 import type { JobResult } from './job.ts';
 import type { PullResult } from './review.ts';
 

@@ -1,6 +1,6 @@
 import { proposeFix } from '../fix/fix.ts';
 import { withoutPatch } from '../fix/result.ts';
-import { readPull } from '../github/pull.ts';
+import { readPull } from '../github/pulls/pull.ts';
 import type { Decision } from '../pull/admission/decision.ts';
 import { termsOf } from '../pull/admission/review.ts';
 import { deliverFix } from '../pull/fix/deliver.ts';

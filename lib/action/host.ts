@@ -1,9 +1,9 @@
 import type { ConfigError, LoadedConfig } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
 import type { Report } from '../findings/report.ts';
-import type { GitHub } from '../github/client.ts';
-import { hasStatus } from '../github/errors.ts';
-import type { Pull } from '../github/pull.ts';
+import type { GitHub } from '../github/client/client.ts';
+import { hasStatus } from '../github/client/errors.ts';
+import type { Pull } from '../github/pulls/pull.ts';
 import type { Check, PullHost } from '../pull/host.ts';
 import type { PullState } from '../pull/state.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';

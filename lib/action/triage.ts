@@ -1,6 +1,6 @@
 import { ReviewContext } from '../findings/context.ts';
-import type { GitHub } from '../github/client.ts';
-import { loadChange, resolveRange } from '../repo/change.ts';
+import type { GitHub } from '../github/client/client.ts';
+import { loadChange, resolveRange } from '../repo/change/change.ts';
 import { cloneCommit } from '../repo/clone.ts';
 import { triageComment } from '../triage/comment.ts';
 import { type AdmittedIssue, postTriage } from '../triage/on-github.ts';

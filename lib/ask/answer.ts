@@ -5,10 +5,10 @@ import { distinctEvidence } from '../review/evidence/sources.ts';
 import { isPlaceholder } from '../review/evidence/wording.ts';
 import { QuoteAnswer } from '../review/find/claim.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import { showComments } from '../review/prompts/briefing.ts';
-import { showDiff } from '../review/prompts/diff-view.ts';
-import { fitting, quoted, sections, showEvidence, tag } from '../review/prompts/layout.ts';
-import { showSurroundings } from '../review/prompts/surroundings.ts';
+import { showComments } from '../review/passes/briefing.ts';
+import { showDiff } from '../review/passes/diff-view.ts';
+import { fitting, quoted, sections, showEvidence, tag } from '../review/passes/layout.ts';
+import { showSurroundings } from '../review/passes/surroundings.ts';
 import { openSession, type Session, toHost } from '../review/session.ts';
 
 const MAX_TOKENS = 10_000;

@@ -5,7 +5,7 @@ import { squeeze } from '../review/evidence/quotes.ts';
 import { distinctEvidence } from '../review/evidence/sources.ts';
 import { QuoteAnswer } from '../review/find/claim.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import { quoted, sections, tag } from '../review/prompts/layout.ts';
+import { quoted, sections, tag } from '../review/passes/layout.ts';
 import { openSession, toHost } from '../review/session.ts';
 import { maskSecrets } from '../secrets/mask.ts';
 import { redactAll } from '../secrets/redact.ts';

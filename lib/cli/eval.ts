@@ -5,7 +5,7 @@ import { judge } from '../eval/judge.ts';
 import { type CaseResult, resultsOf, resultsText } from '../eval/results.ts';
 import { type BaselineKind, byAssay, byBaseline } from '../eval/reviewers.ts';
 import { score } from '../eval/score.ts';
-import { loadChange, resolveRange } from '../repo/change.ts';
+import { loadChange, resolveRange } from '../repo/change/change.ts';
 import type { Repository } from '../repo/repository.ts';
 import { oneLine } from '../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';

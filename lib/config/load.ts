@@ -1,7 +1,7 @@
 import type * as z from 'zod';
-import { decodeWritten } from '../repo/code-pages.ts';
 import type { Snapshot } from '../repo/snapshot.ts';
-import { decodeText } from '../repo/text.ts';
+import { decodeWritten } from '../repo/text/code-pages.ts';
+import { decodeText } from '../repo/text/text.ts';
 import { type Fault, interpret, nameOf, quoted } from './interpret.ts';
 import { configJsonSchema } from './json-schema.ts';
 import { followLinks } from './links.ts';

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
-import { decodeWritten, type Written } from '../repo/code-pages.ts';
-import { globMatcher } from '../repo/globs.ts';
+import { globMatcher } from '../repo/paths/globs.ts';
 import { type Snapshot, SYMLINK_MODE } from '../repo/snapshot.ts';
+import { decodeWritten, type Written } from '../repo/text/code-pages.ts';
 import { followLinks, joinInside } from './links.ts';
 import { CONFIG_PATHS } from './load.ts';
 import { importsOf, scopeOf } from './rule-text.ts';

@@ -1,4 +1,4 @@
-import { hasTooManyAlternatives, MAX_ALTERNATIVES } from '../repo/globs.ts';
+import { hasTooManyAlternatives, MAX_ALTERNATIVES } from '../repo/paths/globs.ts';
 import type { Shape } from './json-schema.ts';
 
 /** What a value plainly means, or the end of a sentence that says why it is not plain. */

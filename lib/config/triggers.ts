@@ -1,4 +1,4 @@
-import { globMatcher } from '../repo/globs.ts';
+import { globMatcher } from '../repo/paths/globs.ts';
 import type { Config } from './schema.ts';
 
 export interface TriggerFacts {

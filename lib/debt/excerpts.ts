@@ -1,7 +1,7 @@
 import { identifiersIn } from '../repo/map/names.ts';
 import { outline } from '../repo/syntax/outline.ts';
 import type { LineRange } from '../repo/syntax/parse.ts';
-import { numbered, tag } from '../review/prompts/layout.ts';
+import { numbered, tag } from '../review/passes/layout.ts';
 import type { Ground } from './ground.ts';
 import type { Item } from './item.ts';
 

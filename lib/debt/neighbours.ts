@@ -1,6 +1,6 @@
 import { isSource } from '../repo/map/names.ts';
 import { type Outline, outline } from '../repo/syntax/outline.ts';
-import { atMost, clip, fitting, inline, numberedLine, sections, tag } from '../review/prompts/layout.ts';
+import { atMost, clip, fitting, inline, numberedLine, sections, tag } from '../review/passes/layout.ts';
 import type { Ground } from './ground.ts';
 
 const FILES = 8;

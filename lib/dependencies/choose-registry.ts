@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
-import type { Change } from '../repo/change.ts';
+import type { Change } from '../repo/change/change.ts';
 import { DependencyError, type Locked } from './locked.ts';
 import { moduleOf } from './lockfiles/go.ts';
 import { requirementsFiles, textAt, upFrom } from './lockfiles/lockfile.ts';

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import semver from 'semver';
-import type { Change } from '../repo/change.ts';
+import type { Change } from '../repo/change/change.ts';
 import { DependencyError, type Ecosystem, FOLDERS, type Locked } from './locked.ts';
 import { type Lockfile, readLockfile, textAt, upFrom } from './lockfiles/lockfile.ts';
 import { MOUNTS, type Mount } from './mounts.ts';

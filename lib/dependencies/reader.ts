@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import type { Match } from '../repo/snapshot.ts';
-import { decodeText, splitLines } from '../repo/text.ts';
+import { decodeText, splitLines } from '../repo/text/text.ts';
 import { locator } from './locate.ts';
 import { DependencyError, type Files } from './locked.ts';
 import { lockedPaths } from './mounts.ts';

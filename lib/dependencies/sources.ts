@@ -1,7 +1,7 @@
 import { realpath } from 'node:fs/promises';
 import pLimit from 'p-limit';
 import { MAX_FILE_BYTES } from '../repo/blobs.ts';
-import type { Change } from '../repo/change.ts';
+import type { Change } from '../repo/change/change.ts';
 import { FETCHERS, goArchivePath, unpackGoModule } from './archives.ts';
 import { chooseRegistry } from './choose-registry.ts';
 import { downloadsFrom, MAX_ARCHIVE_BYTES } from './download.ts';

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { type CallRecord, totalUsage } from '../findings/usage.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
 import type { Pass } from '../review/passes/converse.ts';
-import { showDiff } from '../review/prompts/diff-view.ts';
-import { fitting, sections, tag } from '../review/prompts/layout.ts';
+import { showDiff } from '../review/passes/diff-view.ts';
+import { fitting, sections, tag } from '../review/passes/layout.ts';
 import { openSession, toHost } from '../review/session.ts';
 
 /** One conversation stands in for all the passes of a review, so it gets more turns than one of them. */

@@ -2,8 +2,8 @@ import * as z from 'zod';
 import type { Outcome } from '../model/conversation.ts';
 import type { Model } from '../model/model.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import { showDiff } from '../review/prompts/diff-view.ts';
-import { quoted, tag } from '../review/prompts/layout.ts';
+import { showDiff } from '../review/passes/diff-view.ts';
+import { quoted, tag } from '../review/passes/layout.ts';
 import { readPrompt } from '../review/prompts.ts';
 import { maskSecrets } from '../secrets/mask.ts';
 

@@ -1,10 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { type Change, loadChange } from '../repo/change.ts';
+import { type Change, loadChange } from '../repo/change/change.ts';
 import { isSource } from '../repo/map/names.ts';
 import type { Repository } from '../repo/repository.ts';
 import { Snapshot } from '../repo/snapshot.ts';
-import { splitFields } from '../repo/text.ts';
+import { splitFields } from '../repo/text/text.ts';
 
 const COMMITS = 1500;
 const SOURCE_FILES = { least: 2, most: 6 };

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { digest } from '../findings/digest.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import { quoted, sections, tag } from '../review/prompts/layout.ts';
+import { quoted, sections, tag } from '../review/passes/layout.ts';
 import { askWithTools, evalPrompt } from './ask.ts';
 import type { Bug } from './cases.ts';
 import { type Attempt, type Comment, Judgment } from './score.ts';

@@ -1,7 +1,7 @@
 import { followLinks } from '../config/links.ts';
 import { CONFIG_PATHS } from '../config/load.ts';
 import { loadRules } from '../config/rules.ts';
-import { globMatcher } from '../repo/globs.ts';
+import { globMatcher } from '../repo/paths/globs.ts';
 import { type Snapshot, SUBMODULE_MODE, SYMLINK_MODE } from '../repo/snapshot.ts';
 import { isInstalledPath } from '../sandbox/sandbox.ts';
 import { refusal } from './edits.ts';

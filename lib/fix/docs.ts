@@ -1,5 +1,5 @@
 import type { Config } from '../config/schema.ts';
-import { globMatcher } from '../repo/globs.ts';
+import { globMatcher } from '../repo/paths/globs.ts';
 import type { FixWish } from './result.ts';
 
 /** What `fix.docs` asks for a change to these paths, if anything. `commit` holds only if every rule that applies allows it. */

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import * as z from 'zod';
 import type { Snapshot } from '../repo/snapshot.ts';
-import { inline } from '../review/prompts/layout.ts';
+import { inline } from '../review/passes/layout.ts';
 import { findSecrets } from '../secrets/find.ts';
 import type { PatchedFile } from './result.ts';
 

@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import type { Finding } from '../findings/finding.ts';
+import { showPoint } from '../review/passes/briefing.ts';
 import type { PassResult } from '../review/passes/converse.ts';
-import { showPoint } from '../review/prompts/briefing.ts';
-import { showDiff } from '../review/prompts/diff-view.ts';
-import { fitting, quoted, sections, tag } from '../review/prompts/layout.ts';
-import { showScene } from '../review/prompts/surroundings.ts';
+import { showDiff } from '../review/passes/diff-view.ts';
+import { fitting, quoted, sections, tag } from '../review/passes/layout.ts';
+import { showScene } from '../review/passes/surroundings.ts';
 import type { Session } from '../review/session.ts';
 import { maskSecrets } from '../secrets/mask.ts';
 import { Edit } from './edits.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import type { Config } from '../config/schema.ts';
-import { type Change, loadChange } from '../repo/change.ts';
+import { type Change, loadChange } from '../repo/change/change.ts';
 import { Snapshot } from '../repo/snapshot.ts';
 import { cleanPath } from '../review/evidence/sources.ts';
 import { checkPaths, checkSteering } from './allowed-paths.ts';

@@ -1,6 +1,5 @@
-import { assemble, kept } from '../report/assemble.ts';
-import { marker } from '../report/markers.ts';
-import { byteLength, oneLine, visible } from '../report/plain-text.ts';
+import { marker } from '../report/comments/markers.ts';
+import { assemble, kept } from '../report/markdown/assemble.ts';
 import {
   codeBlock,
   codeSpan,
@@ -10,7 +9,8 @@ import {
   phrase,
   prose,
   survivesFencing,
-} from '../report/safe-markdown.ts';
+} from '../report/markdown/escaping.ts';
+import { byteLength, oneLine, visible } from '../report/plain-text.ts';
 import { redactAll } from '../secrets/redact.ts';
 import type { FixResult, PatchCheck } from './result.ts';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { at, type GitHub, nodesOf } from './client.ts';
+import { at, type GitHub, nodesOf } from './client/client.ts';
 import { mutation, type RepoRef } from './refs.ts';
 
 const TRAILER = 'Assay-Request';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { encodePath } from '../report/links.ts';
-import { at, type GitHub } from './client.ts';
-import { GitHubError, unless } from './errors.ts';
+import { at, type GitHub } from './client/client.ts';
+import { GitHubError, unless } from './client/errors.ts';
 import type { RepoRef } from './refs.ts';
 
 const Entry = z.union([

@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { digest } from '../findings/digest.ts';
 import type { FollowUp } from '../findings/report.ts';
-import { marker, readMarker } from '../report/markers.ts';
-import { codeSpan, inert, paragraphs, prose } from '../report/safe-markdown.ts';
+import { marker, readMarker } from '../report/comments/markers.ts';
+import { codeSpan, inert, paragraphs, prose } from '../report/markdown/escaping.ts';
 import { redactAll } from '../secrets/redact.ts';
-import { at, type GitHub } from './client.ts';
+import { at, type GitHub } from './client/client.ts';
 import type { PullRef, RepoRef } from './refs.ts';
 
 const MAX_TITLE = 250;

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { at, type GitHub } from './client.ts';
-import { unless } from './errors.ts';
+import { at, type GitHub } from './client/client.ts';
+import { unless } from './client/errors.ts';
 import type { RepoRef } from './refs.ts';
 
 export const AUTHOR = 'author { __typename login }';

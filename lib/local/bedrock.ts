@@ -2,7 +2,7 @@ import { createServer } from 'node:http';
 import { crc32 } from 'node:zlib';
 import type { AnthropicStandIn } from './anthropic/anthropic.ts';
 import { relay } from './anthropic/relay.ts';
-import { ACCOUNT } from './aws/names.ts';
+import { ACCOUNT } from './aws/account/names.ts';
 import { close, jsonReply, listen, type Reply, type Request, serve } from './http.ts';
 
 const ROUTE = /^\/model\/([^/]+)\/invoke-with-response-stream$/;

@@ -1,11 +1,11 @@
 import { ConfigError } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
 import { triggerRefusal } from '../config/triggers.ts';
-import type { GitHub } from '../github/client.ts';
+import type { GitHub } from '../github/client/client.ts';
 import { isBot } from '../github/people.ts';
-import { type Pull, readChangedPaths, readTwins, rulingBranch } from '../github/pull.ts';
-import { assemble, kept } from '../report/assemble.ts';
-import { type SummaryOptions, summarySections } from '../report/summary-comment.ts';
+import { type Pull, readChangedPaths, readTwins, rulingBranch } from '../github/pulls/pull.ts';
+import { type SummaryOptions, summarySections } from '../report/comments/summary.ts';
+import { assemble, kept } from '../report/markdown/assemble.ts';
 import { type Facts, passes, rule } from './gate.ts';
 import type { Check, PullHost } from './host.ts';
 import { readReception, withDismissals } from './reception.ts';

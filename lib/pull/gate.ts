@@ -1,9 +1,9 @@
 import { isAtLeast, type Severity } from '../findings/finding.ts';
 import type { Report } from '../findings/report.ts';
 import { leavesCodeUnread, stands, tripsGate } from '../findings/standing.ts';
+import { progressWords, type ReviewProgress } from '../report/comments/progress.ts';
+import { codeSpan, phrase } from '../report/markdown/escaping.ts';
 import { extentOf, headline, isIncomplete } from '../report/outcome.ts';
-import { progressWords, type ReviewProgress } from '../report/progress-comment.ts';
-import { codeSpan, phrase } from '../report/safe-markdown.ts';
 import { shortCommit } from '../report/wording.ts';
 import type { Override } from './state.ts';
 

@@ -1,9 +1,9 @@
 import { ConfigError, type LoadedConfig, type LoadOptions, loadConfig } from '../config/load.ts';
 import type { Report } from '../findings/report.ts';
-import type { GitHub } from '../github/client.ts';
+import type { GitHub } from '../github/client/client.ts';
 import { fileReader } from '../github/files.ts';
-import { type Pull, rulingBranch } from '../github/pull.ts';
-import type { SummaryOptions } from '../report/summary-comment.ts';
+import { type Pull, rulingBranch } from '../github/pulls/pull.ts';
+import type { SummaryOptions } from '../report/comments/summary.ts';
 import type { Facts, Ruling } from './gate.ts';
 import type { Reception } from './reception.ts';
 import type { PullState } from './state.ts';

@@ -1,5 +1,5 @@
-import { rulingBranch } from '../github/pull.ts';
-import { phrase } from '../report/safe-markdown.ts';
+import { rulingBranch } from '../github/pulls/pull.ts';
+import { phrase } from '../report/markdown/escaping.ts';
 import { parseGroupRef, type QueueCause } from './cause.ts';
 import { checkFrom, readFacts } from './facts.ts';
 import { rule } from './gate.ts';

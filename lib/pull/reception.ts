@@ -1,9 +1,9 @@
 import type { Finding } from '../findings/finding.ts';
 import type { Report } from '../findings/report.ts';
-import type { GitHub } from '../github/client.ts';
-import { type Feedback, readFeedback } from '../github/feedback.ts';
-import type { Pull } from '../github/pull.ts';
-import { type ReviewThread, readThreads } from '../github/threads.ts';
+import type { GitHub } from '../github/client/client.ts';
+import { type Feedback, readFeedback } from '../github/pulls/feedback.ts';
+import type { Pull } from '../github/pulls/pull.ts';
+import { type ReviewThread, readThreads } from '../github/pulls/threads.ts';
 import { parseCommand, readDismissal } from './commands/parse.ts';
 import type { PullState } from './state.ts';
 

@@ -1,10 +1,10 @@
 import type { Finding } from '../findings/finding.ts';
 import { failedReport, type Report } from '../findings/report.ts';
-import { commentOnce } from '../github/comments.ts';
-import { replyOnce } from '../github/replies.ts';
-import { type ReviewThread, readThreads, threadLinks } from '../github/threads.ts';
-import { progressComment, type ReviewProgress } from '../report/progress-comment.ts';
-import { type SummaryOptions, summaryComment } from '../report/summary-comment.ts';
+import { commentOnce } from '../github/pulls/comments.ts';
+import { replyOnce } from '../github/pulls/replies.ts';
+import { type ReviewThread, readThreads, threadLinks } from '../github/pulls/threads.ts';
+import { progressComment, type ReviewProgress } from '../report/comments/progress.ts';
+import { type SummaryOptions, summaryComment } from '../report/comments/summary.ts';
 import { checkOfHead, readFacts } from './facts.ts';
 import { type Facts, overrideNote } from './gate.ts';
 import type { PullHost } from './host.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Pull } from '../github/pull.ts';
+import type { Pull } from '../github/pulls/pull.ts';
 
 /** What a review is of. Two reviews of one subject say the same. */
 export const subjectOf = ({ head, baseBranch, trunk, mergeBase }: Pull): string =>

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { Repository } from './repository.ts';
-import { decodeNarrow, decodeText, splitLines } from './text.ts';
+import { decodeNarrow, decodeText, splitLines } from './text/text.ts';
 
 export const MAX_FILE_BYTES = 4 * 1024 * 1024;
 const BYTES_AT_ONCE = 32 * 1024 * 1024;

@@ -1,6 +1,6 @@
 import { objectFormatOf, runGit } from './git.ts';
 import { Repository, RepositoryError } from './repository.ts';
-import { splitFields } from './text.ts';
+import { splitFields } from './text/text.ts';
 
 const FETCH_TIMEOUT_MS = 600_000;
 const FETCH = ['fetch', '--quiet', '--no-tags', '--no-recurse-submodules', '--no-write-fetch-head', '--no-auto-gc'];

@@ -1,6 +1,6 @@
 import { type Blob, readBlobs } from './blobs.ts';
 import type { Repository } from './repository.ts';
-import { decodeName, decodeNarrow, splitFields } from './text.ts';
+import { decodeName, decodeNarrow, splitFields } from './text/text.ts';
 
 export const SYMLINK_MODE = '120000';
 export const SUBMODULE_MODE = '160000';

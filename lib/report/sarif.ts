@@ -2,11 +2,11 @@ import { type Finding, SEVERITIES } from '../findings/finding.ts';
 import type { Report } from '../findings/report.ts';
 import { stands } from '../findings/standing.ts';
 import { redactAll } from '../secrets/redact.ts';
-import { applicableSuggestion, titleLine } from './finding-markdown.ts';
 import { encodePath } from './links.ts';
+import { inert, paragraphs, prose } from './markdown/escaping.ts';
+import { applicableSuggestion, titleLine } from './markdown/finding.ts';
 import { extentOf, headline, isIncomplete } from './outcome.ts';
 import { clip, oneLine, visibleName } from './plain-text.ts';
-import { inert, paragraphs, prose } from './safe-markdown.ts';
 import { evidenceLines, findingLines, type Lines, place, SOURCE_NOTES } from './wording.ts';
 
 const RULES: Record<Finding['category'], string> = {

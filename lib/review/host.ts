@@ -4,7 +4,7 @@ import type { Registries } from '../dependencies/dependencies.ts';
 import type { ReviewContext } from '../findings/context.ts';
 import type { PassRecord, Report } from '../findings/report.ts';
 import type { Model } from '../model/model.ts';
-import type { Change } from '../repo/change.ts';
+import type { Change } from '../repo/change/change.ts';
 import type { Sandbox } from '../sandbox/sandbox.ts';
 
 /** What to review. */

@@ -1,5 +1,5 @@
 import type { Config } from '../config/schema.ts';
-import type { Change } from '../repo/change.ts';
+import type { Change } from '../repo/change/change.ts';
 import { type JailOptions, openJail } from './jail/self-check.ts';
 import { shipmentOf } from './order.ts';
 import { closeJail, openWorkspace, type StartedSandbox } from './workspace.ts';

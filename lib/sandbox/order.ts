@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import * as z from 'zod';
 import { Config } from '../config/schema.ts';
-import type { Change } from '../repo/change.ts';
+import type { Change } from '../repo/change/change.ts';
 import { SandboxError } from './error.ts';
 
 export const MAX_PACK_BYTES = 256 * 1024 * 1024;

@@ -1,5 +1,5 @@
-import type { Change } from '../repo/change.ts';
-import { isProse } from '../repo/file-kinds.ts';
+import type { Change } from '../repo/change/change.ts';
+import { isProse } from '../repo/paths/file-kinds.ts';
 import type { Match } from '../repo/snapshot.ts';
 
 /** The folders, at any depth of a tree, into which dependencies are installed. */

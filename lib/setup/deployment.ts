@@ -1,4 +1,4 @@
-import type { AppKey } from '../github/app.ts';
+import type { AppKey } from '../github/client/app.ts';
 import type { Probe } from '../model/probe.ts';
 import type { ReviewerTask } from './reviewer-task.ts';
 

@@ -4,7 +4,7 @@ import { ReviewContext, Thread } from '../findings/context.ts';
 import { Evidence, Finding } from '../findings/finding.ts';
 import { PassRecord, Report } from '../findings/report.ts';
 import { FixResult } from '../fix/result.ts';
-import { Pull } from '../github/pull.ts';
+import { Pull } from '../github/pulls/pull.ts';
 import { FixOrder } from '../pull/fix/order.ts';
 import { NewIssue, TriageResult } from '../triage/result.ts';
 import type { Bucket } from './bucket.ts';

@@ -1,6 +1,6 @@
 import type { Config } from '../config/schema.ts';
 import type { Ticket } from '../findings/context.ts';
-import { clip } from '../review/prompts/layout.ts';
+import { clip } from '../review/passes/layout.ts';
 import type { TrackerAccess } from './access.ts';
 import { jiraReader } from './jira.ts';
 import { linearReader } from './linear.ts';

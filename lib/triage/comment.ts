@@ -1,9 +1,9 @@
-import { assemble, kept } from '../report/assemble.ts';
-import { evidenceFold } from '../report/finding-markdown.ts';
+import { marker } from '../report/comments/markers.ts';
+import type { ReplyOptions } from '../report/comments/replies.ts';
 import { link } from '../report/links.ts';
-import { marker } from '../report/markers.ts';
-import type { ReplyOptions } from '../report/replies.ts';
-import { codeSpan, phrase } from '../report/safe-markdown.ts';
+import { assemble, kept } from '../report/markdown/assemble.ts';
+import { codeSpan, phrase } from '../report/markdown/escaping.ts';
+import { evidenceFold } from '../report/markdown/finding.ts';
 import { redactAll } from '../secrets/redact.ts';
 import type { Triage } from './result.ts';
 

@@ -1,13 +1,13 @@
 /** What happens on a new issue, whoever hosts Assay. */
 import { ConfigError, type LoadOptions, loadConfig } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
-import type { GitHub } from '../github/client.ts';
-import { commentOnce, findReply } from '../github/comments.ts';
+import type { GitHub } from '../github/client/client.ts';
 import { readDefaultBranch } from '../github/commits.ts';
 import { fileReader, readBranchTip } from '../github/files.ts';
 import { addLabels, readIssue, readLabels, recentIssues } from '../github/issues.ts';
 import { isBot } from '../github/people.ts';
-import type { Pull } from '../github/pull.ts';
+import { commentOnce, findReply } from '../github/pulls/comments.ts';
+import type { Pull } from '../github/pulls/pull.ts';
 import { type PullRef, pullVariables } from '../github/refs.ts';
 import { redactAll } from '../secrets/redact.ts';
 import { TRIAGE_KEY, triageComment } from './comment.ts';

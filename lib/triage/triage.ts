@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { distinctEvidence } from '../review/evidence/sources.ts';
 import { QuoteAnswer } from '../review/find/claim.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import { quoted, sections, tag } from '../review/prompts/layout.ts';
+import { quoted, sections, tag } from '../review/passes/layout.ts';
 import { openSession, toHost } from '../review/session.ts';
 import { redactAll } from '../secrets/redact.ts';
 import type { NewIssue, TriageResult } from './result.ts';

@@ -1,7 +1,7 @@
 // `node test/bench/false-alarms.ts FROM TO REPOSITORY...` runs the checks that need no model on merged commits, and prints
 // a line of JSON for each. A repository's commits are ranked by their ids, so `0 100` and `100 200` are two fair samples.
 import { execFileSync } from 'node:child_process';
-import { loadChange, resolveRange } from '../../lib/repo/change.ts';
+import { loadChange, resolveRange } from '../../lib/repo/change/change.ts';
 import { runChecks } from '../../lib/repo/checks/checks.ts';
 import { Repository } from '../../lib/repo/repository.ts';
 import { grammarOf } from '../../lib/repo/syntax/languages.ts';

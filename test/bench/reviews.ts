@@ -5,7 +5,7 @@ import { Config } from '../../lib/config/schema.ts';
 import { ReviewContext } from '../../lib/findings/context.ts';
 import { startAnthropic } from '../../lib/local/anthropic/anthropic.ts';
 import { createModel } from '../../lib/model/model.ts';
-import { loadChange, resolveRange } from '../../lib/repo/change.ts';
+import { loadChange, resolveRange } from '../../lib/repo/change/change.ts';
 import { Repository } from '../../lib/repo/repository.ts';
 import { COMMAND } from '../support/command.ts';
 import { modelWith } from './workload.ts';

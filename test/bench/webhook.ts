@@ -2,7 +2,7 @@ import { createHmac, randomUUID } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import examples from '@octokit/webhooks-examples' with { type: 'json' };
-import { LambdaInstance } from '../../lib/local/aws/lambda-instance.ts';
+import { LambdaInstance } from '../../lib/local/aws/lambda/instance.ts';
 import { close, jsonReply, listen, serve } from '../../lib/local/http.ts';
 
 const BUNDLE = new URL('../../dist/lambdas/webhook/index.mjs', import.meta.url).pathname;

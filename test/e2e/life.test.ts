@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readMarker } from '../../lib/report/markers.ts';
+import { readMarker } from '../../lib/report/comments/markers.ts';
 import { assay } from '../support/command.ts';
 import { finding, quoteOf } from '../support/model.ts';
 import {

@@ -1,6 +1,6 @@
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { startDeployment } from '../../lib/local/deployment.ts';
-import { readMarker } from '../../lib/report/markers.ts';
+import { readMarker } from '../../lib/report/comments/markers.ts';
 import { readRequest, scripted } from '../support/model.ts';
 import { createRepository } from '../support/repository.ts';
 

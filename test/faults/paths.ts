@@ -1,6 +1,6 @@
 /** The ways through a deployment that are played, and what people must see at the end of each. */
 import { execFileSync } from 'node:child_process';
-import { readMarker } from '../../lib/report/markers.ts';
+import { readMarker } from '../../lib/report/comments/markers.ts';
 import { LAST } from '../e2e/world.ts';
 
 const PASSING = ['success', 'neutral', 'skipped'];

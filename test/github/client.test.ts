@@ -3,16 +3,16 @@ import { createConnection } from 'node:net';
 import { inspect } from 'node:util';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
-import { failureIn } from '../../lib/github/answers.ts';
-import { GitHubApp } from '../../lib/github/app.ts';
-import { GitHub } from '../../lib/github/client.ts';
-import { writeSummary } from '../../lib/github/comments.ts';
+import { failureIn } from '../../lib/github/client/answers.ts';
+import { GitHubApp } from '../../lib/github/client/app.ts';
+import { GitHub } from '../../lib/github/client/client.ts';
+import { hostOf } from '../../lib/github/client/hosts.ts';
 import { fileReader } from '../../lib/github/files.ts';
-import { hostOf } from '../../lib/github/hosts.ts';
-import { readPull } from '../../lib/github/pull.ts';
+import { writeSummary } from '../../lib/github/pulls/comments.ts';
+import { readPull } from '../../lib/github/pulls/pull.ts';
 import { parsePullUrl } from '../../lib/github/refs.ts';
 import { close, listen, serve } from '../../lib/local/http.ts';
-import { marker } from '../../lib/report/markers.ts';
+import { marker } from '../../lib/report/comments/markers.ts';
 import { connect } from './connect.ts';
 
 describe('a call', () => {

@@ -1,8 +1,8 @@
 import { expect, onTestFinished } from 'vitest';
-import { GitHubApp } from '../../lib/github/app.ts';
-import { GitHub } from '../../lib/github/client.ts';
-import { publishFindings } from '../../lib/github/publish.ts';
-import { readPull } from '../../lib/github/pull.ts';
+import { GitHubApp } from '../../lib/github/client/app.ts';
+import { GitHub } from '../../lib/github/client/client.ts';
+import { publishFindings } from '../../lib/github/pulls/publish.ts';
+import { readPull } from '../../lib/github/pulls/pull.ts';
 import { openHub, SHOP } from '../local/github/hub.ts';
 import { sampleFinding, sampleReport } from '../support/report.ts';
 

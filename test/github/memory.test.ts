@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { packMemory, unpackMemory } from '../../lib/github/memory.ts';
-import { marker, readMarker } from '../../lib/report/markers.ts';
-import { summaryComment } from '../../lib/report/summary-comment.ts';
+import { packMemory, unpackMemory } from '../../lib/github/pulls/memory.ts';
+import { marker, readMarker } from '../../lib/report/comments/markers.ts';
+import { summaryComment } from '../../lib/report/comments/summary.ts';
 import { sampleFinding, sampleReport } from '../support/report.ts';
 
 /** Text that does not compress. */

@@ -1,6 +1,6 @@
 import { Octokit } from '@octokit/core';
 import { describe, expect, it } from 'vitest';
-import { summaryComment } from '../../lib/report/summary-comment.ts';
+import { summaryComment } from '../../lib/report/comments/summary.ts';
 import { mutate } from '../local/github/hub.ts';
 import { sampleQuestion } from '../support/report.ts';
 import { connect, findingAt } from './connect.ts';

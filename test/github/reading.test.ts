@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { readFailedChecks } from '../../lib/github/checks.ts';
-import { readFeedback } from '../../lib/github/feedback.ts';
+import { readFailedChecks } from '../../lib/github/checks/ci-results.ts';
+import { setCheck } from '../../lib/github/checks/own-check.ts';
 import { fileReader, readBranchTip } from '../../lib/github/files.ts';
-import { setCheck } from '../../lib/github/own-check.ts';
 import { canWrite } from '../../lib/github/people.ts';
-import { hasMovedOn, readChangedPaths, readClosingIssues, readPull } from '../../lib/github/pull.ts';
-import { othersThreads, readThreads } from '../../lib/github/threads.ts';
-import { marker } from '../../lib/report/markers.ts';
+import { readFeedback } from '../../lib/github/pulls/feedback.ts';
+import { hasMovedOn, readChangedPaths, readClosingIssues, readPull } from '../../lib/github/pulls/pull.ts';
+import { othersThreads, readThreads } from '../../lib/github/pulls/threads.ts';
+import { marker } from '../../lib/report/comments/markers.ts';
 import { numbered } from '../support/repository.ts';
 import { connect, findingAt } from './connect.ts';
 

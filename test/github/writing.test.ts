@@ -1,13 +1,13 @@
 import { describe, expect, it } from 'vitest';
-import { commentOnce, react, writeSummary } from '../../lib/github/comments.ts';
-import { callHumans } from '../../lib/github/escalate.ts';
+import { closeCheck, setCheck } from '../../lib/github/checks/own-check.ts';
 import { fileFollowUps, keepIssue } from '../../lib/github/issues.ts';
-import { closeCheck, setCheck } from '../../lib/github/own-check.ts';
+import { commentOnce, react, writeSummary } from '../../lib/github/pulls/comments.ts';
+import { callHumans } from '../../lib/github/pulls/escalate.ts';
 import { checkState } from '../../lib/pipeline/publish/host.ts';
 import { checkFrom } from '../../lib/pull/facts.ts';
-import { marker } from '../../lib/report/markers.ts';
-import { answerReply } from '../../lib/report/replies.ts';
-import { summaryComment } from '../../lib/report/summary-comment.ts';
+import { marker } from '../../lib/report/comments/markers.ts';
+import { answerReply } from '../../lib/report/comments/replies.ts';
+import { summaryComment } from '../../lib/report/comments/summary.ts';
 import { connect, findingAt } from './connect.ts';
 
 const summary = (text) => `${marker('summary')}\n${text}`;

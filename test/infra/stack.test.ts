@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { z } from 'zod';
-import { parseDefinition } from '../../lib/local/aws/definition.ts';
-import { allows, readRoles } from '../../lib/local/aws/iam.ts';
-import { pick, readStack } from '../../lib/local/aws/stack.ts';
+import { allows, readRoles } from '../../lib/local/aws/account/iam.ts';
+import { pick, readStack } from '../../lib/local/aws/stack/stack.ts';
+import { parseDefinition } from '../../lib/local/aws/step-functions/definition.ts';
 
 const home = mkdtempSync(join(tmpdir(), 'assay-synth-'));
 const assemblyDir = join(home, 'cdk.out');

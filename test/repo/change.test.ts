@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { changedLines } from '../../lib/repo/hunks.ts';
+import { changedLines } from '../../lib/repo/change/hunks.ts';
 import { changeIn, changeOf } from '../support/change.ts';
 import { createRepository, numbered, scratchFolder } from '../support/repository.ts';
 

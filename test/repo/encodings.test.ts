@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { decodeWide, decodeWindows1252 } from '../../lib/repo/encodings.ts';
+import { decodeWide, decodeWindows1252 } from '../../lib/repo/text/encodings.ts';
 
 test('every byte of Windows-1252 reads as iconv reads it', () => {
   const bytes = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { globMatcher, hasTooManyAlternatives } from '../../lib/repo/globs.ts';
+import { globMatcher, hasTooManyAlternatives } from '../../lib/repo/paths/globs.ts';
 import { createRepository } from '../support/repository.ts';
 
 it.each([

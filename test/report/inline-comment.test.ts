@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { MAX_BODY_BYTES } from '../../lib/report/assemble.ts';
-import { inlineComment, reviewBody } from '../../lib/report/inline-comment.ts';
+import { inlineComment, reviewBody } from '../../lib/report/comments/inline.ts';
+import { readMarker } from '../../lib/report/comments/markers.ts';
 import { linksFor } from '../../lib/report/links.ts';
-import { readMarker } from '../../lib/report/markers.ts';
+import { MAX_BODY_BYTES } from '../../lib/report/markdown/assemble.ts';
 import { byteLength } from '../../lib/report/plain-text.ts';
 import { BASE, HEAD, REPO_URL, sampleFinding, sampleReport } from '../support/report.ts';
 import { LONG_TOKEN, nodesOf, reportFullOf } from './hostile.ts';

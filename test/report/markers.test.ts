@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { marker, readMarker } from '../../lib/report/markers.ts';
+import { marker, readMarker } from '../../lib/report/comments/markers.ts';
 import { hostileText, parseGfm } from './hostile.ts';
 
 test('any key comes back as it went in, from one hidden line', async () => {

@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import { checkFrom } from '../../lib/pull/facts.ts';
-import { htmlReport } from '../../lib/report/html.ts';
-import { inlineComment } from '../../lib/report/inline-comment.ts';
-import { markdownReport } from '../../lib/report/markdown.ts';
-import { progressComment } from '../../lib/report/progress-comment.ts';
+import { inlineComment } from '../../lib/report/comments/inline.ts';
+import { progressComment } from '../../lib/report/comments/progress.ts';
+import { summaryComment } from '../../lib/report/comments/summary.ts';
+import { htmlReport } from '../../lib/report/html/html.ts';
+import { markdownReport } from '../../lib/report/markdown/markdown.ts';
 import { sarifReport } from '../../lib/report/sarif.ts';
-import { summaryComment } from '../../lib/report/summary-comment.ts';
-import { textReport } from '../../lib/report/text.ts';
+import { textReport } from '../../lib/report/terminal/text-report.ts';
 import { HEAD, REPO_URL, sampleFile } from '../support/report.ts';
 import { LONG_TOKEN, reportFullOf } from './hostile.ts';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { readMarker } from '../../lib/report/comments/markers.ts';
+import { answerReply, fixReply, threadReply } from '../../lib/report/comments/replies.ts';
 import { linksFor } from '../../lib/report/links.ts';
-import { readMarker } from '../../lib/report/markers.ts';
-import { answerReply, fixReply, threadReply } from '../../lib/report/replies.ts';
 import { HEAD, REPO_URL, sampleFinding, sampleReport } from '../support/report.ts';
 
 const options = { key: 'T1:abc', links: linksFor(REPO_URL, sampleReport()), secrets: ['open-sesame'] };

@@ -2,8 +2,8 @@ import * as fc from 'fast-check';
 import { toString as textOf } from 'mdast-util-to-string';
 import { expect, test } from 'vitest';
 import { link } from '../../lib/report/links.ts';
+import { codeBlock, codeSpan, phrase, prose } from '../../lib/report/markdown/escaping.ts';
 import { byteLength, clip, visibleName } from '../../lib/report/plain-text.ts';
-import { codeBlock, codeSpan, phrase, prose } from '../../lib/report/safe-markdown.ts';
 import { REPO_URL } from '../support/report.ts';
 import { hostileText, liveParts, nodesOf, parseGfm } from './hostile.ts';
 

@@ -1,11 +1,11 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MAX_BODY_BYTES } from '../../lib/report/assemble.ts';
-import { markdownReport } from '../../lib/report/markdown.ts';
-import { readMarker } from '../../lib/report/markers.ts';
+import { readMarker } from '../../lib/report/comments/markers.ts';
+import { progressComment } from '../../lib/report/comments/progress.ts';
+import { summaryComment } from '../../lib/report/comments/summary.ts';
+import { MAX_BODY_BYTES } from '../../lib/report/markdown/assemble.ts';
+import { markdownReport } from '../../lib/report/markdown/markdown.ts';
 import { byteLength } from '../../lib/report/plain-text.ts';
-import { progressComment } from '../../lib/report/progress-comment.ts';
-import { summaryComment } from '../../lib/report/summary-comment.ts';
 import { HEAD, REPO_URL, sampleFinding, sampleQuestion, sampleReport } from '../support/report.ts';
 import { hostileText, liveParts, nodesOf, reportFullOf } from './hostile.ts';
 

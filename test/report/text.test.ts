@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { expect, test } from 'vitest';
-import { textReport } from '../../lib/report/text.ts';
+import { textReport } from '../../lib/report/terminal/text-report.ts';
 import { sampleFinding, sampleQuestion, sampleReport } from '../support/report.ts';
 import { reportFullOf } from './hostile.ts';
 

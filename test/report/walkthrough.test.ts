@@ -1,8 +1,8 @@
 import * as fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { failedReport } from '../../lib/findings/report.ts';
-import { summaryComment } from '../../lib/report/summary-comment.ts';
-import { describedBody, flowDiagram } from '../../lib/report/walkthrough.ts';
+import { summaryComment } from '../../lib/report/comments/summary.ts';
+import { describedBody, flowDiagram } from '../../lib/report/markdown/walkthrough.ts';
 import { launchBrowser, noBrowser } from '../support/browser.ts';
 
 const groups = [

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { wrap } from '../../lib/report/wrap.ts';
+import { wrap } from '../../lib/report/terminal/wrap.ts';
 
 test('rows are measured by what a terminal shows', () => {
   expect(wrap('👍🏽 👍🏽 ab', 5)).toEqual(['👍🏽 👍🏽', 'ab']);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { leavesCodeUnread } from '../../lib/findings/standing.ts';
-import { globMatcher } from '../../lib/repo/globs.ts';
-import { summaryComment } from '../../lib/report/summary-comment.ts';
+import { globMatcher } from '../../lib/repo/paths/globs.ts';
+import { summaryComment } from '../../lib/report/comments/summary.ts';
 import { changeOf } from '../support/change.ts';
 import { assay } from '../support/command.ts';
 import { scriptedModel } from '../support/model.ts';

@@ -1,6 +1,6 @@
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { changedLines } from '../../lib/repo/hunks.ts';
+import { changedLines } from '../../lib/repo/change/hunks.ts';
 import { showPiece } from '../../lib/review/find/cross-file-prompt.ts';
 import { piecesOf } from '../../lib/review/plan/pieces.ts';
 import { changeOf } from '../support/change.ts';

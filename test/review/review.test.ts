@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { tripsGate } from '../../lib/findings/standing.ts';
 import { SAMPLE_ANSWERS } from '../../lib/local/sample/answers.ts';
 import { createSample } from '../../lib/local/sample/change.ts';
-import { summaryComment } from '../../lib/report/summary-comment.ts';
+import { summaryComment } from '../../lib/report/comments/summary.ts';
 import { changeIn, changeOf } from '../support/change.ts';
 import { claimOf, finding, idsIn, quoteOf, takingAllFor } from '../support/model.ts';
 import { numbered, scratchFolder } from '../support/repository.ts';

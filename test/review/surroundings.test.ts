@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { showNamed, showScene } from '../../lib/review/prompts/surroundings.ts';
+import { showNamed, showScene } from '../../lib/review/passes/surroundings.ts';
 import { changeOf } from '../support/change.ts';
 import { numbered } from '../support/repository.ts';
 

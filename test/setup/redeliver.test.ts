@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { GitHubApp } from '../../lib/github/app.ts';
+import { GitHubApp } from '../../lib/github/client/app.ts';
 import { redeliver } from '../../lib/setup/app/redeliver.ts';
 import { openHub } from '../local/github/hub.ts';
 import { receive } from '../local/github/receiver.ts';

@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { loadChange, resolveRange } from '../../lib/repo/change.ts';
+import { loadChange, resolveRange } from '../../lib/repo/change/change.ts';
 import { Repository } from '../../lib/repo/repository.ts';
 import { createRepository } from './repository.ts';
 

@@ -1,6 +1,6 @@
 import type { Finding } from '../../lib/findings/finding.ts';
 import { failedReport, type PassRecord, type Report } from '../../lib/findings/report.ts';
-import type { ChangedFile } from '../../lib/repo/changed-files.ts';
+import type { ChangedFile } from '../../lib/repo/change/changed-files.ts';
 
 export const BASE = 'b45e000000000000000000000000000000000000';
 export const HEAD = '4ead111111111111111111111111111111111111';

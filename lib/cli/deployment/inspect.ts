@@ -1,6 +1,6 @@
 import { nameOf, parsePullUrl } from '../../github/refs.ts';
 import { combinedReport, tasksOf } from '../../pipeline/spending/tasks.ts';
-import { explainPasses, explainReport } from '../../report/explanation.ts';
+import { explainPasses, explainReport } from '../../report/terminal/explanation.ts';
 import { shortCommit } from '../../report/wording.ts';
 import { redactAll } from '../../secrets/redact.ts';
 import { openBucket } from '../../store/bucket.ts';

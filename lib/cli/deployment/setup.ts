@@ -1,8 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline/promises';
 import { buffer } from 'node:stream/consumers';
-import type { AppKey } from '../../github/app.ts';
-import { decodeText } from '../../repo/text.ts';
+import type { AppKey } from '../../github/client/app.ts';
+import { decodeText } from '../../repo/text/text.ts';
 import { connectApp } from '../../setup/app/connect.ts';
 import { untilInstalled } from '../../setup/app/installed.ts';
 import { readStack, stands } from '../../setup/aws.ts';

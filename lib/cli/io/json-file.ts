@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import * as z from 'zod';
 import type { Fault } from '../../config/interpret.ts';
-import { decodeWritten } from '../../repo/code-pages.ts';
+import { decodeWritten } from '../../repo/text/code-pages.ts';
 import { oneLine } from '../../report/plain-text.ts';
 import { messageOf, UsageError } from '../exit.ts';
 

@@ -5,7 +5,7 @@ import { docsWish } from '../../fix/docs.ts';
 import { proposeFix } from '../../fix/fix.ts';
 import { fixJson, fixText } from '../../fix/render.ts';
 import { type FixResult, type FixWish, withoutPatch } from '../../fix/result.ts';
-import { loadChange, resolveRange } from '../../repo/change.ts';
+import { loadChange, resolveRange } from '../../repo/change/change.ts';
 import type { Repository } from '../../repo/repository.ts';
 import { visible } from '../../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import { paragraphs } from '../../report/markdown/escaping.ts';
 import { oneLine } from '../../report/plain-text.ts';
-import { paragraphs } from '../../report/safe-markdown.ts';
 import { IssueFacts } from '../../triage/similar.ts';
 import { triageIssue } from '../../triage/triage.ts';
 import { EXIT } from '../exit.ts';

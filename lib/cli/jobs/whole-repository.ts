@@ -1,7 +1,7 @@
 import type { Config } from '../../config/schema.ts';
 import { ReviewContext } from '../../findings/context.ts';
 import type { Evidence } from '../../findings/finding.ts';
-import { loadChange, resolveRange } from '../../repo/change.ts';
+import { loadChange, resolveRange } from '../../repo/change/change.ts';
 import { visible, visibleName } from '../../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
 import { checkOutput } from '../io/output.ts';

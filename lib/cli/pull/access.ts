@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import type { OpenPull } from '../../action/host.ts';
-import { GitHub } from '../../github/client.ts';
-import { hasStatus } from '../../github/errors.ts';
-import { hostOf } from '../../github/hosts.ts';
-import { readPull } from '../../github/pull.ts';
+import { GitHub } from '../../github/client/client.ts';
+import { hasStatus } from '../../github/client/errors.ts';
+import { hostOf } from '../../github/client/hosts.ts';
+import { readPull } from '../../github/pulls/pull.ts';
 import { parsePullUrl } from '../../github/refs.ts';
 import { UsageError } from '../exit.ts';
 

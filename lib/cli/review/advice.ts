@@ -1,6 +1,6 @@
 import { CONFIG_PATHS } from '../../config/load.ts';
 import type { Report } from '../../findings/report.ts';
-import type { Change } from '../../repo/change.ts';
+import type { Change } from '../../repo/change/change.ts';
 
 const RESUME = 'With a JSON report as --previous, finished passes are not paid for again.';
 const RAISE = {

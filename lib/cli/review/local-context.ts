@@ -1,6 +1,6 @@
 import type { Config } from '../../config/schema.ts';
 import { ReviewContext } from '../../findings/context.ts';
-import type { Range } from '../../repo/change.ts';
+import type { Range } from '../../repo/change/change.ts';
 import { trackerAccessFromEnv } from '../../tickets/access.ts';
 import { fetchTickets } from '../../tickets/tickets.ts';
 

@@ -1,6 +1,6 @@
 import manifest from '../../../package.json' with { type: 'json' };
 import type { Report } from '../../findings/report.ts';
-import type { ChangedFile } from '../../repo/changed-files.ts';
+import type { ChangedFile } from '../../repo/change/changed-files.ts';
 import { redactAll } from '../../secrets/redact.ts';
 import { screenFor } from '../io/output.ts';
 
@@ -15,12 +15,12 @@ export async function renderReport(
     case 'json':
       return JSON.stringify(redactAll(report), null, 2);
     case 'text':
-      return (await import('../../report/text.ts')).textReport(report, screenFor(output));
+      return (await import('../../report/terminal/text-report.ts')).textReport(report, screenFor(output));
     case 'markdown':
-      return (await import('../../report/markdown.ts')).markdownReport(report);
+      return (await import('../../report/markdown/markdown.ts')).markdownReport(report);
     case 'sarif':
       return (await import('../../report/sarif.ts')).sarifReport(report, manifest.version);
     case 'html':
-      return (await import('../../report/html.ts')).htmlReport(report, files);
+      return (await import('../../report/html/html.ts')).htmlReport(report, files);
   }
 }

@@ -3,8 +3,8 @@ import { ConfigError, type LoadedConfig, loadConfig, snapshotReader } from '../.
 import type { Severity } from '../../findings/finding.ts';
 import { failedReport, Report } from '../../findings/report.ts';
 import { leavesCodeUnread, tripsGate } from '../../findings/standing.ts';
-import { loadChange, type Range, resolveRange } from '../../repo/change.ts';
-import type { ChangedFile } from '../../repo/changed-files.ts';
+import { loadChange, type Range, resolveRange } from '../../repo/change/change.ts';
+import type { ChangedFile } from '../../repo/change/changed-files.ts';
 import type { Repository } from '../../repo/repository.ts';
 import { review } from '../../review/review.ts';
 import { EXIT, isUsageError, messageOf, UsageError } from '../exit.ts';

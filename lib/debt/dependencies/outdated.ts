@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { proxiedFetch } from '../../network/fetch.ts';
-import { isTest } from '../../repo/file-kinds.ts';
+import { isTest } from '../../repo/paths/file-kinds.ts';
 import type { Snapshot } from '../../repo/snapshot.ts';
 import { visibleName } from '../../report/plain-text.ts';
 import { count, namedFiles } from '../../report/wording.ts';

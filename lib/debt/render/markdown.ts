@@ -1,9 +1,9 @@
 import { digest } from '../../findings/digest.ts';
-import { evidenceFold } from '../../report/finding-markdown.ts';
+import { marker, readMarker } from '../../report/comments/markers.ts';
 import { evidenceUrl, type Links, link } from '../../report/links.ts';
-import { marker, readMarker } from '../../report/markers.ts';
+import { codeSpan, fold, paragraphs, phrase } from '../../report/markdown/escaping.ts';
+import { evidenceFold } from '../../report/markdown/finding.ts';
 import { byteLength } from '../../report/plain-text.ts';
-import { codeSpan, fold, paragraphs, phrase } from '../../report/safe-markdown.ts';
 import { place } from '../../report/wording.ts';
 import type { DebtReport } from '../report.ts';
 import {

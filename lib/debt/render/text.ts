@@ -1,7 +1,14 @@
 import { oneLine, visibleName } from '../../report/plain-text.ts';
-import { indented } from '../../report/terminal.ts';
-import { evidenceRows, joinBlocks, listRows, type Screen, screenOf, type TextOptions } from '../../report/text.ts';
-import { wrap } from '../../report/wrap.ts';
+import { indented } from '../../report/terminal/colours.ts';
+import {
+  evidenceRows,
+  joinBlocks,
+  listRows,
+  type Screen,
+  screenOf,
+  type TextOptions,
+} from '../../report/terminal/text-report.ts';
+import { wrap } from '../../report/terminal/wrap.ts';
 import type { DebtReport } from '../report.ts';
 import {
   age,

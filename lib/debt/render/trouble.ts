@@ -1,5 +1,5 @@
-import { marker, readMarker } from '../../report/markers.ts';
-import { codeSpan, paragraphs } from '../../report/safe-markdown.ts';
+import { marker, readMarker } from '../../report/comments/markers.ts';
+import { codeSpan, paragraphs } from '../../report/markdown/escaping.ts';
 import { today } from '../item.ts';
 import { ISSUE_PURPOSE } from './markdown.ts';
 

@@ -1,6 +1,6 @@
 import { pushTo } from '../../repo/map/names.ts';
 import type { Snapshot } from '../../repo/snapshot.ts';
-import { splitFields } from '../../repo/text.ts';
+import { splitFields } from '../../repo/text/text.ts';
 
 export const RECENT_DAYS = 90;
 /** A larger commit is a sweep, such as a reformatting, and says nothing of any one file. */

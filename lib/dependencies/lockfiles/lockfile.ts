@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { Snapshot } from '../../repo/snapshot.ts';
-import { decodeText } from '../../repo/text.ts';
+import { decodeText } from '../../repo/text/text.ts';
 import { DependencyError, type Ecosystem, isWellFormed, type Locked } from '../locked.ts';
 import { readGoModules } from './go.ts';
 import { readPackageLock, readPnpmLock, readYarnLock } from './npm.ts';

@@ -3,11 +3,11 @@ import { createRequire } from 'node:module';
 import { Pool } from 'undici';
 import * as z from 'zod';
 import { close, jsonReply, listen } from '../http.ts';
-import type { Account } from './account.ts';
+import type { Account } from './account/account.ts';
+import { operationOf, parseInput, type Service } from './account/front-door.ts';
+import type { Need } from './account/iam.ts';
+import { arn } from './account/names.ts';
 import { AwsError } from './errors.ts';
-import { operationOf, parseInput, type Service } from './front-door.ts';
-import type { Need } from './iam.ts';
-import { arn } from './names.ts';
 
 // dynalite ships no types.
 const dynalite: (options: { createTableMs: number }) => Server = createRequire(import.meta.url)('dynalite');

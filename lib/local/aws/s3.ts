@@ -3,10 +3,10 @@ import { buffer } from 'node:stream/consumers';
 import { buildApp } from 'fauxqs';
 import * as z from 'zod';
 import type { Request } from '../http.ts';
-import type { Account } from './account.ts';
+import type { Account } from './account/account.ts';
+import { type Service, unsupported } from './account/front-door.ts';
+import type { Need } from './account/iam.ts';
 import { AwsError } from './errors.ts';
-import { type Service, unsupported } from './front-door.ts';
-import type { Need } from './iam.ts';
 
 const objectArn = (bucket: string, key: string) => `arn:aws:s3:::${bucket}${key && `/${key}`}`;
 

@@ -1,10 +1,10 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import * as z from 'zod';
-import type { Account, Caller } from './account.ts';
+import type { Account, Caller } from './account/account.ts';
+import { type Operations, parseInput } from './account/front-door.ts';
+import { arn } from './account/names.ts';
 import { AwsError } from './errors.ts';
-import { type Operations, parseInput } from './front-door.ts';
-import { arn } from './names.ts';
-import { pick } from './stack.ts';
+import { pick } from './stack/stack.ts';
 
 const secretSchema = z.object({
   SecretString: z.string().optional(),

@@ -1,15 +1,15 @@
 /** The handles through which tests and the sample act as people. */
 import { join } from 'node:path';
-import { issueToken } from './access.ts';
 import { announceCheck } from './acts/checks.ts';
 import { addLabel, announce, editIssue, openIssue, removeLabel, setState } from './acts/issues.ts';
 import { addComment, deleteComment, editComment, react } from './acts/posts.ts';
 import { changeBase, enqueue, mergePull, openPull, pushBranch, pushToPull } from './acts/pulls.ts';
 import { addReview, commentsOf, reply, setResolved } from './acts/reviews.ts';
-import { ACTIONS_LOGIN } from './callers.ts';
 import { found, insist } from './errors.ts';
-import { commitOf, createStore, setRefs } from './git-store.ts';
+import { commitOf, createStore, setRefs } from './git/store.ts';
 import type { App, Permissions, PullRecord, RepoRecord } from './records.ts';
+import { issueToken } from './server/access.ts';
+import { ACTIONS_LOGIN } from './server/callers.ts';
 import { suiteJson } from './shapes.ts';
 import type { Pull, Repo, RepoOptions } from './types.ts';
 import type { World } from './world.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { sign } from '@octokit/webhooks-methods';
-import { ACTIONS_LOGIN, grants } from './callers.ts';
 import type { Installation, RepoRecord } from './records.ts';
+import { ACTIONS_LOGIN, grants } from './server/callers.ts';
 import { accountJson, repoJson } from './shapes.ts';
 import type { Delivery, Webhooks } from './types.ts';
 

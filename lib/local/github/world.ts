@@ -1,6 +1,6 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
-import { type Caller, sameName } from './callers.ts';
 import type { App, Entity, Installation, Post, RepoRecord } from './records.ts';
+import { type Caller, sameName } from './server/callers.ts';
 import { Outbox } from './webhooks.ts';
 
 export function remove<Item>(items: Item[], item: Item): void {

@@ -1,6 +1,6 @@
 import { digest } from '../../findings/digest.ts';
-import { readMergeBase } from '../../github/history.ts';
-import { listOpenPulls, type Pull, readTwins } from '../../github/pull.ts';
+import { readMergeBase } from '../../github/pulls/history.ts';
+import { listOpenPulls, type Pull, readTwins } from '../../github/pulls/pull.ts';
 import type { ChangeCause } from '../../pull/cause.ts';
 import { readFacts } from '../../pull/facts.ts';
 import type { Admission } from '../../pull/host.ts';

@@ -1,5 +1,5 @@
-import { setCheck } from '../../github/own-check.ts';
-import { readPull } from '../../github/pull.ts';
+import { setCheck } from '../../github/checks/own-check.ts';
+import { readPull } from '../../github/pulls/pull.ts';
 import type { QueueCause } from '../../pull/cause.ts';
 import type { Check } from '../../pull/host.ts';
 import { failedGroupCheck, groupCheck } from '../../pull/merge-queue.ts';

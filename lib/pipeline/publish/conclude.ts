@@ -1,8 +1,8 @@
 import type { Report } from '../../findings/report.ts';
 import { standing } from '../../findings/standing.ts';
-import { callHumans } from '../../github/escalate.ts';
-import { publishFindings } from '../../github/publish.ts';
-import { hasMovedOn } from '../../github/pull.ts';
+import { callHumans } from '../../github/pulls/escalate.ts';
+import { publishFindings } from '../../github/pulls/publish.ts';
+import { hasMovedOn } from '../../github/pulls/pull.ts';
 import { readReception, withDismissals } from '../../pull/reception.ts';
 import { neverStarted, showResult, withEarlierFindings } from '../../pull/show.ts';
 import { subjectOf } from '../../pull/state.ts';

@@ -1,6 +1,6 @@
-import { writeSummary } from '../../github/comments.ts';
-import { type CheckRef, setCheck } from '../../github/own-check.ts';
-import { type Pull, readPull } from '../../github/pull.ts';
+import { type CheckRef, setCheck } from '../../github/checks/own-check.ts';
+import { writeSummary } from '../../github/pulls/comments.ts';
+import { type Pull, readPull } from '../../github/pulls/pull.ts';
 import { type Check, type PullHost, readConfig } from '../../pull/host.ts';
 import { isOf } from '../../pull/state.ts';
 import { peekAtPull, type StoredPull, type Turn } from '../../store/pulls.ts';

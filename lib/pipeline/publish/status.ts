@@ -1,9 +1,9 @@
-import { readSummary } from '../../github/comments.ts';
-import { GitHubRateLimitError, GitHubUnavailableError } from '../../github/errors.ts';
-import { setCheck } from '../../github/own-check.ts';
+import { setCheck } from '../../github/checks/own-check.ts';
+import { GitHubRateLimitError, GitHubUnavailableError } from '../../github/client/errors.ts';
+import { readSummary } from '../../github/pulls/comments.ts';
 import { showProgress } from '../../pull/show.ts';
 import { overrideOf } from '../../pull/state.ts';
-import { phrase } from '../../report/safe-markdown.ts';
+import { phrase } from '../../report/markdown/escaping.ts';
 import { shortCommit } from '../../report/wording.ts';
 import { redact } from '../../secrets/redact.ts';
 import type { Turn } from '../../store/pulls.ts';

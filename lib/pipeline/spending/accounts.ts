@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { modelsOf } from '../../config/schema.ts';
 import { roundUsd, totalUsage } from '../../findings/usage.ts';
-import type { Scope } from '../../github/app.ts';
+import type { Scope } from '../../github/client/app.ts';
 import { BudgetEmptyError, budgetsOf, LEFT_FOR_REVIEWS } from '../../store/budgets.ts';
 import { type Assignment, storeGrant, withdrawGrants } from '../../store/grants.ts';
 import { indexRun } from '../../store/run-index.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { readPull } from '../../github/pull.ts';
+import { readPull } from '../../github/pulls/pull.ts';
 import { admit as decide } from '../../pull/admission/admit.ts';
 import { nothing } from '../../pull/admission/decision.ts';
 import { admissionOf, handBackCheck, readmitStacked } from '../admission/host.ts';

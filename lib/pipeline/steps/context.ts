@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { ReviewContext } from '../../findings/context.ts';
-import { readFailedChecks } from '../../github/checks.ts';
-import { GitHubError } from '../../github/errors.ts';
-import { readClosingIssues } from '../../github/pull.ts';
-import { othersThreads } from '../../github/threads.ts';
+import { readFailedChecks } from '../../github/checks/ci-results.ts';
+import { GitHubError } from '../../github/client/errors.ts';
+import { readClosingIssues } from '../../github/pulls/pull.ts';
+import { othersThreads } from '../../github/pulls/threads.ts';
 import { readReception, verdictsOfPeople } from '../../pull/reception.ts';
 import { listOutcomes } from '../../store/outcomes.ts';
 import { CONTEXT_PARTS, type ContextPart } from '../../store/runs.ts';

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { ConfigError } from '../../config/load.ts';
-import { GitHubError } from '../../github/errors.ts';
-import { closeCheck, setCheck } from '../../github/own-check.ts';
-import { type Pull, readPull } from '../../github/pull.ts';
-import { clearPendingReview } from '../../github/review.ts';
+import { closeCheck, setCheck } from '../../github/checks/own-check.ts';
+import { GitHubError } from '../../github/client/errors.ts';
+import { type Pull, readPull } from '../../github/pulls/pull.ts';
+import { clearPendingReview } from '../../github/pulls/review.ts';
 import { reportUnobeyed } from '../../pull/commands/obey.ts';
 import { lookUp } from '../../pull/commands/table.ts';
 import { checkFrom, readFacts } from '../../pull/facts.ts';

@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import { readPull } from '../../github/pull.ts';
+import { readPull } from '../../github/pulls/pull.ts';
 import { type Answer, postAnswer } from '../../pull/commands/question.ts';
 import { abandonFix, deliverFix } from '../../pull/fix/deliver.ts';
 import type { Result } from '../../store/runs.ts';

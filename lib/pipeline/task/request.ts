@@ -2,7 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { ReviewContext } from '../../findings/context.ts';
-import { loadChange, resolveRange } from '../../repo/change.ts';
+import { loadChange, resolveRange } from '../../repo/change/change.ts';
 import { cloneCommit, clonePull } from '../../repo/clone.ts';
 import type { ReviewRequest } from '../../review/host.ts';
 import type { Bucket } from '../../store/bucket.ts';

@@ -1,6 +1,7 @@
 /** Which commit a maintainer could see. A commit's own dates are whatever its author likes, so they are never read. */
-import { readLatestActivity, readWritten } from '../../github/history.ts';
+
 import { canWrite } from '../../github/people.ts';
+import { readLatestActivity, readWritten } from '../../github/pulls/history.ts';
 import type { Cause } from '../cause.ts';
 import type { Admission } from '../host.ts';
 import { subjectOf } from '../state.ts';

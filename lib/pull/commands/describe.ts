@@ -1,5 +1,5 @@
-import { writeDescription } from '../../github/comments.ts';
-import { describedBody } from '../../report/walkthrough.ts';
+import { writeDescription } from '../../github/pulls/comments.ts';
+import { describedBody } from '../../report/markdown/walkthrough.ts';
 import { nothing } from '../admission/decision.ts';
 import { type Definition, tell } from './order.ts';
 

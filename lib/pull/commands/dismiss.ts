@@ -1,6 +1,6 @@
 import { stands } from '../../findings/standing.ts';
-import { resolveThread } from '../../github/replies.ts';
-import { readThreads } from '../../github/threads.ts';
+import { resolveThread } from '../../github/pulls/replies.ts';
+import { readThreads } from '../../github/pulls/threads.ts';
 import { refresh, takeFeedback } from '../show.ts';
 import { type Definition, done, tell } from './order.ts';
 import { readDismissal } from './parse.ts';

@@ -1,7 +1,7 @@
-import { hasStatus } from '../../github/errors.ts';
+import { hasStatus } from '../../github/client/errors.ts';
 import { fileFollowUps } from '../../github/issues.ts';
-import { marker } from '../../report/markers.ts';
-import { paragraphs } from '../../report/safe-markdown.ts';
+import { marker } from '../../report/comments/markers.ts';
+import { paragraphs } from '../../report/markdown/escaping.ts';
 import { nothing } from '../admission/decision.ts';
 import { say } from '../show.ts';
 import { type Definition, tell } from './order.ts';

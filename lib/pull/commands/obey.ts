@@ -1,6 +1,6 @@
-import { react } from '../../github/comments.ts';
 import { canWrite } from '../../github/people.ts';
-import { readThreads } from '../../github/threads.ts';
+import { react } from '../../github/pulls/comments.ts';
+import { readThreads } from '../../github/pulls/threads.ts';
 import { type Decision, nothing } from '../admission/decision.ts';
 import type { CommentCause } from '../cause.ts';
 import type { Admission, PullHost } from '../host.ts';

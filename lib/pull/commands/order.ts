@@ -1,5 +1,5 @@
-import type { ReviewThread } from '../../github/threads.ts';
-import { answerReply } from '../../report/replies.ts';
+import type { ReviewThread } from '../../github/pulls/threads.ts';
+import { answerReply } from '../../report/comments/replies.ts';
 import { shortCommit } from '../../report/wording.ts';
 import { type Decision, nothing } from '../admission/decision.ts';
 import type { Admission, PullHost } from '../host.ts';

@@ -1,10 +1,10 @@
 import { ConfigError } from '../../config/load.ts';
 import type { Evidence } from '../../findings/finding.ts';
 import { canWrite } from '../../github/people.ts';
-import { rulingBranch } from '../../github/pull.ts';
-import { resolveThread } from '../../github/replies.ts';
-import { engineThread, type ReviewThread, readThreads } from '../../github/threads.ts';
-import { answerReply } from '../../report/replies.ts';
+import { rulingBranch } from '../../github/pulls/pull.ts';
+import { resolveThread } from '../../github/pulls/replies.ts';
+import { engineThread, type ReviewThread, readThreads } from '../../github/pulls/threads.ts';
+import { answerReply } from '../../report/comments/replies.ts';
 import { redactAll } from '../../secrets/redact.ts';
 import { type Decision, nothing, type Question } from '../admission/decision.ts';
 import type { Admission, PullHost } from '../host.ts';

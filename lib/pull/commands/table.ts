@@ -1,5 +1,5 @@
-import { marker } from '../../report/markers.ts';
-import { codeSpan, paragraphs, phrase } from '../../report/safe-markdown.ts';
+import { marker } from '../../report/comments/markers.ts';
+import { codeSpan, paragraphs, phrase } from '../../report/markdown/escaping.ts';
 import { nothing } from '../admission/decision.ts';
 import { say } from '../show.ts';
 import { describe } from './describe.ts';

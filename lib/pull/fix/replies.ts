@@ -1,10 +1,10 @@
-import { findReply } from '../../github/comments.ts';
 import type { Branch } from '../../github/commits.ts';
-import type { Pull } from '../../github/pull.ts';
-import { readThreads } from '../../github/threads.ts';
+import { findReply } from '../../github/pulls/comments.ts';
+import type { Pull } from '../../github/pulls/pull.ts';
+import { readThreads } from '../../github/pulls/threads.ts';
+import { marker } from '../../report/comments/markers.ts';
 import { link } from '../../report/links.ts';
-import { marker } from '../../report/markers.ts';
-import { paragraphs } from '../../report/safe-markdown.ts';
+import { paragraphs } from '../../report/markdown/escaping.ts';
 import { shortCommit } from '../../report/wording.ts';
 import type { PullHost } from '../host.ts';
 import { say } from '../show.ts';

@@ -1,7 +1,7 @@
-import { readFailedChecks } from '../../github/checks.ts';
-import { rulingBranch } from '../../github/pull.ts';
-import { readRequiredChecks } from '../../github/required-checks.ts';
-import { codeSpan } from '../../report/safe-markdown.ts';
+import { readFailedChecks } from '../../github/checks/ci-results.ts';
+import { readRequiredChecks } from '../../github/checks/required-checks.ts';
+import { rulingBranch } from '../../github/pulls/pull.ts';
+import { codeSpan } from '../../report/markdown/escaping.ts';
 import { namedFiles } from '../../report/wording.ts';
 import type { Cause } from '../cause.ts';
 import type { PullHost } from '../host.ts';

@@ -1,6 +1,6 @@
-import type { ChangedFile } from '../changed-files.ts';
-import { isTest } from '../file-kinds.ts';
-import { changedLines } from '../hunks.ts';
+import type { ChangedFile } from '../change/changed-files.ts';
+import { changedLines } from '../change/hunks.ts';
+import { isTest } from '../paths/file-kinds.ts';
 import { SYMLINK_MODE } from '../snapshot.ts';
 import { languageOf } from '../syntax/languages.ts';
 import { parseExactly } from '../syntax/syntax-errors.ts';

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { maskSecrets } from '../../secrets/mask.ts';
-import type { Change } from '../change.ts';
+import type { Change } from '../change/change.ts';
 import { brokenSyntax } from './broken-syntax.ts';
 import { committedSecrets } from './committed-secrets.ts';
 import { conflictMarkers } from './conflict-markers.ts';

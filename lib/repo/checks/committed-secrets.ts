@@ -1,8 +1,8 @@
 import { findSecrets } from '../../secrets/find.ts';
 import type { Secret } from '../../secrets/secret.ts';
-import type { ChangedFile } from '../changed-files.ts';
-import { isProse, isTest } from '../file-kinds.ts';
-import { changedLines } from '../hunks.ts';
+import type { ChangedFile } from '../change/changed-files.ts';
+import { changedLines } from '../change/hunks.ts';
+import { isProse, isTest } from '../paths/file-kinds.ts';
 import { type CheckResult, evidenceAt, isFixture } from './result.ts';
 
 const MOST_IN_A_FILE = 5;

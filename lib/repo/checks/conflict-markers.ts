@@ -1,6 +1,6 @@
-import type { ChangedFile } from '../changed-files.ts';
-import { isProse, isTest } from '../file-kinds.ts';
-import { changedLines } from '../hunks.ts';
+import type { ChangedFile } from '../change/changed-files.ts';
+import { changedLines } from '../change/hunks.ts';
+import { isProse, isTest } from '../paths/file-kinds.ts';
 import { parseExactly } from '../syntax/syntax-errors.ts';
 import { type CheckResult, evidenceAt, isFixture } from './result.ts';
 

@@ -1,5 +1,5 @@
-import type { ChangedFile } from '../changed-files.ts';
-import { changedLines } from '../hunks.ts';
+import type { ChangedFile } from '../change/changed-files.ts';
+import { changedLines } from '../change/hunks.ts';
 import { type Definition, isCallable } from '../syntax/definitions.ts';
 import { type Language, languageOf } from '../syntax/languages.ts';
 import { outline } from '../syntax/outline.ts';

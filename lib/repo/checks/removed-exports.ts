@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import type { Evidence } from '../../findings/finding.ts';
-import type { Change } from '../change.ts';
-import type { ChangedFile } from '../changed-files.ts';
-import { skipByName } from '../file-kinds.ts';
+import type { Change } from '../change/change.ts';
+import type { ChangedFile } from '../change/changed-files.ts';
+import { skipByName } from '../paths/file-kinds.ts';
 import { languageOf } from '../syntax/languages.ts';
 import { ModuleGraph, moduleIn } from './module-graph.ts';
 import { evidenceAt, isFixture, isTemplate } from './result.ts';

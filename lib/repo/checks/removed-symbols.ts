@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import type { Evidence } from '../../findings/finding.ts';
-import type { Change } from '../change.ts';
-import { skipByName } from '../file-kinds.ts';
-import { changedLines } from '../hunks.ts';
+import type { Change } from '../change/change.ts';
+import { changedLines } from '../change/hunks.ts';
+import { skipByName } from '../paths/file-kinds.ts';
 import type { Match } from '../snapshot.ts';
 import { type Language, languageOf } from '../syntax/languages.ts';
 import { outline } from '../syntax/outline.ts';

@@ -1,5 +1,5 @@
 import type { Evidence, Finding } from '../../findings/finding.ts';
-import { isTest } from '../file-kinds.ts';
+import { isTest } from '../paths/file-kinds.ts';
 import { languageOf } from '../syntax/languages.ts';
 
 /** A finding that code made alone. `line` is a line that the change added (RIGHT) or removed (LEFT). */

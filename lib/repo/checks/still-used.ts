@@ -1,7 +1,7 @@
 import type { Evidence } from '../../findings/finding.ts';
-import type { Change } from '../change.ts';
-import type { ChangedFile } from '../changed-files.ts';
-import { changedLines } from '../hunks.ts';
+import type { Change } from '../change/change.ts';
+import type { ChangedFile } from '../change/changed-files.ts';
+import { changedLines } from '../change/hunks.ts';
 import { removedExports } from './removed-exports.ts';
 import { removedSymbols } from './removed-symbols.ts';
 import { type CheckResult, evidenceAt } from './result.ts';

@@ -1,6 +1,6 @@
-import type { ChangedFile } from '../changed-files.ts';
-import { isProse, isTest } from '../file-kinds.ts';
-import { changedLines, rowsOf } from '../hunks.ts';
+import type { ChangedFile } from '../change/changed-files.ts';
+import { changedLines, rowsOf } from '../change/hunks.ts';
+import { isProse, isTest } from '../paths/file-kinds.ts';
 import { type Definition, isCallable } from '../syntax/definitions.ts';
 import { type Outline, outline } from '../syntax/outline.ts';
 import { isSource, pushTo } from './names.ts';

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { skipByName } from '../file-kinds.ts';
+import { skipByName } from '../paths/file-kinds.ts';
 import type { Match, Snapshot } from '../snapshot.ts';
 import { type Definition, isCallable } from '../syntax/definitions.ts';
 import { languageOf } from '../syntax/languages.ts';

@@ -1,6 +1,6 @@
-import { linguistAttributes } from '../attributes.ts';
-import type { Change } from '../change.ts';
-import { skipByContent, skipByName } from '../file-kinds.ts';
+import type { Change } from '../change/change.ts';
+import { linguistAttributes } from '../paths/attributes.ts';
+import { skipByContent, skipByName } from '../paths/file-kinds.ts';
 import { languageOf } from '../syntax/languages.ts';
 import { type Edit, readEdits } from './edits.ts';
 import { historyLinks, readHistory } from './history.ts';

@@ -1,6 +1,6 @@
-import { isProse } from '../file-kinds.ts';
+import { isProse } from '../paths/file-kinds.ts';
 import type { Repository } from '../repository.ts';
-import { splitFields } from '../text.ts';
+import { splitFields } from '../text/text.ts';
 import type { Edit } from './edits.ts';
 import { isSource } from './names.ts';
 import type { Link } from './ranking/link.ts';

@@ -1,4 +1,4 @@
-import type { Change } from '../change.ts';
+import type { Change } from '../change/change.ts';
 import { gatherLinks } from './gather.ts';
 import { isSource } from './names.ts';
 import { type Explanation, explainLinks, explainTies } from './ranking/explain.ts';

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { isTest } from '../file-kinds.ts';
+import { isTest } from '../paths/file-kinds.ts';
 import { languageOf } from '../syntax/languages.ts';
 
 const UNPARSED_CODE = /\.(vue|svelte|kt|scala|swift|dart|ex|erl|hs|lua|m|mm|zig|clj|groovy)$/;

@@ -1,4 +1,4 @@
-import { isProse } from '../file-kinds.ts';
+import { isProse } from '../paths/file-kinds.ts';
 import { breaksUsers, type Edit } from './edits.ts';
 import { identifiersIn, isSource, literalsIn, stemOf, wordsOf } from './names.ts';
 

@@ -1,5 +1,5 @@
-import type { ChangedFile } from '../../repo/changed-files.ts';
-import { changedLines, type Row, rowsOf } from '../../repo/hunks.ts';
+import type { ChangedFile } from '../../repo/change/changed-files.ts';
+import { changedLines, type Row, rowsOf } from '../../repo/change/hunks.ts';
 import { redact } from '../../secrets/redact.ts';
 import { clip, visibleName } from '../plain-text.ts';
 import { count } from '../wording.ts';

@@ -1,12 +1,12 @@
 import { digest } from '../../findings/digest.ts';
 import type { Finding } from '../../findings/finding.ts';
 import type { Report } from '../../findings/report.ts';
-import type { ChangedFile } from '../../repo/changed-files.ts';
+import type { ChangedFile } from '../../repo/change/changed-files.ts';
 import type { Found } from '../find/found.ts';
 import type { Judged } from '../judge/judged.ts';
+import { atMost } from '../passes/layout.ts';
 import type { Piece } from '../plan/pieces.ts';
 import type { Plan } from '../plan/plan.ts';
-import { atMost } from '../prompts/layout.ts';
 
 const CUT_SHORT = 'The review ended before this step.';
 

@@ -1,5 +1,5 @@
 import type { Finding } from '../../findings/finding.ts';
-import type { Hunk } from '../../repo/hunks.ts';
+import type { Hunk } from '../../repo/change/hunks.ts';
 import type { LineRange } from '../../repo/syntax/parse.ts';
 
 /** The part of a range that one hunk shows, which is where GitHub takes a comment. Undefined if no hunk shows any. */

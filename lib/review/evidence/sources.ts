@@ -1,10 +1,10 @@
 import type { Rule } from '../../config/rules.ts';
 import type { Evidence, Finding } from '../../findings/finding.ts';
-import type { Change } from '../../repo/change.ts';
-import type { ChangedFile } from '../../repo/changed-files.ts';
-import { changedLines } from '../../repo/hunks.ts';
-import { cellsOf } from '../../repo/notebook.ts';
-import { splitLines } from '../../repo/text.ts';
+import type { Change } from '../../repo/change/change.ts';
+import type { ChangedFile } from '../../repo/change/changed-files.ts';
+import { changedLines } from '../../repo/change/hunks.ts';
+import { cellsOf } from '../../repo/text/notebook.ts';
+import { splitLines } from '../../repo/text/text.ts';
 import { isInstalledPath } from '../../sandbox/sandbox.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
 import { type Found, findQuote, squeeze } from './quotes.ts';

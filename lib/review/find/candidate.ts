@@ -1,6 +1,6 @@
 import { digest } from '../../findings/digest.ts';
 import type { Finding } from '../../findings/finding.ts';
-import type { Change } from '../../repo/change.ts';
+import type { Change } from '../../repo/change/change.ts';
 import { stillParses } from '../../repo/syntax/syntax-errors.ts';
 import { reindent, withinDiff } from '../evidence/anchor.ts';
 import { squeeze } from '../evidence/quotes.ts';

@@ -1,5 +1,5 @@
-import type { Change } from '../../repo/change.ts';
-import { rowsOf } from '../../repo/hunks.ts';
+import type { Change } from '../../repo/change/change.ts';
+import { rowsOf } from '../../repo/change/hunks.ts';
 import { type CommandFailure, commandsFor, runProjectChecks } from '../../sandbox/checks/project-checks.ts';
 import { withinDiff } from '../evidence/anchor.ts';
 import type { Session } from '../session.ts';

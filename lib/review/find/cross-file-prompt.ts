@@ -1,12 +1,12 @@
 import type { Thread } from '../../findings/context.ts';
 import type { Finding } from '../../findings/finding.ts';
 import type { Report } from '../../findings/report.ts';
-import { isTest } from '../../repo/file-kinds.ts';
 import type { Related } from '../../repo/map/map.ts';
+import { isTest } from '../../repo/paths/file-kinds.ts';
+import { showPoint, showThread } from '../passes/briefing.ts';
+import { showRows } from '../passes/diff-view.ts';
+import { atMost, clip, fitting, inline, numbered, quoted, sections, tag } from '../passes/layout.ts';
 import type { Piece } from '../plan/pieces.ts';
-import { showPoint, showThread } from '../prompts/briefing.ts';
-import { showRows } from '../prompts/diff-view.ts';
-import { atMost, clip, fitting, inline, numbered, quoted, sections, tag } from '../prompts/layout.ts';
 import type { Candidate } from './candidate.ts';
 
 /** Characters of prompt for each dollar of the cap, so that a small cap can still afford this pass. */

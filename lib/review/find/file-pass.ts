@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import type { Wallet } from '../../budget/wallet.ts';
+import { textOf } from '../passes/diff-view.ts';
+import { fitting, numberedLine, sections, tag } from '../passes/layout.ts';
 import type { Piece } from '../plan/pieces.ts';
 import { declaredIn, type Tie } from '../plan/ties.ts';
 import type { Unit } from '../plan/units.ts';
-import { textOf } from '../prompts/diff-view.ts';
-import { fitting, numberedLine, sections, tag } from '../prompts/layout.ts';
 import type { Session } from '../session.ts';
 import { placeClaim } from './candidate.ts';
 import { Claim, quotesOf } from './claim.ts';

@@ -2,14 +2,14 @@ import { digest } from '../../findings/digest.ts';
 import type { Evidence, Finding } from '../../findings/finding.ts';
 import type { Report } from '../../findings/report.ts';
 import { stands } from '../../findings/standing.ts';
-import type { Change } from '../../repo/change.ts';
-import { rowsOf } from '../../repo/hunks.ts';
+import type { Change } from '../../repo/change/change.ts';
+import { rowsOf } from '../../repo/change/hunks.ts';
 import { evidenceOf, type Located, type Quote, quoteOf } from '../evidence/sources.ts';
 import { twinWithin } from '../evidence/twins.ts';
 import { placeOf } from '../find/candidate.ts';
-import { textOf } from '../prompts/diff-view.ts';
-import { unnumbered } from '../prompts/layout.ts';
-import { showScene } from '../prompts/surroundings.ts';
+import { textOf } from '../passes/diff-view.ts';
+import { unnumbered } from '../passes/layout.ts';
+import { showScene } from '../passes/surroundings.ts';
 import type { Session } from '../session.ts';
 
 /** A finding of the previous review, brought to this commit. */

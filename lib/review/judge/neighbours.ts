@@ -1,7 +1,7 @@
 import type { ReviewContext } from '../../findings/context.ts';
 import type { Finding } from '../../findings/finding.ts';
 import { byStableId, type Candidate } from '../find/candidate.ts';
-import { showPoint, showThread } from '../prompts/briefing.ts';
+import { showPoint, showThread } from '../passes/briefing.ts';
 import type { Case } from './docket.ts';
 
 /** What a verifier may name as the same defect. */

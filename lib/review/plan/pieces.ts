@@ -1,8 +1,8 @@
-import { type ChangedFile, MAX_CHANGED_LINE } from '../../repo/changed-files.ts';
-import { isTest } from '../../repo/file-kinds.ts';
-import { changedLines, type Row, rowsOf } from '../../repo/hunks.ts';
+import { type ChangedFile, MAX_CHANGED_LINE } from '../../repo/change/changed-files.ts';
+import { changedLines, type Row, rowsOf } from '../../repo/change/hunks.ts';
+import { isTest } from '../../repo/paths/file-kinds.ts';
 import type { LineRange } from '../../repo/syntax/parse.ts';
-import { isShown, showRows, textOf } from '../prompts/diff-view.ts';
+import { isShown, showRows, textOf } from '../passes/diff-view.ts';
 
 const MAX_ROWS = 600;
 const MAX_CHARACTERS = 40_000;

@@ -1,5 +1,5 @@
 import { isRuleFile } from '../../config/rules.ts';
-import { isMigration, isProse, isTest } from '../../repo/file-kinds.ts';
+import { isMigration, isProse, isTest } from '../../repo/paths/file-kinds.ts';
 import { changedText, type Piece } from './pieces.ts';
 
 const SENSITIVE_WORDS =

@@ -1,6 +1,6 @@
 import type { Config } from '../../config/schema.ts';
 import { digest } from '../../findings/digest.ts';
-import { globMatcher } from '../../repo/globs.ts';
+import { globMatcher } from '../../repo/paths/globs.ts';
 import type { Piece } from './pieces.ts';
 import { isTrivial, riskOf } from './risk.ts';
 import type { Tie } from './ties.ts';

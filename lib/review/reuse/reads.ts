@@ -2,10 +2,10 @@ import pLimit from 'p-limit';
 import { digest } from '../../findings/digest.ts';
 import type { Read } from '../../findings/finding.ts';
 import type { Tool } from '../../model/conversation.ts';
-import type { Change } from '../../repo/change.ts';
-import { isLockfile } from '../../repo/file-kinds.ts';
+import type { Change } from '../../repo/change/change.ts';
+import { isLockfile } from '../../repo/paths/file-kinds.ts';
 import { cleanPath } from '../evidence/sources.ts';
-import { unnumbered } from '../prompts/layout.ts';
+import { unnumbered } from '../passes/layout.ts';
 import { isInSandbox } from '../tools/reading.ts';
 
 const REPLAYS_AT_ONCE = 8;

@@ -5,7 +5,7 @@ import type { PassRecord } from '../../findings/report.ts';
 import { aroundOf } from '../evidence/twins.ts';
 import type { AnswerStore } from '../host.ts';
 import { converse, type Pass, type RunPass, type Setting } from '../passes/converse.ts';
-import { unnumbered } from '../prompts/layout.ts';
+import { unnumbered } from '../passes/layout.ts';
 import type { ReadSets } from './reads.ts';
 
 /** `places` names where each of its quotes was found, if anywhere. Version 1 had no read set, so it is never reused. */

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
-import type { Change } from '../../repo/change.ts';
+import type { Change } from '../../repo/change/change.ts';
 import { fetchVersions } from '../../repo/clone.ts';
 import { cleanPath } from '../evidence/sources.ts';
-import { quoted } from '../prompts/layout.ts';
+import { quoted } from '../passes/layout.ts';
 
 const COMMITS = 8;
 const FORMAT = '--format=%h %as%n%B';

@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
-import type { Change } from '../../repo/change.ts';
-import { cellsOf } from '../../repo/notebook.ts';
+import type { Change } from '../../repo/change/change.ts';
 import { type Content, inSubmodule, SYMLINK_MODE } from '../../repo/snapshot.ts';
-import { splitLines } from '../../repo/text.ts';
+import { cellsOf } from '../../repo/text/notebook.ts';
+import { splitLines } from '../../repo/text/text.ts';
 import { isInstalledPath } from '../../sandbox/sandbox.ts';
 import { cleanPath } from '../evidence/sources.ts';
-import { showDiff } from '../prompts/diff-view.ts';
-import { atMost, clip, fitting, inline, numberedLine } from '../prompts/layout.ts';
+import { showDiff } from '../passes/diff-view.ts';
+import { atMost, clip, fitting, inline, numberedLine } from '../passes/layout.ts';
 import type { InstalledAccess } from './installed.ts';
 
 const LINES_AT_ONCE = 400;

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
 import type { SandboxAccess } from '../../sandbox/access.ts';
 import { MAX_SCRIPT_CHARACTERS } from '../../sandbox/sandbox.ts';
-import { inline, quoted } from '../prompts/layout.ts';
+import { inline, quoted } from '../passes/layout.ts';
 import { revisionInput } from './reading.ts';
 
 const OUTPUT_CHARACTERS = 13_000;

@@ -1,14 +1,14 @@
 import * as z from 'zod';
 import { defineTool, type Tool } from '../../model/conversation.ts';
-import type { Change } from '../../repo/change.ts';
-import { isProse, isTest, skipByName } from '../../repo/file-kinds.ts';
+import type { Change } from '../../repo/change/change.ts';
 import { findSymbol } from '../../repo/map/find-symbol.ts';
 import { pushTo } from '../../repo/map/names.ts';
+import { isProse, isTest, skipByName } from '../../repo/paths/file-kinds.ts';
 import { inSubmodule, type Match, type Snapshot, SUBMODULE_MODE } from '../../repo/snapshot.ts';
 import { languageOf } from '../../repo/syntax/languages.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
 import { cleanPath } from '../evidence/sources.ts';
-import { atMost, clip, inline, numberedLine, sections } from '../prompts/layout.ts';
+import { atMost, clip, inline, numberedLine, sections } from '../passes/layout.ts';
 import type { InstalledAccess } from './installed.ts';
 import { IN_SUBMODULE, isInSandbox, ONLY_AT_HEAD, revisionInput, showWindow } from './reading.ts';
 

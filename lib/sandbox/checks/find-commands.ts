@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import type { Range } from '../../repo/change.ts';
+import type { Range } from '../../repo/change/change.ts';
 import { pushTo } from '../../repo/map/names.ts';
 import { isInstalledPath } from '../sandbox.ts';
 import { type Command, type Language, type Project, scriptOf, textAt } from './command.ts';

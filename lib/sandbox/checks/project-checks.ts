@@ -1,6 +1,6 @@
 import type { Config } from '../../config/schema.ts';
-import type { Change } from '../../repo/change.ts';
-import { isProse } from '../../repo/file-kinds.ts';
+import type { Change } from '../../repo/change/change.ts';
+import { isProse } from '../../repo/paths/file-kinds.ts';
 import { redact } from '../../secrets/redact.ts';
 import type { Sandbox } from '../sandbox.ts';
 import { type Command, type CommandKind, scriptOf } from './command.ts';

@@ -3,7 +3,7 @@ import { basename, dirname, join, posix, relative } from 'node:path';
 import { MAX_FILE_BYTES } from '../../repo/blobs.ts';
 import { runGit } from '../../repo/git.ts';
 import { parseMatches } from '../../repo/snapshot.ts';
-import { decodeText } from '../../repo/text.ts';
+import { decodeText } from '../../repo/text/text.ts';
 import { isInstalledPath, type Sandbox } from '../sandbox.ts';
 import { PLAIN_GIT, resolveInside } from '../trees.ts';
 

@@ -2,7 +2,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import type { Config } from '../../config/schema.ts';
 import { MAX_FILE_BYTES } from '../../repo/blobs.ts';
-import { decodeText } from '../../repo/text.ts';
+import { decodeText } from '../../repo/text/text.ts';
 import type { INSTALL_FOLDERS } from '../sandbox.ts';
 import { resolveInside } from '../trees.ts';
 

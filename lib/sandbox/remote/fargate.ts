@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DescribeTasksCommand, ECSClient, RunTaskCommand, StopTaskCommand } from '@aws-sdk/client-ecs';
 import { TIMEOUTS } from '../../aws/timeouts.ts';
 import type { Config } from '../../config/schema.ts';
-import type { Change } from '../../repo/change.ts';
+import type { Change } from '../../repo/change/change.ts';
 import { SandboxError } from '../error.ts';
 import { shipmentOf } from '../order.ts';
 import { type Sandbox, START_SECONDS } from '../sandbox.ts';

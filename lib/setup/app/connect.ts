@@ -1,5 +1,5 @@
-import { type AppKey, GitHubApp } from '../../github/app.ts';
-import { hasStatus } from '../../github/errors.ts';
+import { type AppKey, GitHubApp } from '../../github/client/app.ts';
+import { hasStatus } from '../../github/client/errors.ts';
 import { type Deployment, SetupError } from '../deployment.ts';
 import { type Registration, readHook, readRegistration, writeHook } from './registration.ts';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { GitHubApp } from '../../github/app.ts';
+import type { GitHubApp } from '../../github/client/app.ts';
 import { EVENTS } from '../needs.ts';
 
 const Attempt = z.object({

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { GitHubApp } from '../../github/app.ts';
+import { GitHubApp } from '../../github/client/app.ts';
 import type { Deployment } from '../deployment.ts';
 
 const MAX_MINUTES = 10;

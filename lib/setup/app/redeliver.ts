@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { GitHubApp } from '../../github/app.ts';
-import { GitHubError, GitHubRateLimitError } from '../../github/errors.ts';
+import type { GitHubApp } from '../../github/client/app.ts';
+import { GitHubError, GitHubRateLimitError } from '../../github/client/errors.ts';
 import { type Delivery, listDeliveries } from './deliveries.ts';
 
 const MINUTE = 60_000;

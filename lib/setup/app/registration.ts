@@ -1,7 +1,7 @@
 /** The App's own record at GitHub. */
 import * as z from 'zod';
-import type { GitHubApp } from '../../github/app.ts';
-import { unless } from '../../github/errors.ts';
+import type { GitHubApp } from '../../github/client/app.ts';
+import { unless } from '../../github/client/errors.ts';
 
 export const Registration = z
   .object({

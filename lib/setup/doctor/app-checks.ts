@@ -1,4 +1,4 @@
-import type { Installation } from '../../github/app.ts';
+import type { Installation } from '../../github/client/app.ts';
 import { allowsOwner } from '../allowed-owners.ts';
 import type { Registration } from '../app/registration.ts';
 import type { Deployment } from '../deployment.ts';

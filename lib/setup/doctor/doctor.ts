@@ -1,5 +1,5 @@
-import { GitHubApp } from '../../github/app.ts';
-import { hasStatus } from '../../github/errors.ts';
+import { GitHubApp } from '../../github/client/app.ts';
+import { hasStatus } from '../../github/client/errors.ts';
 import { TrackerTokens } from '../../tickets/access.ts';
 import { readRegistration } from '../app/registration.ts';
 import type { Deployment } from '../deployment.ts';

@@ -1,5 +1,5 @@
 import { sign } from '@octokit/webhooks-methods';
-import type { GitHubApp } from '../../github/app.ts';
+import type { GitHubApp } from '../../github/client/app.ts';
 import { proxiedFetch } from '../../network/fetch.ts';
 import { count } from '../../report/wording.ts';
 import { listDeliveries } from '../app/deliveries.ts';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { failureIn } from '../../github/answers.ts';
-import type { AppKey } from '../../github/app.ts';
-import { hostOf } from '../../github/hosts.ts';
+import { failureIn } from '../../github/client/answers.ts';
+import type { AppKey } from '../../github/client/app.ts';
+import { hostOf } from '../../github/client/hosts.ts';
 import { proxiedFetch } from '../../network/fetch.ts';
 import { type Deployment, SetupError } from '../deployment.ts';
 import { eventsFor, permissionsFor } from '../needs.ts';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
-import type { AppKey } from '../../github/app.ts';
+import type { AppKey } from '../../github/client/app.ts';
 import { connectApp } from '../app/connect.ts';
 import type { Registration } from '../app/registration.ts';
 import { type Deployment, SetupError } from '../deployment.ts';

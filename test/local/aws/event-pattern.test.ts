@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { matchesPattern } from '../../../lib/local/aws/event-pattern.ts';
+import { matchesPattern } from '../../../lib/local/aws/events/event-pattern.ts';
 
 it.each([
   [{ detail: { status: ['FAILED', 'ABORTED'] }, resources: ['b'] }, true],

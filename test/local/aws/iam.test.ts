@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { allows } from '../../../lib/local/aws/iam.ts';
+import { allows } from '../../../lib/local/aws/account/iam.ts';
 
 const statement = (fields) => ({ Effect: 'Allow', Action: ['s3:Get*'], Resource: ['a/*'], Condition: {}, ...fields });
 const ask = (statements, context = {}) =>

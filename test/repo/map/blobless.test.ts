@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
-import { loadChange, resolveRange } from '../../../lib/repo/change.ts';
+import { loadChange, resolveRange } from '../../../lib/repo/change/change.ts';
 import { runChecks } from '../../../lib/repo/checks/checks.ts';
 import { clonePull } from '../../../lib/repo/clone.ts';
 import { mapChange } from '../../../lib/repo/map/map.ts';

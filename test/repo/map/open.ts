@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { loadChange, resolveRange } from '../../../lib/repo/change.ts';
+import { loadChange, resolveRange } from '../../../lib/repo/change/change.ts';
 import { mapChange } from '../../../lib/repo/map/map.ts';
 import { Repository } from '../../../lib/repo/repository.ts';
 import { Snapshot } from '../../../lib/repo/snapshot.ts';

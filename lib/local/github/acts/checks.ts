@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { demand } from '../access.ts';
-import type { Caller } from '../callers.ts';
 import { insist, Refusal } from '../errors.ts';
-import { commitOf } from '../git-store.ts';
+import { commitOf } from '../git/store.ts';
 import type { CheckRun, RepoRecord } from '../records.ts';
+import { demand } from '../server/access.ts';
+import type { Caller } from '../server/callers.ts';
 import { checkRunJson } from '../shapes.ts';
 import type { World } from '../world.ts';
 

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { demand } from '../access.ts';
-import type { Caller } from '../callers.ts';
 import { found, insist, Refusal } from '../errors.ts';
-import { gitText } from '../git-store.ts';
+import { gitText } from '../git/store.ts';
 import type { RepoRecord } from '../records.ts';
+import { demand } from '../server/access.ts';
+import type { Caller } from '../server/callers.ts';
 import type { World } from '../world.ts';
 import { pushBranch, pushToPull } from './pulls.ts';
 

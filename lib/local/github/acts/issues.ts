@@ -1,6 +1,6 @@
-import { sameName } from '../callers.ts';
 import { found, insist } from '../errors.ts';
 import type { Issue, RepoRecord } from '../records.ts';
+import { sameName } from '../server/callers.ts';
 import { isPull, issueJson, labelJson, pullJson } from '../shapes.ts';
 import { remove, type World } from '../world.ts';
 import { checkLength, rewrite } from './posts.ts';

@@ -1,8 +1,8 @@
-import { roleOf } from '../access.ts';
-import { placeAtHead } from '../diff.ts';
 import { found, insist } from '../errors.ts';
-import { mergeCommit, setRefs } from '../git-store.ts';
+import { placeAtHead } from '../git/diff.ts';
+import { mergeCommit, setRefs } from '../git/store.ts';
 import type { PullRecord, RepoRecord, Thread } from '../records.ts';
+import { roleOf } from '../server/access.ts';
 import { accountJson, suiteJson } from '../shapes.ts';
 import type { PullOptions } from '../types.ts';
 import type { World } from '../world.ts';

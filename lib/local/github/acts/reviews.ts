@@ -1,6 +1,6 @@
-import { anchorProblem, forkPoint, placeAtHead } from '../diff.ts';
 import { insist } from '../errors.ts';
-import { commitsBetween } from '../git-store.ts';
+import { anchorProblem, forkPoint, placeAtHead } from '../git/diff.ts';
+import { commitsBetween } from '../git/store.ts';
 import type { Anchor, PullRecord, Review, ReviewComment, Thread } from '../records.ts';
 import { pullJson, reviewCommentJson, reviewJson } from '../shapes.ts';
 import { remove, type World } from '../world.ts';

@@ -10,9 +10,9 @@ import {
 } from 'graphql';
 import * as z from 'zod';
 import { jsonReply, type Request } from '../../http.ts';
-import type { Caller } from '../callers.ts';
-import { type Endpoint, jsonBody } from '../endpoint.ts';
 import { Refusal, Unmodelled } from '../errors.ts';
+import type { Caller } from '../server/callers.ts';
+import { type Endpoint, jsonBody } from '../server/endpoint.ts';
 import type { World } from '../world.ts';
 import { mutations } from './mutations.ts';
 import { checkPaging } from './paging.ts';

@@ -1,4 +1,3 @@
-import { demand, sees } from '../access.ts';
 import { createCommit, type NewCommit } from '../acts/commits.ts';
 import { editIssue, permissionOf } from '../acts/issues.ts';
 import { addComment, checkBody, deleteComment, editComment, react } from '../acts/posts.ts';
@@ -13,8 +12,9 @@ import {
   setResolved,
   submitReview,
 } from '../acts/reviews.ts';
-import { anchorProblem, forkPoint } from '../diff.ts';
 import { found, insist, Refusal } from '../errors.ts';
+import { anchorProblem, forkPoint } from '../git/diff.ts';
+import { demand, sees } from '../server/access.ts';
 import { findNode, type Node, type Scope } from './nodes.ts';
 import {
   commentView,

@@ -1,8 +1,8 @@
-import { sees } from '../access.ts';
 import { visibleTo } from '../acts/reviews.ts';
-import type { Caller } from '../callers.ts';
 import { Refusal } from '../errors.ts';
 import type { Issue, Post, PullRecord, RepoRecord, Review, ReviewComment, Thread } from '../records.ts';
+import { sees } from '../server/access.ts';
+import type { Caller } from '../server/callers.ts';
 import type { World } from '../world.ts';
 
 export interface Scope {

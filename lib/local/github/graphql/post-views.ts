@@ -1,8 +1,9 @@
 /** What people write, as GraphQL shows it. */
-import { may } from '../access.ts';
+
 import { commentsOf } from '../acts/reviews.ts';
-import { isBot } from '../callers.ts';
 import type { Issue, Post, PullRecord, Reaction, Review, ReviewComment, Thread } from '../records.ts';
+import { may } from '../server/access.ts';
+import { isBot } from '../server/callers.ts';
 import { accountJson, associationOf, commentJson, reviewCommentJson, reviewJson } from '../shapes.ts';
 import { type Scope, visibleComments } from './nodes.ts';
 

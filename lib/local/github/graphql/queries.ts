@@ -1,10 +1,10 @@
-import { demand, may, sees } from '../access.ts';
 import { permissionOf } from '../acts/issues.ts';
 import { visibleTo } from '../acts/reviews.ts';
-import { type DiffFile, filesBetween, forkPoint } from '../diff.ts';
 import { found } from '../errors.ts';
-import { gitText } from '../git-store.ts';
+import { type DiffFile, filesBetween, forkPoint } from '../git/diff.ts';
+import { gitText } from '../git/store.ts';
 import type { Issue, PullRecord, RepoRecord } from '../records.ts';
+import { demand, may, sees } from '../server/access.ts';
 import { findNode, type Node, type Scope, visibleComments } from './nodes.ts';
 import { commentView, postView, reviewCommentView, reviewView, threadView, userView, type View } from './post-views.ts';
 

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { jsonReply } from '../../http.ts';
-import { covers, issueToken } from '../access.ts';
-import { type Caller, grants } from '../callers.ts';
 import { found, insist, Refusal } from '../errors.ts';
 import type { App, Installation } from '../records.ts';
+import { covers, issueToken } from '../server/access.ts';
+import { type Caller, grants } from '../server/callers.ts';
 import { accountJson, repoJson } from '../shapes.ts';
 import type { World } from '../world.ts';
 import { bodyOf, type Context, NO_CONTENT, paged, pageSize, type Routes, withNext } from './route.ts';

@@ -1,6 +1,6 @@
 import type { Request } from '../../http.ts';
-import { type Endpoint, jsonBody } from '../endpoint.ts';
 import { Refusal, Unmodelled } from '../errors.ts';
+import { type Endpoint, jsonBody } from '../server/endpoint.ts';
 import type { World } from '../world.ts';
 import { appRoutes } from './apps.ts';
 import { branchRoutes } from './branches.ts';

@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { jsonReply } from '../../http.ts';
-import { demand, may } from '../access.ts';
 import { addLabel, editIssue, issueNumbered, openIssue, permissionOf, removeLabel, setState } from '../acts/issues.ts';
 import { requestReviewers } from '../acts/pulls.ts';
-import { grants, type Level } from '../callers.ts';
 import { found, insist } from '../errors.ts';
+import { demand, may } from '../server/access.ts';
+import { grants, type Level } from '../server/callers.ts';
 import { issueJson, labelJson, pullJson } from '../shapes.ts';
 import { bodyOf, type Context, paged, type Routes, repoOf } from './route.ts';
 

@@ -1,10 +1,10 @@
 import { basename, join } from 'node:path/posix';
 import { jsonReply } from '../../http.ts';
-import { roleOf } from '../access.ts';
-import { isBot } from '../callers.ts';
 import { found, Refusal, Unmodelled } from '../errors.ts';
-import { listTree, mergeBase, readBlob, type TreeEntry } from '../git-store.ts';
+import { listTree, mergeBase, readBlob, type TreeEntry } from '../git/store.ts';
 import type { RepoRecord } from '../records.ts';
+import { roleOf } from '../server/access.ts';
+import { isBot } from '../server/callers.ts';
 import { accountJson, repoJson } from '../shapes.ts';
 import { type Context, type Routes, repoOf } from './route.ts';
 

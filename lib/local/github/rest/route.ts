@@ -1,9 +1,9 @@
 import type * as z from 'zod';
 import { jsonReply, type Reply } from '../../http.ts';
-import { demand, sees } from '../access.ts';
-import type { Caller, Level } from '../callers.ts';
 import { found, Refusal } from '../errors.ts';
 import type { RepoRecord } from '../records.ts';
+import { demand, sees } from '../server/access.ts';
+import type { Caller, Level } from '../server/callers.ts';
 import type { World } from '../world.ts';
 
 export interface Context {

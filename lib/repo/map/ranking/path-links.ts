@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { isProse, isTest } from '../../file-kinds.ts';
+import { isProse, isTest } from '../../paths/file-kinds.ts';
 import { languageOf } from '../../syntax/languages.ts';
 import type { Edit } from '../edits.ts';
 import { refersTo } from '../modules.ts';

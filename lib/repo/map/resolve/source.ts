@@ -1,4 +1,4 @@
-import { skipByContent } from '../../file-kinds.ts';
+import { skipByContent } from '../../paths/file-kinds.ts';
 import type { Snapshot } from '../../snapshot.ts';
 import type { Import } from '../../syntax/imports.ts';
 import { type Language, languageOf } from '../../syntax/languages.ts';

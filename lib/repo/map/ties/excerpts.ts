@@ -1,5 +1,5 @@
 import { maskSecrets } from '../../../secrets/mask.ts';
-import type { ChangedFile } from '../../changed-files.ts';
+import type { ChangedFile } from '../../change/changed-files.ts';
 import { enclosingRange, mergeRanges } from '../../syntax/enclosing.ts';
 import type { LineRange } from '../../syntax/parse.ts';
 import { isSource, pushTo } from '../names.ts';

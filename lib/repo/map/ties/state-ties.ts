@@ -1,4 +1,4 @@
-import { changedLines } from '../../hunks.ts';
+import { changedLines } from '../../change/hunks.ts';
 import type { Use } from '../../syntax/outline.ts';
 import type { Edit } from '../edits.ts';
 import { isSource } from '../names.ts';

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { rowsOf } from '../../hunks.ts';
+import { rowsOf } from '../../change/hunks.ts';
 import type { Snapshot } from '../../snapshot.ts';
 import { breaksUsers, type Edit } from '../edits.ts';
 import type { Mentions } from '../mentions.ts';

@@ -1,0 +1,86 @@
+import { posix } from 'node:path';
+import { type Blob, MAX_FILE_BYTES } from '../blobs.ts';
+import { type Snapshot, SUBMODULE_MODE } from '../snapshot.ts';
+import { linguistAttributes } from './attributes.ts';
+import { foreignFolder, isBinaryName, isCodeName, isLockfile, skipByContent, skipByName } from './file-kinds.ts';
+import { globMatcher } from './globs.ts';
+
+// What may be left unread. A change's author picks its names, headers and bytes, so only the base can vouch for a skip.
+
+const MANIFESTS =
+  'package.json go.mod composer.json Gemfile Cargo.toml pyproject.toml setup.py CMakeLists.txt pom.xml'.split(' ');
+const UNREADABLE = {
+  binary: 'binary',
+  'too-large': `larger than ${MAX_FILE_BYTES / 1024 / 1024} MiB`,
+  unavailable: 'its content is missing from this clone',
+};
+
+type Named = Record<'path' | 'oldPath' | 'status' | 'oldMode' | 'newMode', string>;
+
+/** With neither `skip` nor `unread`, the file is reviewed. */
+interface Origin {
+  /** Why the base lets it be skipped. */
+  skip?: string;
+  /** Why it cannot be reviewed, though nothing vouches for it. */
+  unread?: string;
+  /** Only the change says that it is generated or vendored. */
+  foreign?: boolean;
+  /** It has moved in from where nothing is reviewed, so all of it is new. */
+  whole?: boolean;
+}
+
+export type Origins = Awaited<ReturnType<typeof originsIn>>;
+
+/** The line of `ignore` that matches just this path, or all in this folder. */
+export const patternFor = (path: string): string => `/${path.replace(/[\\*?[\]{}!]/g, '\\$&').replace(/\/$/, '/**')}`;
+
+/** Padding makes any source look binary or too large, and no list holds the names of all that can run. */
+function isRealBinary(path: string, after: Exclude<Blob, { kind: 'text' }>, before: Blob | undefined): boolean {
+  if (after.script || isCodeName(path)) return false;
+  const wasText = before?.kind === 'text' && before.lines.length > 0;
+  return isBinaryName(path) || (after.kind === 'binary' && !wasText && !after.padded);
+}
+
+export async function originsIn(trusted: Snapshot, ignore: readonly string[], paths: string[]) {
+  const [entries, attributes] = await Promise.all([trusted.entries(), linguistAttributes(trusted, paths)]);
+  const ignored = globMatcher(ignore);
+  const isPackage = (folder: string) => MANIFESTS.some((name) => entries.has(folder + name));
+  const kindByName = (path: string) =>
+    ignored(path) ? 'ignored by configuration' : skipByName(path, attributes.get(path), isPackage);
+  const isDeclared = (path: string) =>
+    ignored(path) || attributes.get(path)?.generated || attributes.get(path)?.vendored;
+
+  function kindByContent(path: string, blob: Blob): string | undefined {
+    if (blob.kind !== 'text') return UNREADABLE[blob.kind];
+    return attributes.get(path)?.generated === false ? undefined : skipByContent(path, blob.lines);
+  }
+
+  return {
+    patternFor: (path: string) => patternFor(foreignFolder(path, isPackage)?.folder ?? path),
+
+    byName({ path, oldPath, status, oldMode, newMode }: Named): Origin {
+      const kind = kindByName(path);
+      const was = status === 'added' ? undefined : kindByName(oldPath);
+      const vouched = kind === was || ((status === 'added' || was) && (isDeclared(path) || isLockfile(path)));
+      if (kind && vouched) return { skip: kind };
+      if (newMode === SUBMODULE_MODE) return oldMode === newMode ? { skip: 'submodule' } : { unread: 'submodule' };
+      return oldMode === SUBMODULE_MODE && status === 'deleted' ? { skip: 'submodule' } : {};
+    },
+
+    byContent({ path, oldPath }: Named, before: Blob | undefined, after: Blob | undefined): Origin {
+      const was = before && kindByContent(oldPath, before);
+      if (!after) return { skip: was };
+      const kind = kindByContent(path, after);
+      if (after.kind === 'unavailable') return { unread: kind };
+      const retyped = isCodeName(path) && posix.extname(path) !== posix.extname(oldPath) && !isCodeName(oldPath);
+      const whole = path !== oldPath && (retyped || kindByName(oldPath) !== undefined);
+      if (kind && kind === was && !whole) return { skip: kind };
+
+      if (after.kind !== 'text') return isRealBinary(path, after, before) ? { skip: kind } : { unread: kind };
+      if (kind === 'stored in Git LFS') return isCodeName(path) ? { unread: kind } : { skip: kind };
+      // A picture or a table on one line can be read. A bundle cannot.
+      if (kind === 'minified' && /\.([cm]?js|css)$/.test(path)) return { unread: kind };
+      return { whole, foreign: Boolean(kind ?? kindByName(path)) };
+    },
+  };
+}
