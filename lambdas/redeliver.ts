@@ -1,7 +1,7 @@
 import { GitHubApp } from '../lib/github/client/app.ts';
 import { deployedSettings, variable } from '../lib/pipeline/settings.ts';
 import { redeliver } from '../lib/setup/app/redeliver.ts';
-import { storedAppKey } from '../lib/setup/app-secret.ts';
+import { storedAppKey } from '../lib/setup/app/secret.ts';
 import { secretReader } from '../lib/store/secrets.ts';
 import { logged, logger } from './shared/logged.ts';
 

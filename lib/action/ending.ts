@@ -4,7 +4,7 @@ import * as core from '@actions/core';
 import type { Report } from '../findings/report.ts';
 import { standing } from '../findings/standing.ts';
 import { paragraphs, phrase, prose } from '../report/markdown/escaping.ts';
-import { markdownReport } from '../report/markdown/markdown.ts';
+import { markdownReport } from '../report/markdown/markdown-report.ts';
 import { headline } from '../report/outcome.ts';
 import type { JobResult } from './job.ts';
 import type { PullResult } from './review.ts';

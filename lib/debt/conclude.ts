@@ -2,7 +2,7 @@ import { totalUsage } from '../findings/usage.ts';
 import { count, dollars } from '../report/wording.ts';
 import { redactAll } from '../secrets/redact.ts';
 import { findOutdated } from './dependencies/outdated.ts';
-import type { Ground } from './ground.ts';
+import type { Ground } from './survey/codebase.ts';
 import type { DebtHost } from './host.ts';
 import { type Item, ranked, today } from './item.ts';
 import { type Memory, spentOn } from './memory.ts';

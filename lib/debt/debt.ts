@@ -1,11 +1,11 @@
 import pLimit from 'p-limit';
 import { conclude } from './conclude.ts';
-import { type Ground, loadGround } from './ground.ts';
+import { type Ground, loadGround } from './survey/codebase.ts';
 import type { DebtHost } from './host.ts';
-import { catchUp } from './ledger.ts';
+import { catchUp } from './track-items.ts';
 import { Job, Memory } from './memory.ts';
 import type { DebtReport } from './report.ts';
-import { advance, type Waiting } from './rounds.ts';
+import { advance, type Waiting } from './passes/rounds.ts';
 
 /** Resolves when it is time to look again, or to report what there is and leave the rest to the next run. */
 export type Patience = (waiting: Waiting) => Promise<'look-again' | 'report'>;

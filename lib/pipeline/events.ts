@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { isKnownEvent, readCause } from '../pull/events.ts';
-import { allowsOwner } from '../setup/allowed-owners.ts';
+import { allowsOwner } from '../setup/app/allowed-owners.ts';
 import type { Settings } from './settings.ts';
 import type { Trigger } from './trigger.ts';
 

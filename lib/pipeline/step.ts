@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { GitHubApp } from '../github/client/app.ts';
 import type { GitHub } from '../github/client/client.ts';
-import { storedAppKey } from '../setup/app-secret.ts';
+import { storedAppKey } from '../setup/app/secret.ts';
 import { type Bucket, openBucket } from '../store/bucket.ts';
 import { type PullKey, type Turn, takeTurn } from '../store/pulls.ts';
 import { type Brief, type RunFiles, runFiles } from '../store/runs.ts';

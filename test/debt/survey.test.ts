@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import * as fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { filesToRead } from '../../lib/debt/pick.ts';
+import { filesToRead } from '../../lib/debt/passes/next-round.ts';
 import { importsIn, resolveImports } from '../../lib/debt/survey/imports.ts';
 import { close, jsonReply, listen, serve } from '../../lib/local/http.ts';
 import { debtWorld } from './run.ts';

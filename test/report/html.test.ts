@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { htmlReport } from '../../lib/report/html/html.ts';
+import { htmlReport } from '../../lib/report/html/html-report.ts';
 import { launchBrowser, noBrowser } from '../support/browser.ts';
 import { sampleFile, sampleFinding, samplePass, sampleQuestion, sampleReport } from '../support/report.ts';
 import { reportFullOf } from './hostile.ts';

@@ -4,7 +4,7 @@ import { readMarker } from '../../lib/report/comments/markers.ts';
 import { progressComment } from '../../lib/report/comments/progress.ts';
 import { summaryComment } from '../../lib/report/comments/summary.ts';
 import { MAX_BODY_BYTES } from '../../lib/report/markdown/assemble.ts';
-import { markdownReport } from '../../lib/report/markdown/markdown.ts';
+import { markdownReport } from '../../lib/report/markdown/markdown-report.ts';
 import { byteLength } from '../../lib/report/plain-text.ts';
 import { HEAD, REPO_URL, sampleFinding, sampleQuestion, sampleReport } from '../support/report.ts';
 import { hostileText, liveParts, nodesOf, reportFullOf } from './hostile.ts';

@@ -4,7 +4,7 @@ import { probeModels } from '../../model/probe.ts';
 import { needsModelKey, Settings } from '../../pipeline/settings.ts';
 import { deployedModelOptions, probeResult } from '../../pipeline/task/model.ts';
 import { REVIEWER_CONTAINER } from '../../pipeline/task-failure.ts';
-import { storedAppKey } from '../../setup/app-secret.ts';
+import { storedAppKey } from '../../setup/app/secret.ts';
 import { awsRegion, CLIENT, failedTo, readQuota, readStack } from '../../setup/aws.ts';
 import type { Deployment } from '../../setup/deployment.ts';
 import { DEFAULT_MODELS } from '../../setup/model-key.ts';

@@ -10,7 +10,7 @@ import { visible } from '../../report/plain-text.ts';
 import { EXIT, messageOf, UsageError } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 import { writeOutput } from '../io/output.ts';
-import { evidenceText, type JobOptions, onLastCommit, quoteText } from './whole-repository.ts';
+import { evidenceText, type JobOptions, onLastCommit, quoteText } from './last-commit.ts';
 
 const MAX_INPUT_MIB = 16;
 

@@ -6,7 +6,7 @@ import { triageIssue } from '../../triage/triage.ts';
 import { EXIT } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 import { writeOutput } from '../io/output.ts';
-import { evidenceText, type JobOptions, onLastCommit } from './whole-repository.ts';
+import { evidenceText, type JobOptions, onLastCommit } from './last-commit.ts';
 
 const Labels = z.array(z.object({ name: z.string() }));
 

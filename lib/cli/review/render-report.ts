@@ -17,10 +17,10 @@ export async function renderReport(
     case 'text':
       return (await import('../../report/terminal/text-report.ts')).textReport(report, screenFor(output));
     case 'markdown':
-      return (await import('../../report/markdown/markdown.ts')).markdownReport(report);
+      return (await import('../../report/markdown/markdown-report.ts')).markdownReport(report);
     case 'sarif':
       return (await import('../../report/sarif.ts')).sarifReport(report, manifest.version);
     case 'html':
-      return (await import('../../report/html/html.ts')).htmlReport(report, files);
+      return (await import('../../report/html/html-report.ts')).htmlReport(report, files);
   }
 }

@@ -1,5 +1,5 @@
 import { oneLine, visibleName } from '../../report/plain-text.ts';
-import { indented } from '../../report/terminal/colours.ts';
+import { indented } from '../../report/terminal/screen.ts';
 import {
   evidenceRows,
   joinBlocks,

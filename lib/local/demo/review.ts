@@ -5,7 +5,7 @@ import { localContext } from '../../cli/review/local-context.ts';
 import { Config } from '../../config/schema.ts';
 import { loadChange, resolveRange } from '../../repo/change/change.ts';
 import { Repository } from '../../repo/repository.ts';
-import { htmlReport } from '../../report/html/html.ts';
+import { htmlReport } from '../../report/html/html-report.ts';
 import { openBucket } from '../../store/bucket.ts';
 import { runFiles } from '../../store/runs.ts';
 import type { Deployment } from '../deployment.ts';

@@ -1,4 +1,4 @@
-import type { Reading } from '../../debt/questions.ts';
+import type { Reading } from '../../debt/passes/questions.ts';
 import type { Script } from '../anthropic/message.ts';
 import { textOf } from '../anthropic/request.ts';
 

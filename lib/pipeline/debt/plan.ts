@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { digest } from '../../findings/digest.ts';
-import { allowsOwner } from '../../setup/allowed-owners.ts';
+import { allowsOwner } from '../../setup/app/allowed-owners.ts';
 import { claimNight, nightFiles, type Place, type Roster, releaseNight } from '../../store/debt.ts';
 import { executionsOf } from '../executions.ts';
 import { type StepContext, StepInput } from '../step.ts';

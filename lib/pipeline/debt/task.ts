@@ -2,7 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { debtReport } from '../../debt/debt.ts';
-import { isRunning } from '../../debt/rounds.ts';
+import { isRunning } from '../../debt/passes/rounds.ts';
 import type { ModelOptions } from '../../model/model.ts';
 import { cloneCommit } from '../../repo/clone.ts';
 import { Snapshot } from '../../repo/snapshot.ts';

@@ -3,7 +3,7 @@ import { changedLines, type Row, rowsOf } from '../../repo/change/hunks.ts';
 import { redact } from '../../secrets/redact.ts';
 import { clip, visibleName } from '../plain-text.ts';
 import { count } from '../wording.ts';
-import { colouredLines } from './colours.ts';
+import { colouredLines } from './highlight.ts';
 import { type Card, findingCard } from './finding-card.ts';
 import { type Content, type Html, html } from './markup.ts';
 import { badge } from './page.ts';

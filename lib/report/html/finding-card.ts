@@ -12,7 +12,7 @@ import {
   STATE_NOTES,
   suggestionRows,
 } from '../wording.ts';
-import { colouredLines } from './colours.ts';
+import { colouredLines } from './highlight.ts';
 import { blockText, type Content, type Html, html, inlineText, preformatted } from './markup.ts';
 import { badge, type Tone } from './page.ts';
 

@@ -19,7 +19,7 @@ import {
   STATE_NOTES,
   suggestionRows,
 } from '../wording.ts';
-import { indented, type Paint, painter, type Style, withoutRunnerCommands } from './colours.ts';
+import { indented, type Paint, painter, type Style, withoutRunnerCommands } from './screen.ts';
 import { wrap } from './wrap.ts';
 
 export interface TextOptions {

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { GitHubApp } from '../../github/client/app.ts';
-import { EVENTS } from '../needs.ts';
+import { EVENTS } from './needs.ts';
 
 const Attempt = z.object({
   // An id has 19 digits, and Octokit gives a BigInt for it. `z.int` refuses a number that has lost some.

@@ -1,8 +1,8 @@
 import type { Installation } from '../../github/client/app.ts';
-import { allowsOwner } from '../allowed-owners.ts';
+import { allowsOwner } from '../app/allowed-owners.ts';
 import type { Registration } from '../app/registration.ts';
 import type { Deployment } from '../deployment.ts';
-import { BASIC_PERMISSIONS, eventsFor, FEATURES, lacking, permissionName, permissionsFor } from '../needs.ts';
+import { BASIC_PERMISSIONS, eventsFor, FEATURES, lacking, permissionName, permissionsFor } from '../app/needs.ts';
 import { fault, ok, type Verdict, warning } from './result.ts';
 
 const ALL_PERMISSIONS = permissionsFor(FEATURES.map(({ permission }) => permission));

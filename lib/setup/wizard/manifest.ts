@@ -4,7 +4,7 @@ import type { AppKey } from '../../github/client/app.ts';
 import { hostOf } from '../../github/client/hosts.ts';
 import { proxiedFetch } from '../../network/fetch.ts';
 import { type Deployment, SetupError } from '../deployment.ts';
-import { eventsFor, permissionsFor } from '../needs.ts';
+import { eventsFor, permissionsFor } from '../app/needs.ts';
 
 const TIMEOUT_MS = 30_000;
 

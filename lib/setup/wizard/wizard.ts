@@ -8,7 +8,7 @@ import { connectApp } from '../app/connect.ts';
 import type { Registration } from '../app/registration.ts';
 import { type Deployment, SetupError } from '../deployment.ts';
 import { storeModelKey } from '../model-key.ts';
-import { FEATURES } from '../needs.ts';
+import { FEATURES } from '../app/needs.ts';
 import { Choices, manifestOf, redeemCode, registrationUrl } from './manifest.ts';
 import { choicesPage, manifestPage, problemPage } from './pages.ts';
 

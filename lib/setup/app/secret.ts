@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { AppKey } from '../github/client/app.ts';
+import type { AppKey } from '../../github/client/app.ts';
 
 const AppSecret = z.object({ appId: z.union([z.number(), z.string()]), privateKey: z.string() });
 

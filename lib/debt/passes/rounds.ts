@@ -1,17 +1,17 @@
-import { type Journal, Wallet } from '../budget/wallet.ts';
-import { type CallRecord, type Failure, roundUsd, totalUsage } from '../findings/usage.ts';
-import { type Access, connectAnthropic, isDirect } from '../model/access.ts';
-import { Batches, type BatchReply, NoBatchesError } from '../model/batches.ts';
-import type { Ending } from '../model/conversation.ts';
-import { failureOf } from '../model/failures.ts';
-import { createModel, type ModelOptions } from '../model/model.ts';
-import { readAnswer } from '../model/output.ts';
-import { priceOf, usageOf } from '../model/prices.ts';
-import { count, dollars } from '../report/wording.ts';
-import type { Ground } from './ground.ts';
-import { recordReading, recordVerdict } from './ledger.ts';
-import { type Memory, type Subject, spentOn } from './memory.ts';
-import { type Asked, nextRound } from './pick.ts';
+import { type Journal, Wallet } from '../../budget/wallet.ts';
+import { type CallRecord, type Failure, roundUsd, totalUsage } from '../../findings/usage.ts';
+import { type Access, connectAnthropic, isDirect } from '../../model/access.ts';
+import { Batches, type BatchReply, NoBatchesError } from '../../model/batches.ts';
+import type { Ending } from '../../model/conversation.ts';
+import { failureOf } from '../../model/failures.ts';
+import { createModel, type ModelOptions } from '../../model/model.ts';
+import { readAnswer } from '../../model/output.ts';
+import { priceOf, usageOf } from '../../model/prices.ts';
+import { count, dollars } from '../../report/wording.ts';
+import type { Ground } from '../survey/codebase.ts';
+import { recordReading, recordVerdict } from '../track-items.ts';
+import { type Memory, type Subject, spentOn } from '../memory.ts';
+import { type Asked, nextRound } from './next-round.ts';
 import { idOf, Reading, Verdict } from './questions.ts';
 
 /** Ordinary calls share their rate limit with reviews, which somebody is waiting for. */

@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import * as z from 'zod';
-import { digest } from '../findings/digest.ts';
-import type { Question } from '../model/batches.ts';
-import { generalGuidance, guidanceFor, today } from '../review/passes/briefing.ts';
-import { inline, numbered, quoted, sections, showEvidence, tag } from '../review/passes/layout.ts';
-import { maskSecrets } from '../secrets/mask.ts';
+import { digest } from '../../findings/digest.ts';
+import type { Question } from '../../model/batches.ts';
+import { generalGuidance, guidanceFor, today } from '../../review/passes/briefing.ts';
+import { inline, numbered, quoted, sections, showEvidence, tag } from '../../review/passes/layout.ts';
+import { maskSecrets } from '../../secrets/mask.ts';
 import { codeBehind } from './excerpts.ts';
-import type { Ground } from './ground.ts';
-import { CLAIM, Effort, Impact, type Item } from './item.ts';
-import type { Subject } from './memory.ts';
+import type { Ground } from '../survey/codebase.ts';
+import { CLAIM, Effort, Impact, type Item } from '../item.ts';
+import type { Subject } from '../memory.ts';
 import { neighbours } from './neighbours.ts';
 
 export const Reading = z.object({

@@ -1,8 +1,8 @@
-import { loadRules, type Rule } from '../config/rules.ts';
-import type { Config } from '../config/schema.ts';
-import type { Snapshot } from '../repo/snapshot.ts';
-import { Sources } from '../review/evidence/sources.ts';
-import { type Survey, survey } from './survey/survey.ts';
+import { loadRules, type Rule } from '../../config/rules.ts';
+import type { Config } from '../../config/schema.ts';
+import type { Snapshot } from '../../repo/snapshot.ts';
+import { Sources } from '../../review/evidence/sources.ts';
+import { type Survey, survey } from './survey.ts';
 
 /** One commit, with all that the questions about it draw on. */
 export interface Ground extends Survey {

@@ -1,7 +1,7 @@
-import { isSource } from '../repo/map/names.ts';
-import { type Outline, outline } from '../repo/syntax/outline.ts';
-import { atMost, clip, fitting, inline, numberedLine, sections, tag } from '../review/passes/layout.ts';
-import type { Ground } from './ground.ts';
+import { isSource } from '../../repo/map/names.ts';
+import { type Outline, outline } from '../../repo/syntax/outline.ts';
+import { atMost, clip, fitting, inline, numberedLine, sections, tag } from '../../review/passes/layout.ts';
+import type { Ground } from '../survey/codebase.ts';
 
 const FILES = 8;
 const LINES_OF_A_FILE = 24;

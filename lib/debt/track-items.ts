@@ -2,10 +2,10 @@ import { digest } from '../findings/digest.ts';
 import type { Evidence } from '../findings/finding.ts';
 import { distinctEvidence, quoteOf } from '../review/evidence/sources.ts';
 import { isPlaceholder, likeness } from '../review/evidence/wording.ts';
-import type { Ground } from './ground.ts';
+import type { Ground } from './survey/codebase.ts';
 import { type Item, today } from './item.ts';
 import type { Memory, Subject } from './memory.ts';
-import type { Reading, Verdict } from './questions.ts';
+import type { Reading, Verdict } from './passes/questions.ts';
 
 const NEW_ITEMS_OF_A_FILE = 3;
 

@@ -1,8 +1,8 @@
-import { paramsOf, type Question } from '../model/batches.ts';
-import { type Prices, priceOf, ratesFor, tokensAtMost } from '../model/prices.ts';
-import type { Ground } from './ground.ts';
-import { ranked } from './item.ts';
-import { type Memory, type Subject, spentOn } from './memory.ts';
+import { paramsOf, type Question } from '../../model/batches.ts';
+import { type Prices, priceOf, ratesFor, tokensAtMost } from '../../model/prices.ts';
+import type { Ground } from '../survey/codebase.ts';
+import { ranked } from '../item.ts';
+import { type Memory, type Subject, spentOn } from '../memory.ts';
 import { idOf, questionFor } from './questions.ts';
 
 /** The rest of the budget is kept for verifying. */

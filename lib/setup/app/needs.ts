@@ -1,5 +1,5 @@
 /** What Assay needs of its GitHub App. */
-import { capitalised } from '../report/wording.ts';
+import { capitalised } from '../../report/wording.ts';
 
 export type Permissions = Record<string, string>;
 

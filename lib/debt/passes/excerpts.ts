@@ -1,9 +1,9 @@
-import { identifiersIn } from '../repo/map/names.ts';
-import { outline } from '../repo/syntax/outline.ts';
-import type { LineRange } from '../repo/syntax/parse.ts';
-import { numbered, tag } from '../review/passes/layout.ts';
-import type { Ground } from './ground.ts';
-import type { Item } from './item.ts';
+import { identifiersIn } from '../../repo/map/names.ts';
+import { outline } from '../../repo/syntax/outline.ts';
+import type { LineRange } from '../../repo/syntax/parse.ts';
+import { numbered, tag } from '../../review/passes/layout.ts';
+import type { Ground } from '../survey/codebase.ts';
+import type { Item } from '../item.ts';
 
 /** A longer file is shown only around the quotes. */
 const WHOLE_FILE_LINES = 800;
