@@ -2,11 +2,11 @@ import { totalUsage } from '../findings/usage.ts';
 import { count, dollars } from '../report/wording.ts';
 import { redactAll } from '../secrets/redact.ts';
 import { findOutdated } from './dependencies/outdated.ts';
-import type { Ground } from './survey/codebase.ts';
 import type { DebtHost } from './host.ts';
 import { type Item, ranked, today } from './item.ts';
-import { type Memory, spentOn } from './memory.ts';
+import { type Job, type Memory, spentOn } from './memory.ts';
 import type { DebtReport } from './report.ts';
+import type { Codebase } from './survey/codebase.ts';
 import { dateTodos } from './survey/todos.ts';
 
 const HOTSPOTS = 400;
@@ -14,7 +14,7 @@ const TREND_POINTS = 30;
 
 const named = ({ id, title, path }: Item) => ({ id, title, path });
 
-function coverageOf({ files }: Ground, memory: Memory): DebtReport['coverage'] {
+function coverageOf({ files }: Codebase, memory: Memory): DebtReport['coverage'] {
   const failed = new Map(Object.values(memory.job.failures).map(({ path, reason }) => [path, reason]));
   const read = new Map(Object.values(memory.files).map((file) => [file.oid, file]));
   const coverage: DebtReport['coverage'] = { files: files.size, analysed: 0, notAnalysed: [] };
@@ -26,7 +26,12 @@ function coverageOf({ files }: Ground, memory: Memory): DebtReport['coverage'] {
   return coverage;
 }
 
-function problemsOf(host: DebtHost, { job }: Memory, coverage: DebtReport['coverage'], unfinished?: string): string[] {
+function problemsOf(
+  host: Pick<DebtHost, 'model' | 'maxCostUsd'>,
+  job: Job,
+  coverage: DebtReport['coverage'],
+  unfinished?: string,
+): string[] {
   const reasons = Object.values(job.failures).map(({ reason }) => reason);
   const problems = [...new Set(reasons)].map(
     (reason) => `${count(reasons.filter((each) => each === reason).length, 'request')} got no answer. ${reason}`,
@@ -50,29 +55,29 @@ function trendOf(earlier: DebtReport['trend'], open: number, analysed: number): 
 /** The report of what is known now. `unfinished` says why the model's work was left. */
 export async function conclude(
   host: DebtHost,
-  ground: Ground,
+  codebase: Codebase,
   memory: Memory,
   unfinished?: string,
 ): Promise<DebtReport> {
-  const { snapshot, files } = ground;
+  const { snapshot, files } = codebase;
   const [todos, dependencies] = await Promise.all([
-    dateTodos(snapshot, ground.todos, memory.todoDates, host.signal),
-    findOutdated(snapshot, ground.paths, host.registries, host.signal),
+    dateTodos(snapshot, codebase.todos, memory.todoDates, host.signal),
+    findOutdated(snapshot, codebase.paths, host.registries, host.signal),
   ]);
   memory.todoDates = todos.dates;
 
   const last = memory.last?.report;
   const listed = new Set(last?.items.map(({ id }) => id));
   const kept = new Set(memory.items.filter(({ verdict }) => verdict !== 'refuted').map(({ id }) => id));
-  const standing = ranked(memory.items, ground.heatOf).filter(({ dismissed }) => !dismissed);
+  const standing = ranked(memory.items, codebase.heatOf).filter(({ dismissed }) => !dismissed);
   const open = standing.filter(({ verdict }) => verdict === 'confirmed');
   const entries = await snapshot.entries();
   // A file that has only come to be ignored has not been mended.
   const resolved = last?.items.filter(({ id, path }) => !kept.has(id) && (files.has(path) || !entries.has(path)));
-  const coverage = coverageOf(ground, memory);
-  const problems = problemsOf(host, memory, coverage, unfinished);
+  const coverage = coverageOf(codebase, memory);
+  const problems = problemsOf(host, memory.job, coverage, unfinished);
   const undone = [
-    ground.stopped && 'the hotspots were measured',
+    codebase.stopped && 'the hotspots were measured',
     !todos.shallow && todos.summary.dated < todos.summary.total && 'every TODO was dated',
     dependencies.unanswered > 0 && 'every dependency was looked up',
   ].filter(Boolean);
@@ -104,7 +109,7 @@ export async function conclude(
         ? ['This clone is shallow, so TODOs have no dates and changes may be missing. Run "git fetch --unshallow".']
         : []),
       ...(host.notices ?? []),
-      ...(host.model ? ground.notices : []),
+      ...(host.model ? codebase.notices : []),
       ...dependencies.notices,
     ],
   });

@@ -1,11 +1,11 @@
 import pLimit from 'p-limit';
 import { conclude } from './conclude.ts';
-import { type Ground, loadGround } from './survey/codebase.ts';
 import type { DebtHost } from './host.ts';
-import { catchUp } from './track-items.ts';
 import { Job, Memory } from './memory.ts';
-import type { DebtReport } from './report.ts';
 import { advance, type Waiting } from './passes/rounds.ts';
+import type { DebtReport } from './report.ts';
+import { type Codebase, loadCodebase } from './survey/codebase.ts';
+import { catchUp } from './track-items.ts';
 
 /** Resolves when it is time to look again, or to report what there is and leave the rest to the next run. */
 export type Patience = (waiting: Waiting) => Promise<'look-again' | 'report'>;
@@ -22,10 +22,10 @@ export async function debtReport(host: DebtHost, patience: Patience): Promise<De
   const inTurn = pLimit(1);
   const save = () => inTurn(() => store.write(memory));
 
-  let loading: Promise<Ground> | undefined;
-  const ground = () => {
+  let loading: Promise<Codebase> | undefined;
+  const codebase = () => {
     loading ??= host.open().then(async (snapshot) => {
-      const loaded = await loadGround(snapshot, config, host.signal);
+      const loaded = await loadCodebase(snapshot, config, host.signal);
       for (const item of memory.items) {
         item.dismissed = config.debt.dismissed.includes(item.id) || (host.dismissals?.[item.id] ?? item.dismissed);
       }
@@ -37,10 +37,10 @@ export async function debtReport(host: DebtHost, patience: Patience): Promise<De
 
   let waiting: Waiting | undefined;
   while (model) {
-    waiting = await advance({ ...host, model, memory, ground, save });
+    waiting = await advance({ ...host, model, memory, codebase, save });
     if (!waiting || (await patience(waiting)) === 'report') break;
   }
-  const report = await conclude(host, await ground(), memory, waiting?.waiting);
+  const report = await conclude(host, await codebase(), memory, waiting?.waiting);
   Object.assign(memory, { last: { run: host.run, report }, job: Job.parse({}) });
   await save();
   return report;

@@ -8,7 +8,7 @@ import { DebtMachine } from '../../state-machines/debt.ts';
 import type { Settings } from '../pipeline/settings.ts';
 import { DEBT_KEY } from '../store/layout.ts';
 import { acknowledge, MACHINE_DEPARTURES } from './acknowledge.ts';
-import { createFunction, ITEMS } from './functions.ts';
+import { createAppFunction, TABLE_ACCESS } from './functions.ts';
 import type { Storage } from './storage.ts';
 import type { Reviewer } from './tasks/reviewer.ts';
 
@@ -28,15 +28,12 @@ export class Debt extends Construct {
 
   constructor(scope: Construct, id: string, { settings, storage, reviewer, environment }: DebtProps) {
     super(scope, id);
-    const { app } = storage.secrets;
-    const debt = createFunction(this, 'debt', STEP_SECONDS, { ...environment, ASSAY_APP_SECRET: app.secretArn });
-    app.grantRead(debt);
+    const debt = createAppFunction(this, 'debt', STEP_SECONDS, storage.secrets.app, environment);
     storage.grantFolders(debt, { read: ['runs', 'results', 'debt', 'spend'], write: ['runs', 'spend'] });
-    for (const { actions, keys } of [ITEMS.grant, ITEMS.assignments, ITEMS.withdraw, ITEMS.budgets]) {
-      storage.grantItems(debt, actions, keys);
-    }
+    const { grant, assignments, withdraw, budgets, outcomes } = TABLE_ACCESS;
+    for (const { actions, keys } of [grant, assignments, withdraw, budgets]) storage.grantItems(debt, actions, keys);
     storage.grantItems(debt, ['PutItem'], [DEBT_KEY]);
-    storage.grantItems(debt, ['Query'], ITEMS.outcomes.keys);
+    storage.grantItems(debt, ['Query'], outcomes.keys);
     storage.grantFolders(reviewer.placement.taskDefinition.taskRole, { read: ['debt'], write: ['debt'] });
     if (debt.role) acknowledge(debt.role, { IAM5: 'The keys of a night are not known before it starts.' });
 

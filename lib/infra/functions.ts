@@ -1,6 +1,7 @@
 import { Duration } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
+import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import { Construct } from 'constructs';
 import type { StepName } from '../../state-machines/states.ts';
 import { logGroup } from '../aws/logs.ts';
@@ -34,12 +35,26 @@ export function createFunction(parent: Construct, name: string, seconds: number,
   });
 }
 
-export const ITEMS = {
+/** A function that may read the App's key. */
+export function createAppFunction(
+  parent: Construct,
+  name: string,
+  seconds: number,
+  app: ISecret,
+  environment: Record<string, string>,
+) {
+  const handler = createFunction(parent, name, seconds, { ...environment, ASSAY_APP_SECRET: app.secretArn });
+  app.grantRead(handler);
+  return handler;
+}
+
+/** What a function may do with each kind of item in the table. */
+export const TABLE_ACCESS = {
   pull: { actions: ['GetItem', 'PutItem'], keys: ['pull#*'] },
   outcomes: { actions: ['Query', 'PutItem'], keys: ['outcomes'] },
   index: { actions: ['PutItem'], keys: ['runs#*'] },
-  line: { actions: ['Query', 'PutItem'], keys: [WAITLIST_KEY] },
-  leave: { actions: ['DeleteItem'], keys: [WAITLIST_KEY] },
+  waitlist: { actions: ['Query', 'PutItem'], keys: [WAITLIST_KEY] },
+  leaveWaitlist: { actions: ['DeleteItem'], keys: [WAITLIST_KEY] },
   assignments: { actions: ['Query'], keys: ['run#*'] },
   budgets: { actions: ['GetItem', 'PutItem', 'UpdateItem'], keys: [BUDGETS_KEY] },
   grant: { actions: ['PutItem'], keys: ['run#*', `${GRANT_PREFIX}*`] },
@@ -47,12 +62,12 @@ export const ITEMS = {
 };
 
 /** For the steps that may close a run's account. */
-const ACCOUNT = ['assignments', 'withdraw', 'budgets', 'leave'] as const;
+const ACCOUNT = ['assignments', 'withdraw', 'budgets', 'leaveWaitlist'] as const;
 
 /** The steps, each with the items of the table that it uses. */
 const STEPS = {
-  admit: ['pull', 'index', 'outcomes', 'line'],
-  line: ['pull', 'line', 'leave'],
+  admit: ['pull', 'index', 'outcomes', 'waitlist'],
+  line: ['pull', 'waitlist', 'leaveWaitlist'],
   context: ['outcomes'],
   grant: ['grant', ...ACCOUNT],
   progress: ['pull'],
@@ -62,18 +77,17 @@ const STEPS = {
   respond: ['pull', 'outcomes', ...ACCOUNT],
   watch: ['pull'],
   recover: ['pull', 'outcomes', ...ACCOUNT],
-} satisfies Record<StepName, (keyof typeof ITEMS)[]>;
+} satisfies Record<StepName, (keyof typeof TABLE_ACCESS)[]>;
 
 /** The functions of the pipeline. They hold the App key, and never see the model key or a clone. */
 export function createSteps(scope: Construct, storage: Storage, environment: Record<string, string>) {
   const { app, trackers } = storage.secrets;
   const steps = Object.fromEntries(
     Object.entries(STEPS).map(([name, items]) => {
-      const step = createFunction(scope, name, STEP_SECONDS, { ...environment, ASSAY_APP_SECRET: app.secretArn });
-      app.grantRead(step);
+      const step = createAppFunction(scope, name, STEP_SECONDS, app, environment);
       storage.grantFolders(step, { read: ['runs', 'results'], write: ['runs'] });
       if (items.some((item) => item === 'budgets')) storage.grantFolders(step, { read: ['spend'], write: ['spend'] });
-      for (const item of items) storage.grantItems(step, ITEMS[item].actions, ITEMS[item].keys);
+      for (const item of items) storage.grantItems(step, TABLE_ACCESS[item].actions, TABLE_ACCESS[item].keys);
       if (step.role) acknowledge(step.role, { IAM5: 'The keys of a run are not known before it starts.' });
       return [name, step];
     }),

@@ -4,7 +4,7 @@ import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { Construct } from 'constructs';
-import { createFunction } from './functions.ts';
+import { createAppFunction } from './functions.ts';
 
 const EVERY_MINUTES = 5;
 /** Less than the interval, so that two rounds never ask for the same delivery. */
@@ -12,8 +12,7 @@ const SECONDS = 240;
 
 /** GitHub never sends a failed delivery again unless it is asked to. */
 export function scheduleRedelivery(scope: Construct, app: ISecret, environment: Record<string, string>): IFunction {
-  const handler = createFunction(scope, 'redeliver', SECONDS, { ...environment, ASSAY_APP_SECRET: app.secretArn });
-  app.grantRead(handler);
+  const handler = createAppFunction(scope, 'redeliver', SECONDS, app, environment);
   // The next round is the retry.
   handler.configureAsyncInvoke({ retryAttempts: 0 });
   new Rule(scope, 'Redelivery', {

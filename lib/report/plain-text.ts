@@ -25,3 +25,7 @@ export function clip(text: string, maxBytes: number, ending = '…'): string {
   const boundary = [kept.lastIndexOf('\n'), kept.lastIndexOf(' ')].find((at) => at > kept.length * 0.8);
   return kept.slice(0, boundary) + ending;
 }
+
+/** GitHub Actions obeys a line of its log that starts with `::` or holds `##[`. */
+export const withoutRunnerCommands = (output: string): string =>
+  output.replace(/^(\s*)::/gm, '$1\\::').replaceAll('##[', '##\\[');

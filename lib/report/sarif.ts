@@ -72,7 +72,7 @@ function result(finding: Finding, ruleIndex: number) {
   const details = paragraphs(
     finding.body,
     side === 'LEFT' && `This is about ${place(visibleName(path), lines)}, ${SOURCE_NOTES.base}.`,
-    route === 'human' && `Needs a human: ${finding.question ?? finding.reason}`,
+    route === 'human' && `Needs a human: ${finding.question || finding.reason}`,
     route === 'human' && finding.settledBy && `What would settle it: ${finding.settledBy}`,
     // A location can only be in the head, so other evidence is named here.
     ...evidence.map(

@@ -40,7 +40,7 @@ export async function readStack(StackName: string): Promise<FoundStack | undefin
 }
 
 /** Whether a deployment of it has ever succeeded. One whose first failed stays behind, empty. */
-export const stands = (stack: FoundStack | undefined): boolean =>
+export const wasDeployed = (stack: FoundStack | undefined): boolean =>
   stack !== undefined && !['ROLLBACK_COMPLETE', 'REVIEW_IN_PROGRESS'].includes(stack.status);
 
 export async function readQuota(quota: Quota): Promise<number> {

@@ -64,5 +64,8 @@ function render(input: unknown, depth: number): string {
   }
 }
 
-/** Jira's Atlassian Document Format as Markdown, for a model to read. */
+/**
+ * Jira's Atlassian Document Format as Markdown, for a model to read. This is written by hand because the libraries that
+ * convert it lose content, and a requirement that is lost cannot be checked.
+ */
 export const adfToMarkdown = (document: unknown): string => render(document, 0).trim();

@@ -64,6 +64,39 @@ describe('items', () => {
     expect((await night({ dismissals: { [id]: false } })).titles).toEqual([LEAK.title]);
   });
 
+  test('two items that quote like lines of one file have an id each, and both are verified', async () => {
+    const second = claimOf(
+      { ...LEAK, title: SWALLOW.title },
+      { evidence: [{ path: LEAK.path, line: 4, quote: LEAK.code }] },
+    );
+    const { night } = await debtWorld(
+      { [LEAK.path]: moduleOf(`${LEAK.code}\n  other();\n${LEAK.code}`) },
+      reading(() => [claimOf(LEAK), second]),
+    );
+    const { report } = await night();
+    expect(report).toMatchObject({ status: 'complete', items: [{ line: 2 }, { line: 4 }] });
+    expect(report.items[0].id).not.toBe(report.items[1].id);
+  });
+
+  test('an item that is said to be still there is not called resolved for a bad quote, but verified again', async () => {
+    let claim = claimOf(LEAK);
+    const { tree, night } = await debtWorld(
+      filesWith(LEAK),
+      reading(() => [claim]),
+    );
+    const [{ id }] = (await night()).report.items;
+    tree.commit({ [LEAK.path]: moduleOf('  cache.set(key, [value]);') });
+    claim = claimOf({ ...LEAK, code: 'nothing.like(this);' }, { knownId: id });
+    expect((await night()).report).toMatchObject({ items: [{ id, stale: true }], resolved: [] });
+    expect((await night()).asked).toEqual([`verify ${LEAK.path}`]);
+  });
+
+  test('a confirmation that says nothing leaves the item unverified, not refuted', async () => {
+    const json = { verdict: 'confirmed', explanation: 'placeholder', fix: '', impact: 'high', effort: 'hours' };
+    const { night } = await debtWorld(filesWith(LEAK), failingFirst({ [`verify ${LEAK.path}`]: [{ json }] }));
+    expect((await night()).report).toMatchObject({ items: [], unverified: [{ title: LEAK.title }] });
+  });
+
   test('deleting a file resolves its items, and ignoring one does not', async () => {
     const { tree, night } = await debtWorld(filesWith(LEAK, SWALLOW));
     await night();

@@ -33,6 +33,7 @@ test('with a federated identity, the reviewer waits for an ephemeral, tagged nod
     model: GATEWAY,
     tailscale,
     registries: { npm: 'https://npm.example.com:4873' },
+    debt: { registries: { pypi: 'https://pypi.example.com:3141' } },
     alarmEmail: 'ops@example.com',
   }));
 
@@ -47,7 +48,7 @@ test('with a federated identity, the reviewer waits for an ephemeral, tagged nod
   expect(JSON.parse(Value).model.proxyUrl).toBe('http://127.0.0.1:1055');
   expect(text).not.toMatch(/"HTTPS?_PROXY"/i);
   expect(text).toContain('sts:GetWebIdentityToken');
-  expect(portsIn(template)).toEqual([443, 4873, 3478, 41_641]);
+  expect(portsIn(template)).toEqual([443, 4873, 3141, 3478, 41_641]);
 
   expect(Object.keys(template.findOutputs('*'))).toEqual(expect.arrayContaining(['WebhookUrl', 'Settings']));
   template.hasResourceProperties('AWS::SNS::Subscription', { Endpoint: 'ops@example.com' });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { checkEvents, checkPermissions } from '../../lib/setup/doctor/app-checks.ts';
 import { BASIC_PERMISSIONS, eventsFor } from '../../lib/setup/app/needs.ts';
+import { checkEvents, checkPermissions } from '../../lib/setup/doctor/app-checks.ts';
 
 const older = { permissions: BASIC_PERMISSIONS, events: eventsFor(BASIC_PERMISSIONS), settingsUrl: 'SETTINGS' };
 

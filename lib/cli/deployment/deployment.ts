@@ -12,8 +12,14 @@ import { ReviewerTask } from '../../setup/reviewer-task.ts';
 import { openBucket } from '../../store/bucket.ts';
 import { UsageError } from '../exit.ts';
 
-const json = <Schema extends z.ZodType>(schema: Schema) =>
-  z.string().transform((text) => schema.parse(JSON.parse(text)));
+/** Another stack may have an output of the same name, with anything in it. */
+const JsonText = z.string().transform((text): unknown => {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return null;
+  }
+});
 
 const Outputs = z.object({
   WebhookUrl: z.string(),
@@ -24,9 +30,9 @@ const Outputs = z.object({
   Bucket: z.string(),
   Table: z.string(),
   StateMachine: z.string(),
-  Settings: json(Settings),
+  Settings: JsonText.pipe(Settings),
   /** An older stack lacks it. */
-  ReviewerTask: json(ReviewerTask).optional(),
+  ReviewerTask: JsonText.pipe(ReviewerTask).optional(),
 });
 type Outputs = z.infer<typeof Outputs>;
 

@@ -5,7 +5,7 @@ import type { AppKey } from '../../github/client/app.ts';
 import { decodeText } from '../../repo/text/text.ts';
 import { connectApp } from '../../setup/app/connect.ts';
 import { untilInstalled } from '../../setup/app/installed.ts';
-import { readStack, stands } from '../../setup/aws.ts';
+import { readStack, wasDeployed } from '../../setup/aws.ts';
 import { type Plan, withPlan } from '../../setup/deploy/plan.ts';
 import type { Deployment } from '../../setup/deployment.ts';
 import { judgeProbes } from '../../setup/doctor/model-check.ts';
@@ -73,18 +73,20 @@ async function follow(plan: Plan, { check, deploy }: SetupOptions): Promise<numb
 
 /** An account's first call to a model subscribes it, which the reviewer's role may not do. */
 async function enableBedrock(deployment: Deployment): Promise<void> {
-  for (const verdict of judgeProbes(await deployment.probeFromHere(), deployment.model, 'this machine')) {
-    say(verdict.detail);
-  }
+  const probes = await deployment.probeFromHere();
+  for (const { detail } of judgeProbes(probes, deployment.model, 'this machine')) say(detail);
 }
 
 /** `assay setup`. It can be run again: with an App stored, it sets that App's webhook anew. Returns the exit status. */
 export async function runSetup(options: SetupOptions): Promise<number> {
   const { stack, port = 0, replace = false } = options;
   if (port > 65_535) throw new UsageError('--port goes up to 65535.');
+  if (options.modelKey === '-' && options.privateKey === '-') {
+    throw new UsageError('Standard input can hold only one key. Give a file for --model-key or --private-key.');
+  }
   const given = await givenApp(options);
   const modelKey = options.modelKey && (await readKey('--model-key', options.modelKey));
-  const deploying = options.check || options.deploy || !stands(await readStack(stack));
+  const deploying = options.check || options.deploy || !wasDeployed(await readStack(stack));
   const ended = deploying ? await withPlan(stack, (plan) => follow(plan, options)) : undefined;
   if (ended !== undefined) return ended;
 

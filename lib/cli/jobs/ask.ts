@@ -5,12 +5,11 @@ import * as z from 'zod';
 import { type AnswerSchema, answerSchema } from '../../ask/answer-schema.ts';
 import { askRepository } from '../../ask/ask.ts';
 import { decodeText } from '../../repo/text/text.ts';
-import { paragraphs } from '../../report/markdown/escaping.ts';
-import { visible } from '../../report/plain-text.ts';
 import { EXIT, messageOf, UsageError } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 import { writeOutput } from '../io/output.ts';
-import { evidenceText, type JobOptions, onLastCommit, quoteText } from './last-commit.ts';
+import { type JobOptions, onLastCommit } from './last-commit.ts';
+import { evidenceText, logText, quoteText } from './text.ts';
 
 const MAX_INPUT_MIB = 16;
 
@@ -61,7 +60,7 @@ export const ask = (question: string, schema: AnswerSchema | undefined, options:
   onLastCommit(options, async (request, host) => {
     const input = options.input && (await readInput(options.input, host.signal));
     const result = await askRepository(request, host, { question, input, schema, check: options.check });
-    if (!result.ok) throw new Error(`There is no answer. ${visible(result.problem)}`);
+    if (!result.ok) throw new Error(`There is no answer. ${logText(result.problem)}`);
     return { ...result, costUsd: host.wallet.spentUsd };
   });
 
@@ -76,8 +75,9 @@ export async function runAsk(
     ...answer.evidence.map(evidenceText),
     ...answer.inputQuotes.map((quote) => quoteText('The input:', quote)),
   ];
-  const text = paragraphs(visible(answer.answer), ...quotes);
-  for (const note of [...answer.notices, ...(schema ? [text] : [])]) process.stderr.write(`${note}\n`);
+  const text = logText(answer.answer, ...quotes);
+  for (const note of [...answer.notices.map((notice) => logText(notice)), ...(schema ? [text] : [])])
+    process.stderr.write(`${note}\n`);
   const asJson = schema || options.format === 'json';
   await writeOutput(asJson ? JSON.stringify(schema ? value : answer, null, 2) : text, options.output);
   return options.check && !answer.yes ? EXIT.findings : EXIT.done;

@@ -17,6 +17,7 @@ import { inRepository } from '../io/repository.ts';
 import { withSandbox } from '../review/host.ts';
 import { localContext } from '../review/local-context.ts';
 import { configFor, type ReviewOptions } from '../review/review.ts';
+import { logText } from './text.ts';
 
 interface FixOptions
   extends Pick<ReviewOptions, 'repo' | 'base' | 'head' | 'config' | 'output' | 'maxCost' | 'timeout' | 'runCode'> {
@@ -81,11 +82,12 @@ export async function runFix(instruction: string | undefined, options: FixOption
   return inRepository(options.repo ?? '.', async (repo) => {
     const result = await fixIn(repo, instruction, options);
     const diff = result.status === 'ready' ? result.patch?.diff : undefined;
-    process.stderr.write(`${fixText(result)}\n`);
+    process.stderr.write(`${logText(fixText(result))}\n`);
+    const toFile = options.output !== undefined && options.output !== '-';
     if (options.format === 'json') await writeOutput(fixJson(result), options.output);
-    else if (diff) await writeOutput(process.stdout.isTTY && !options.output ? visible(diff) : diff, options.output);
+    else if (diff) await writeOutput(process.stdout.isTTY && !toFile ? visible(diff) : diff, options.output);
     // An earlier run's patch must not pass for this one's.
-    else if (options.output && options.output !== '-') await writeOutput('', options.output);
+    else if (toFile) await writeOutput('', options.output);
     if (diff && options.apply) {
       await repo.git(['apply', '--whitespace=nowarn'], { input: diff }).catch((cause: unknown) => {
         throw new Error(`The patch was not applied, as the files have changed since. ${messageOf(cause)}`, { cause });

@@ -1,8 +1,6 @@
 import type { Config } from '../../config/schema.ts';
 import { ReviewContext } from '../../findings/context.ts';
-import type { Evidence } from '../../findings/finding.ts';
 import { loadChange, resolveRange } from '../../repo/change/change.ts';
-import { visible, visibleName } from '../../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
 import { checkOutput } from '../io/output.ts';
 import { inRepository } from '../io/repository.ts';
@@ -28,8 +26,3 @@ export async function onLastCommit<Result>(
     return withHost(config, { model: true }, (host) => work(request, host));
   });
 }
-
-export const quoteText = (place: string, quote: string): string =>
-  `${visibleName(place)}\n${visible(quote).replace(/^/gm, '    ')}`;
-
-export const evidenceText = ({ path, line, quote }: Evidence): string => quoteText(`${path}:${line}`, quote);

@@ -1,12 +1,12 @@
 import * as z from 'zod';
-import { paragraphs } from '../../report/markdown/escaping.ts';
 import { oneLine } from '../../report/plain-text.ts';
 import { IssueFacts } from '../../triage/similar.ts';
 import { triageIssue } from '../../triage/triage.ts';
 import { EXIT } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 import { writeOutput } from '../io/output.ts';
-import { evidenceText, type JobOptions, onLastCommit } from './last-commit.ts';
+import { type JobOptions, onLastCommit } from './last-commit.ts';
+import { evidenceText, logText } from './text.ts';
 
 const Labels = z.array(z.object({ name: z.string() }));
 
@@ -33,7 +33,7 @@ export async function runTriage(
       limits.maxCostUsd = triage.maxCostUsd;
     },
   );
-  if (!result.ok) throw new Error(`The issue was not triaged. ${result.problem}`);
+  if (!result.ok) throw new Error(`The issue was not triaged. ${logText(result.problem)}`);
 
   const { ok, ...triage } = result;
   const lines = [
@@ -42,7 +42,7 @@ export async function runTriage(
     ...triage.duplicates.map(({ number, url, why }) => `Likely duplicate: ${url ?? `#${number}`} ${why}`),
     ...triage.missing.map((question) => `Missing: ${question}`),
   ];
-  const text = paragraphs(
+  const text = logText(
     lines.map(oneLine).join('\n'),
     oneLine(triage.explanation),
     ...triage.evidence.map(evidenceText),

@@ -1,14 +1,11 @@
 import { stringify } from 'csv-stringify/sync';
 import stringWidth from 'string-width';
+import { pushTo } from '../../repo/map/names.ts';
 import { oneLine } from '../../report/plain-text.ts';
 
 export function groups<Item>(items: Item[], nameOf: (item: Item) => string): { name: string; members: Item[] }[] {
   const byName = new Map<string, Item[]>();
-  for (const item of items) {
-    const members = byName.get(nameOf(item)) ?? [];
-    members.push(item);
-    byName.set(nameOf(item), members);
-  }
+  for (const item of items) pushTo(byName, nameOf(item), item);
   return [...byName].map(([name, members]) => ({ name, members })).sort((a, b) => a.name.localeCompare(b.name));
 }
 

@@ -2,8 +2,8 @@ import { identifiersIn } from '../../repo/map/names.ts';
 import { outline } from '../../repo/syntax/outline.ts';
 import type { LineRange } from '../../repo/syntax/parse.ts';
 import { numbered, tag } from '../../review/passes/layout.ts';
-import type { Ground } from '../survey/codebase.ts';
 import type { Item } from '../item.ts';
+import type { Codebase } from '../survey/codebase.ts';
 
 /** A longer file is shown only around the quotes. */
 const WHOLE_FILE_LINES = 800;
@@ -35,7 +35,10 @@ function namesIn({ title, body, evidence }: Item): Set<string> {
  * What a verifier needs to trace a claim with no tools: the code around its quotes, and the definitions that it names,
  * from those files and the ones that its own file imports.
  */
-export async function codeBehind({ sources, imports }: Ground, claim: Item): Promise<string[]> {
+export async function codeBehind(
+  { sources, imports }: Pick<Codebase, 'sources' | 'imports'>,
+  claim: Item,
+): Promise<string[]> {
   const quotes = claim.evidence.filter(({ source }) => !source);
   const imported = imports.get(claim.path)?.slice(0, IMPORTS_SEARCHED) ?? [];
   const names = namesIn(claim);

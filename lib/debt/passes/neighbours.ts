@@ -1,7 +1,7 @@
 import { isSource } from '../../repo/map/names.ts';
 import { type Outline, outline } from '../../repo/syntax/outline.ts';
 import { atMost, clip, fitting, inline, numberedLine, sections, tag } from '../../review/passes/layout.ts';
-import type { Ground } from '../survey/codebase.ts';
+import type { Codebase } from '../survey/codebase.ts';
 
 const FILES = 8;
 const LINES_OF_A_FILE = 24;
@@ -36,15 +36,16 @@ const linesUsing = (file: Outline | undefined, names: Set<string>): number[] =>
     .sort((a, b) => a - b);
 
 /** The map around one file: the declarations that it relies on, the lines that rely on it, and its tests. */
-export async function neighbours(ground: Ground, path: string, lines: string[]): Promise<string> {
-  const importers = ground.importers.get(path) ?? [];
-  const hottest = (paths: string[]) => paths.toSorted((a, b) => ground.heatOf(b) - ground.heatOf(a)).slice(0, FILES);
-  const [used, users] = [hottest(ground.imports.get(path) ?? []), hottest(importers.filter(isSource))];
-  await ground.snapshot.readMany([...used, ...users]);
+export async function neighbours(codebase: Codebase, path: string, lines: string[]): Promise<string> {
+  const importers = codebase.importers.get(path) ?? [];
+  const hottest = (paths: string[]) =>
+    paths.toSorted((a, b) => codebase.heatOf(b) - codebase.heatOf(a)).slice(0, FILES);
+  const [used, users] = [hottest(codebase.imports.get(path) ?? []), hottest(importers.filter(isSource))];
+  await codebase.snapshot.readMany([...used, ...users]);
 
   const show = async (name: string, others: string[], pick: (other: string, text: string[]) => Promise<number[]>) => {
     const shown = others.map(async (other) => {
-      const text = (await ground.sources.lines('head', other)) ?? [];
+      const text = (await codebase.sources.lines('head', other)) ?? [];
       const picked = [...new Set(await pick(other, text))].slice(0, LINES_OF_A_FILE);
       const rows = picked.map((line) => numberedLine(line, clip(text[line - 1] ?? '', 200)));
       return tag(name, rows, { path: other });

@@ -1,8 +1,8 @@
 import { paramsOf, type Question } from '../../model/batches.ts';
 import { type Prices, priceOf, ratesFor, tokensAtMost } from '../../model/prices.ts';
-import type { Ground } from '../survey/codebase.ts';
 import { ranked } from '../item.ts';
 import { type Memory, type Subject, spentOn } from '../memory.ts';
+import type { Codebase } from '../survey/codebase.ts';
 import { idOf, questionFor } from './questions.ts';
 
 /** The rest of the budget is kept for verifying. */
@@ -19,7 +19,7 @@ export interface Asked {
   question: Question;
 }
 
-export interface Purse {
+interface Budget {
   maxCostUsd: number;
   prices?: Prices;
 }
@@ -28,11 +28,9 @@ export interface Purse {
  * The files that have not been read as they are now. First come those with an item whose lines changed. Then the
  * hottest take turns with those that have waited longest, so that busy files cannot use up every night.
  */
-export function filesToRead(ground: Pick<Ground, 'files'>, memory: Memory): string[] {
+export function filesToRead({ files }: Pick<Codebase, 'files'>, memory: Memory): string[] {
   const seen = new Set(Object.values(memory.files).map(({ oid }) => oid));
-  const hottest = [...ground.files.values()]
-    .filter(({ oid }) => !seen.has(oid) && seen.add(oid))
-    .map(({ path }) => path);
+  const hottest = [...files.values()].filter(({ oid }) => !seen.has(oid) && seen.add(oid)).map(({ path }) => path);
   const longest = hottest.toSorted((a, b) => (memory.files[a]?.at ?? 0) - (memory.files[b]?.at ?? 0));
   const stale = new Set(memory.items.filter((item) => item.stale && !item.dismissed).map(({ path }) => path));
   const order = new Set(hottest.filter((path) => stale.has(path)));
@@ -46,12 +44,12 @@ export function filesToRead(ground: Pick<Ground, 'files'>, memory: Memory): stri
   return [...order];
 }
 
-function subjectsOf(pass: 'read' | 'verify', ground: Ground, memory: Memory): Subject[] {
-  const { debt, models } = ground.config;
-  const version = (path: string) => ({ path, oid: ground.files.get(path)?.oid ?? '' });
-  if (pass === 'read') return filesToRead(ground, memory).map((path) => ({ ...version(path), model: debt.model }));
+function subjectsOf(pass: 'read' | 'verify', codebase: Codebase, memory: Memory): Subject[] {
+  const { debt, models } = codebase.config;
+  const version = (path: string) => ({ path, oid: codebase.files.get(path)?.oid ?? '' });
+  if (pass === 'read') return filesToRead(codebase, memory).map((path) => ({ ...version(path), model: debt.model }));
   const waiting = memory.items.filter(({ verdict, dismissed }) => verdict === 'unverified' && !dismissed);
-  return ranked(waiting, ground.heatOf).map(({ id, path }) => ({
+  return ranked(waiting, codebase.heatOf).map(({ id, path }) => ({
     ...version(path),
     model: models.verify.model,
     item: id,
@@ -66,18 +64,18 @@ function costAtMost(question: Question, prices: Prices | undefined, inBatch: boo
 }
 
 /** The next round of questions: as many as the money is sure to cover. Undefined when there is nothing more to ask. */
-export async function nextRound(ground: Ground, memory: Memory, { maxCostUsd, prices }: Purse) {
+export async function nextRound(codebase: Codebase, memory: Memory, { maxCostUsd, prices }: Budget) {
   const { job } = memory;
   for (const pass of ['read', 'verify'] as const) {
     if (pass === 'read' && job.rounds.verify > 0) continue;
-    const all = subjectsOf(pass, ground, memory);
+    const all = subjectsOf(pass, codebase, memory);
     const retries = all.filter((subject) => job.failures[idOf(subject)]?.again);
     const fresh = job.rounds[pass] < OPEN_ROUNDS ? all.filter((subject) => !job.failures[idOf(subject)]) : [];
     let left = maxCostUsd * (pass === 'read' ? READING_SHARE : 1) - spentOn(job);
     let misfits = 0;
     const asked: Asked[] = [];
     for (const subject of [...retries, ...fresh]) {
-      const question = await questionFor(ground, subject, memory.items);
+      const question = await questionFor(codebase, subject, memory.items);
       const cost = costAtMost(question, prices, !job.withoutBatches);
       if (cost <= left) {
         asked.push({ subject, question });

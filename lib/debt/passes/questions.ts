@@ -5,10 +5,10 @@ import type { Question } from '../../model/batches.ts';
 import { generalGuidance, guidanceFor, today } from '../../review/passes/briefing.ts';
 import { inline, numbered, quoted, sections, showEvidence, tag } from '../../review/passes/layout.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
-import { codeBehind } from './excerpts.ts';
-import type { Ground } from '../survey/codebase.ts';
 import { CLAIM, Effort, Impact, type Item } from '../item.ts';
 import type { Subject } from '../memory.ts';
+import type { Codebase } from '../survey/codebase.ts';
+import { codeBehind } from './excerpts.ts';
 import { neighbours } from './neighbours.ts';
 
 export const Reading = z.object({
@@ -41,22 +41,22 @@ const showItem = (name: string, item: Item, attributes = {}) =>
   tag(name, [quoted(`${item.title}\n${item.body}\nFix: ${item.fix}`), ...item.evidence.map(showEvidence)], attributes);
 
 /** Where the team's work goes, which is where debt costs most. */
-function activityOf({ files }: Ground, path: string): string {
+function activityOf({ files }: Codebase, path: string): string {
   const { reason = '', functions = [] } = files.get(path) ?? {};
   const busy = functions.filter(({ changes }) => changes > 0).map(({ name }) => inline(name));
   return tag('activity', busy.length > 0 ? `${reason} Lately changed: ${busy.join(', ')}.` : reason);
 }
 
 /** A batch entry has one turn and no tools, so it brings everything with it. */
-export async function questionFor(ground: Ground, subject: Subject, items: Item[]): Promise<Question> {
-  const { config, rules, sources } = ground;
+export async function questionFor(codebase: Codebase, subject: Subject, items: Item[]): Promise<Question> {
+  const { config, rules, sources } = codebase;
   const { path, model } = subject;
   const lines = (await sources.lines('head', path)) ?? [];
   const claim = items.find(({ id }) => id === subject.item);
   const own = claim
-    ? [...(await codeBehind(ground, claim)), showItem('claim', claim)]
+    ? [...(await codeBehind(codebase, claim)), showItem('claim', claim)]
     : [
-        activityOf(ground, path),
+        activityOf(codebase, path),
         tag('file', numbered(lines), { path }),
         ...items.filter((item) => item.path === path).map((item) => showItem('known_item', item, { id: item.id })),
       ];
@@ -73,7 +73,7 @@ export async function questionFor(ground: Ground, subject: Subject, items: Item[
       (await maskSecrets(generalGuidance({ ...config, checklist: [] }, rules))) || 'The team has no written rules.',
     prompt: sections(
       await maskSecrets(guidanceFor(config, rules, [path])),
-      await neighbours(ground, path, lines),
+      await neighbours(codebase, path, lines),
       ...own,
       today(),
     ),

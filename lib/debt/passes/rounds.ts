@@ -8,9 +8,9 @@ import { createModel, type ModelOptions } from '../../model/model.ts';
 import { readAnswer } from '../../model/output.ts';
 import { priceOf, usageOf } from '../../model/prices.ts';
 import { count, dollars } from '../../report/wording.ts';
-import type { Ground } from '../survey/codebase.ts';
-import { recordReading, recordVerdict } from '../track-items.ts';
 import { type Memory, type Subject, spentOn } from '../memory.ts';
+import type { Codebase } from '../survey/codebase.ts';
+import { recordReading, recordVerdict } from '../track-items.ts';
 import { type Asked, nextRound } from './next-round.ts';
 import { idOf, Reading, Verdict } from './questions.ts';
 
@@ -23,7 +23,7 @@ export interface Work {
   model: ModelOptions;
   maxCostUsd: number;
   signal: AbortSignal;
-  ground(): Promise<Ground>;
+  codebase(): Promise<Codebase>;
   save(): Promise<void>;
   log(message: string): void;
 }
@@ -46,7 +46,7 @@ function endingOf(reply: BatchReply, { item }: Subject): Ending<unknown> {
 }
 
 async function record(work: Work, subject: Subject, ending: Ending<unknown>, calls: CallRecord[]): Promise<void> {
-  const ground = await work.ground();
+  const codebase = await work.codebase();
   const { memory } = work;
   const { job } = memory;
   const { path, oid } = subject;
@@ -57,7 +57,7 @@ async function record(work: Work, subject: Subject, ending: Ending<unknown>, cal
     delete job.failures[id];
     if (item) recordVerdict(item, Verdict.parse(ending.answer));
     if (subject.item) return;
-    await recordReading(ground, memory, subject, Reading.parse(ending.answer));
+    await recordReading(codebase, memory, subject, Reading.parse(ending.answer));
     memory.files[path] = { oid, at: Date.now() };
     return;
   }
@@ -168,7 +168,7 @@ export async function advance(work: Work): Promise<Waiting | undefined> {
     const waiting = memory.pending && batches && (await collect(work, batches, memory.pending));
     if (waiting) return waiting;
     if (work.signal.aborted) return { waiting: 'The run was stopped before all its requests were made.' };
-    const round = job.halted ? undefined : await nextRound(await work.ground(), memory, { maxCostUsd, prices });
+    const round = job.halted ? undefined : await nextRound(await work.codebase(), memory, { maxCostUsd, prices });
     if (!round) return undefined;
 
     const { pass, asked } = round;

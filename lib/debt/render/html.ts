@@ -80,12 +80,14 @@ export function debtHtml(report: DebtReport, options: Options = {}): string {
   const outdated = boxedList(report.outdated, ({ name, wanted, latest, path }) => {
     return html`<b>${name}</b> ${wanted}, latest ${latest} ${where(path)}`;
   });
+  const more =
+    items.length > MAX_ITEMS && html`<p>The last ${items.length - MAX_ITEMS} are only in the JSON report.</p>`;
   const notes = boxedList([...notAnalysed(report, visibleName), ...report.notices], (note) => note);
   return page({
     title: `${options.repository ?? 'Assay'}: ${headline(report)}`,
     opening: opening(report, options),
     sections: [
-      { id: 'items', title: 'Items', content: items.length > 0 && items.slice(0, MAX_ITEMS).map(itemCard) },
+      { id: 'items', title: 'Items', content: items.length > 0 && [items.slice(0, MAX_ITEMS).map(itemCard), more] },
       { id: 'resolved', title: 'Resolved', content: boxedList(report.resolved, named) },
       {
         id: 'hotspots',

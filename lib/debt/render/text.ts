@@ -1,13 +1,13 @@
 import { oneLine, visibleName } from '../../report/plain-text.ts';
-import { indented } from '../../report/terminal/screen.ts';
 import {
   evidenceRows,
+  indented,
   joinBlocks,
   listRows,
   type Screen,
   screenOf,
   type TextOptions,
-} from '../../report/terminal/text-report.ts';
+} from '../../report/terminal/screen.ts';
 import { wrap } from '../../report/terminal/wrap.ts';
 import type { DebtReport } from '../report.ts';
 import {

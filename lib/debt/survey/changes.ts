@@ -11,24 +11,22 @@ const CONVENTIONAL = /^(feat|chore|docs?|tests?|refactor|style|perf|build|ci)(\(
 const FIX = /\b(?:(?:bug|hot)?fix(?:e[sd]|ing)?|bugs?|regression|revert)\b/i;
 const COSMETIC = /\b(?:typos?|spelling|lint\w*|formatting|docs|docstrings?)\b/i;
 
-export interface Change {
+export interface Commit {
   commit: string;
   fix: boolean;
 }
 
-export interface Recent {
+export interface RecentChanges {
   /** When the period starts, as git takes it. */
   since: string;
   /** By each file's present name. */
-  changes: Map<string, Change[]>;
+  changes: Map<string, Commit[]>;
 }
-
-const isBot = (author: string): boolean => BOT.test(author);
 
 const isFix = (subject: string): boolean => FIX.test(subject) && !CONVENTIONAL.test(subject) && !COSMETIC.test(subject);
 
 /** What people changed in the days up to this commit. Not up to today, so that a commit's report stays the same. */
-export async function recentChanges({ repo, id }: Snapshot, signal: AbortSignal): Promise<Recent> {
+export async function recentChanges({ repo, id }: Snapshot, signal: AbortSignal): Promise<RecentChanges> {
   // The mailmap and inexact renames would fetch blobs.
   const log = ['log', '--no-mailmap', '--no-notes', '--encoding=UTF-8'];
   const end = Number(await repo.text([...log, '-1', '--format=%ct', id, '--'], { signal }));
@@ -38,7 +36,7 @@ export async function recentChanges({ repo, id }: Snapshot, signal: AbortSignal)
   const how = ['-M100%', '--name-status', '-z', '--format=tformat:/%H%x00%an <%ae>%x00%s'];
   const fields = splitFields(await repo.git([...log, ...which, ...how, id, '--'], { signal }));
 
-  const changes = new Map<string, Change[]>();
+  const changes = new Map<string, Commit[]>();
   const renamed = new Map<string, string>();
   for (let at = 0; at < fields.length; ) {
     const [commit = '', author = '', subject = ''] = fields.slice(at, at + 3);
@@ -50,7 +48,7 @@ export async function recentChanges({ repo, id }: Snapshot, signal: AbortSignal)
       else paths.push(renamed.get(path) ?? path);
       at += moved ? 3 : 2;
     }
-    if (isBot(author) || paths.length > MAX_COMMIT_FILES) continue;
+    if (BOT.test(author) || paths.length > MAX_COMMIT_FILES) continue;
     const change = { commit: commit.slice(1), fix: isFix(subject) };
     for (const path of paths) pushTo(changes, path, change);
   }

@@ -5,7 +5,7 @@ import { Sources } from '../../review/evidence/sources.ts';
 import { type Survey, survey } from './survey.ts';
 
 /** One commit, with all that the questions about it draw on. */
-export interface Ground extends Survey {
+export interface Codebase extends Survey {
   snapshot: Snapshot;
   config: Config;
   rules: Rule[];
@@ -14,7 +14,7 @@ export interface Ground extends Survey {
   heatOf(path: string): number;
 }
 
-export async function loadGround(snapshot: Snapshot, config: Config, signal: AbortSignal): Promise<Ground> {
+export async function loadCodebase(snapshot: Snapshot, config: Config, signal: AbortSignal): Promise<Codebase> {
   const surveyed = await survey(snapshot, config.ignore, signal);
   const { rules, notices } = await loadRules(snapshot, [...surveyed.files.keys()]);
   const { repo, id } = snapshot;

@@ -6,7 +6,7 @@ import { count } from '../../report/wording.ts';
 import type { Hotspot } from '../report.ts';
 import { blame } from './blame.ts';
 import { countBranches, type Tangle } from './branches.ts';
-import { RECENT_DAYS, type Recent } from './changes.ts';
+import { RECENT_DAYS, type RecentChanges } from './changes.ts';
 
 /** The hottest files are parsed and have their functions named. Parsing all would take many times as long. */
 const EXPLAINED = 20;
@@ -54,7 +54,7 @@ async function parseHottest(snapshot: Snapshot, files: Counted[], signal: AbortS
 }
 
 /** The functions that have both branches and recent changes. */
-async function hottestIn(snapshot: Snapshot, path: string, all: Tangle[], recent: Recent, signal: AbortSignal) {
+async function hottestIn(snapshot: Snapshot, path: string, all: Tangle[], recent: RecentChanges, signal: AbortSignal) {
   const commits = new Set(recent.changes.get(path)?.map(({ commit }) => commit));
   const tangled = all.filter(({ branches }) => branches > 0);
   const origins =
@@ -74,7 +74,7 @@ async function hottestIn(snapshot: Snapshot, path: string, all: Tangle[], recent
 export async function rankByHeat(
   snapshot: Snapshot,
   measured: Measured[],
-  recent: Recent,
+  recent: RecentChanges,
   signal: AbortSignal,
 ): Promise<Hotspot[]> {
   const files = measured.map((file) => {

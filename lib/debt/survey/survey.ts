@@ -6,7 +6,7 @@ import { type Snapshot, SYMLINK_MODE } from '../../repo/snapshot.ts';
 import type { Import } from '../../repo/syntax/imports.ts';
 import type { Hotspot, Todo } from '../report.ts';
 import { estimateBranches } from './branches.ts';
-import { type Recent, recentChanges } from './changes.ts';
+import { type RecentChanges, recentChanges } from './changes.ts';
 import { type Measured, rankByHeat } from './heat.ts';
 import { importsIn, resolveImports } from './imports.ts';
 import { todosIn } from './todos.ts';
@@ -56,7 +56,7 @@ function isGenerated(path: string, lines: string[]): boolean {
 export async function survey(snapshot: Snapshot, ignore: string[], signal: AbortSignal): Promise<Survey> {
   const [paths, recent] = await Promise.all([
     ownPaths(snapshot, ignore),
-    recentChanges(snapshot, signal).catch((error: unknown): Recent => {
+    recentChanges(snapshot, signal).catch((error: unknown): RecentChanges => {
       if (!signal.aborted) throw error;
       return { since: '', changes: new Map() };
     }),

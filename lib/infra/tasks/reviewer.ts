@@ -58,10 +58,11 @@ function createVpc(scope: Construct, availabilityZones: string[] | undefined): I
 }
 
 /** HTTPS, and whatever other port the deployment has named for a service, unless that is the task's own. */
-function portsOf({ githubApiUrl, model, registries }: Settings): Set<number> {
+function portsOf({ githubApiUrl, model, registries, debt }: Settings): Set<number> {
   const { proxyUrl, baseUrl }: { proxyUrl?: string; baseUrl?: string } = model.provider === 'none' ? {} : model;
   const { stsUrl, iamCredentialsUrl } = model.provider === 'vertex' ? model.federation : {};
-  const urls = [githubApiUrl, proxyUrl ?? baseUrl, stsUrl, iamCredentialsUrl, ...Object.values(registries)]
+  const registryUrls = [...Object.values(registries), ...Object.values(debt.registries)];
+  const urls = [githubApiUrl, proxyUrl ?? baseUrl, stsUrl, iamCredentialsUrl, ...registryUrls]
     .flatMap((url) => (url ? new URL(url) : []))
     .filter((url) => !isLoopback(url));
   return new Set([443, ...urls.map(({ port, protocol }) => Number(port || (protocol === 'http:' ? 80 : 443)))]);

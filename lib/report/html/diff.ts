@@ -1,10 +1,11 @@
 import type { ChangedFile } from '../../repo/change/changed-files.ts';
 import { changedLines, type Row, rowsOf } from '../../repo/change/hunks.ts';
+import { pushTo } from '../../repo/map/names.ts';
 import { redact } from '../../secrets/redact.ts';
 import { clip, visibleName } from '../plain-text.ts';
 import { count } from '../wording.ts';
-import { colouredLines } from './highlight.ts';
 import { type Card, findingCard } from './finding-card.ts';
+import { colouredLines } from './highlight.ts';
 import { type Content, type Html, html } from './markup.ts';
 import { badge } from './page.ts';
 
@@ -28,7 +29,7 @@ interface Budget {
 
 function grouped<K>(cards: Card[], keyOf: (card: Card) => K): Map<K, Card[]> {
   const groups = new Map<K, Card[]>();
-  for (const card of cards) groups.set(keyOf(card), [...(groups.get(keyOf(card)) ?? []), card]);
+  for (const card of cards) pushTo(groups, keyOf(card), card);
   return groups;
 }
 

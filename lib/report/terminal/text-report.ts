@@ -1,9 +1,9 @@
-import type { Evidence, Finding } from '../../findings/finding.ts';
+import type { Finding } from '../../findings/finding.ts';
 import type { Report } from '../../findings/report.ts';
 import { isPreExisting, standing } from '../../findings/standing.ts';
 import { redactAll } from '../../secrets/redact.ts';
 import { headline, toneOf } from '../outcome.ts';
-import { clip, oneLine, visible, visibleName } from '../plain-text.ts';
+import { oneLine, visibleName } from '../plain-text.ts';
 import {
   count,
   coverage,
@@ -12,48 +12,28 @@ import {
   findingLines,
   namedFiles,
   notReviewed,
-  place,
   proofLabels,
   REQUIREMENT_STATUSES,
   SOURCE_NOTES,
   STATE_NOTES,
   suggestionRows,
 } from '../wording.ts';
-import { indented, type Paint, painter, type Style, withoutRunnerCommands } from './screen.ts';
+import {
+  clickable,
+  codeRows,
+  evidenceRows,
+  indented,
+  joinBlocks,
+  listRows,
+  type Screen,
+  type Style,
+  screenOf,
+  type TextOptions,
+} from './screen.ts';
 import { wrap } from './wrap.ts';
 
-export interface TextOptions {
-  color?: boolean;
-  width?: number;
-  /** Shown under the headline, such as "model answers are replayed". */
-  label?: string;
-  secrets?: readonly string[];
-}
-
-export interface Screen {
-  paint: Paint;
-  width: number;
-}
-
 const SEVERITY_STYLES: Record<Finding['severity'], Style> = { critical: 'red', major: 'yellow', minor: 'cyan' };
-const MAX_CODE_ROWS = 20;
 const MAX_PATHS = 10;
-
-/** Code is never wrapped: it would no longer be the code. */
-function codeRows(rows: string[], draw: (row: string) => string): string[] {
-  const shown = rows.slice(0, MAX_CODE_ROWS).map((row) => draw(clip(visible(row).replaceAll('\t', '  '), 400)));
-  return rows.length > shown.length ? [...shown, `… ${count(rows.length - shown.length, 'more line')}`] : shown;
-}
-
-/** Editors and terminals open `path:line`, but not a range. */
-const at = (path: string, line: number): string => place(visibleName(path), { first: line, last: line });
-
-export function evidenceRows({ path, line, quote, source }: Evidence, { paint }: Screen): string[] {
-  return [
-    paint('dim', at(path, line) + (source ? ` (${SOURCE_NOTES[source]})` : '')),
-    ...codeRows(quote.trimEnd().split(/\r?\n/), (row) => `${paint('dim', '│')} ${row}`),
-  ];
-}
 
 function findingRows(finding: Finding, screen: Screen): string[] {
   const { paint } = screen;
@@ -65,7 +45,7 @@ function findingRows(finding: Finding, screen: Screen): string[] {
     finding.raisedIn && 'already raised by others',
     ...proofLabels(finding).map((label) => label.toLowerCase()),
   ].filter(Boolean);
-  const where = paint('bold', at(finding.path, findingLines(finding).first));
+  const where = paint('bold', clickable(finding.path, findingLines(finding).first));
   const change = codeRows(suggestionRows(finding), (row) =>
     paint(row.startsWith('-') ? 'red' : 'green', `${row.charAt(0)} ${row.slice(1)}`),
   );
@@ -91,9 +71,6 @@ function findingRows(finding: Finding, screen: Screen): string[] {
     ]),
   ];
 }
-
-export const listRows = ({ paint, width }: Screen, title: string, items: string[]): string[] =>
-  items.length > 0 ? [paint('bold', title), ...items.flatMap((item) => wrap(`- ${oneLine(item)}`, width))] : [];
 
 function listBlocks(report: Report, screen: Screen): string[][] {
   const list = (title: string, items: string[]) => listRows(screen, title, items);
@@ -132,17 +109,6 @@ function listBlocks(report: Report, screen: Screen): string[][] {
     ),
     list('Notes', report.notices),
   ];
-}
-
-export const screenOf = ({ color = false, width }: TextOptions): Screen => ({
-  paint: painter(color),
-  width: Math.min(Math.max(width || 100, 30), 120),
-});
-
-/** Blocks of rows with a blank line between them. */
-export function joinBlocks(blocks: string[][]): string {
-  const shown = blocks.filter((rows) => rows.length > 0).map((rows) => rows.join('\n'));
-  return withoutRunnerCommands(`${shown.join('\n\n')}\n`);
 }
 
 /** The review for a terminal. It ends with a line feed. */

@@ -1,7 +1,10 @@
 import columns from 'string-width';
 import { visible } from '../plain-text.ts';
 
-/** A word is never split, so that a path or an address can be copied. Scripts without spaces break anywhere. */
+/**
+ * A word is never split, so that a path or an address can be copied, while scripts without spaces break anywhere.
+ * This is written by hand because the libraries that wrap such scripts split paths too.
+ */
 function wrapLine(line: string, width: number): string[] {
   const lead = /^\s*(?:(?:[-*]|\d+\.) )?/.exec(line)?.[0] ?? '';
   const rows: string[] = [];

@@ -1,10 +1,10 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { fault, ok, type Verdict, warning } from '../doctor/result.ts';
+import { type Diagnosis, fault, ok, warning } from '../doctor/result.ts';
 import type { Synthesized } from './cdk.ts';
 
 /** Asks the program that the CDK will build the images with. */
-export async function checkDocker({ architecture }: Synthesized): Promise<Verdict> {
+export async function checkDocker({ architecture }: Synthesized): Promise<Diagnosis> {
   const program = process.env.CDK_DOCKER || 'docker';
   const info = await promisify(execFile)(program, ['info'], { timeout: 30_000 }).catch(() => undefined);
   if (!info) return fault(`"${program} info" fails, so the images cannot be built.`, 'Install Docker, and start it.');

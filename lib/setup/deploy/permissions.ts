@@ -7,7 +7,7 @@ import {
 } from '@aws-sdk/client-iam';
 import { GetCallerIdentityCommand, STSClient } from '@aws-sdk/client-sts';
 import { CLIENT, failedTo } from '../aws.ts';
-import { fault, ok, type Verdict, warning } from '../doctor/result.ts';
+import { type Diagnosis, fault, ok, warning } from '../doctor/result.ts';
 import type { Synthesized } from './cdk.ts';
 
 /** `cdk bootstrap` works with the caller's own rights. Later deployments work with those of the roles that it makes. */
@@ -60,11 +60,11 @@ export async function createEcsRole(): Promise<void> {
 }
 
 /** Asks IAM's policy simulator about what the deployment and the rest of set-up will do. */
-export async function checkPermissions(
+export async function checkIamPermissions(
   { arn, account, region }: Caller,
   { provider, qualifier }: Synthesized,
   lacks: { bootstrap: boolean; ecsRole: boolean },
-): Promise<Verdict> {
+): Promise<Diagnosis> {
   if (arn.endsWith(':root')) return ok("The account's root user may do everything.");
   // A session's ARN leaves out its role's path, which the simulator needs.
   const role = /:assumed-role\/([^/]+)/.exec(arn)?.[1];

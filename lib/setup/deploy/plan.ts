@@ -1,13 +1,13 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { awsRegion, readQuota, readStack, stands } from '../aws.ts';
+import { awsRegion, readQuota, readStack, wasDeployed } from '../aws.ts';
 import { SetupError } from '../deployment.ts';
 import { checkQuotas } from '../doctor/aws-checks.ts';
-import { type Result, run } from '../doctor/result.ts';
+import { type Result, runCheck } from '../doctor/result.ts';
 import { type Cdk, findCdk, synthesize } from './cdk.ts';
 import { checkDocker } from './docker.ts';
-import { checkPermissions, createEcsRole, lacksEcsRole, whoCalls } from './permissions.ts';
+import { checkIamPermissions, createEcsRole, lacksEcsRole, whoCalls } from './permissions.ts';
 
 /** How ready an account is, and the steps from there to a deployed stack. Making a plan changes nothing in AWS. */
 export interface Plan {
@@ -27,11 +27,11 @@ async function planIn(folder: string, cdk: Cdk, stack: string): Promise<Plan> {
     throw new SetupError(`The stack ${stack} is for ${wanted}, but AWS_PROFILE and AWS_REGION lead to ${target}.`);
   }
 
-  const lacks = { bootstrap: !stands(await readStack('CDKToolkit')), ecsRole: await lacksEcsRole() };
+  const lacks = { bootstrap: !wasDeployed(await readStack('CDKToolkit')), ecsRole: await lacksEcsRole() };
   const results = await Promise.all([
-    run('Permissions', () => checkPermissions(caller, app, lacks)),
+    runCheck('Permissions', () => checkIamPermissions(caller, app, lacks)),
     ...checkQuotas({ readQuota, vcpus: app.vcpus }),
-    run('Docker', () => checkDocker(app)),
+    runCheck('Docker', () => checkDocker(app)),
   ]);
   // Each reads the assembly that was checked, rather than synthesize another.
   const bootstrap = () => cdk('bootstrap', `aws://${account}/${region}`, '--app', folder, '--qualifier', app.qualifier);

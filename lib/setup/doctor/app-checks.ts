@@ -1,13 +1,13 @@
 import type { Installation } from '../../github/client/app.ts';
 import { allowsOwner } from '../app/allowed-owners.ts';
+import { BASIC_PERMISSIONS, eventsFor, FEATURES, lacking, permissionName, permissionsFor } from '../app/needs.ts';
 import type { Registration } from '../app/registration.ts';
 import type { Deployment } from '../deployment.ts';
-import { BASIC_PERMISSIONS, eventsFor, FEATURES, lacking, permissionName, permissionsFor } from '../app/needs.ts';
-import { fault, ok, type Verdict, warning } from './result.ts';
+import { type Diagnosis, fault, ok, warning } from './result.ts';
 
 const ALL_PERMISSIONS = permissionsFor(FEATURES.map(({ permission }) => permission));
 
-export function checkPermissions({ permissions, settingsUrl }: Registration): Verdict[] {
+export function checkPermissions({ permissions, settingsUrl }: Registration): Diagnosis[] {
   const where = `${settingsUrl}/permissions`;
   const missing = lacking(permissions, BASIC_PERMISSIONS).join(', ');
   const needless = lacking(ALL_PERMISSIONS, permissions).join(', ');
@@ -22,7 +22,7 @@ export function checkPermissions({ permissions, settingsUrl }: Registration): Ve
   ];
 }
 
-export function checkEvents({ events, permissions, settingsUrl }: Registration): Verdict {
+export function checkEvents({ events, permissions, settingsUrl }: Registration): Diagnosis {
   // An App that writes checks hears of Re-run without subscribing.
   const implied = (event: string) => event.startsWith('check_') && permissions.checks === 'write';
   const absent = eventsFor(permissions).filter((event) => !events.includes(event) && !implied(event));
@@ -33,13 +33,13 @@ export function checkEvents({ events, permissions, settingsUrl }: Registration):
     : ok(`The App hears of pull requests, comments and checks.${off}`);
 }
 
-export function checkInstallations({ allowedOwners }: Deployment, app: Registration, all: Installation[]): Verdict[] {
+export function checkInstallations({ allowedOwners }: Deployment, app: Registration, all: Installation[]): Diagnosis[] {
   if (all.length === 0) return [fault('The App is not installed anywhere.', `Install it at ${app.installUrl}.`)];
   const isAllowed = ({ owner }: Installation) => allowsOwner({ allowedOwners }, owner);
   const owners = (some: Installation[]) => some.map(({ owner }) => owner).join(', ');
   const [allowed, ignored] = [all.filter(isAllowed), all.filter((one) => !isAllowed(one))];
 
-  const verdicts = allowed.flatMap(({ owner, suspended, permissions }) => {
+  const diagnoses = allowed.flatMap(({ owner, suspended, permissions }) => {
     const where = `in the settings of ${owner}, under GitHub Apps`;
     if (suspended) return fault(`The installation on ${owner} is suspended.`, `Unsuspend it ${where}.`);
     const unaccepted = lacking(permissions, app.permissions).join(', ');
@@ -48,7 +48,7 @@ export function checkInstallations({ allowedOwners }: Deployment, app: Registrat
   });
   if (ignored.length > 0) {
     const detail = `Pull requests of ${owners(ignored)} are ignored: they are not among the allowed owners.`;
-    verdicts.push(
+    diagnoses.push(
       (allowed.length > 0 ? warning : fault)(
         detail,
         'If they are yours, add them to the prop allowedOwners and deploy.',
@@ -57,7 +57,7 @@ export function checkInstallations({ allowedOwners }: Deployment, app: Registrat
   }
   if (!allowedOwners && all.length > 1) {
     const detail = `Anyone who installs the App can spend your money. So far: ${owners(all)}.`;
-    verdicts.push(warning(detail, 'Set the prop allowedOwners and deploy.'));
+    diagnoses.push(warning(detail, 'Set the prop allowedOwners and deploy.'));
   }
-  return verdicts.length > 0 ? verdicts : [ok(`Installed on ${owners(all)}.`)];
+  return diagnoses.length > 0 ? diagnoses : [ok(`Installed on ${owners(all)}.`)];
 }

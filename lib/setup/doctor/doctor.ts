@@ -6,10 +6,10 @@ import type { Deployment } from '../deployment.ts';
 import { checkEvents, checkInstallations, checkPermissions } from './app-checks.ts';
 import { checkQuotas, checkZones } from './aws-checks.ts';
 import { checkModel } from './model-check.ts';
-import { fault, ok, type Result, run, skipped, type Verdict, warning } from './result.ts';
+import { type Diagnosis, fault, ok, type Result, runCheck, skipped, warning } from './result.ts';
 import { checkDeliveries, checkEndpoint, checkHook } from './webhook-checks.ts';
 
-async function checkTrackers({ readSecret }: Deployment): Promise<Verdict> {
+async function checkTrackers({ readSecret }: Deployment): Promise<Diagnosis> {
   const secret = await readSecret('TrackersSecret');
   try {
     const set = Object.entries(TrackerTokens.strict().parse(JSON.parse(secret))).filter(([, value]) => value);
@@ -28,7 +28,7 @@ async function checkTrackers({ readSecret }: Deployment): Promise<Verdict> {
 
 async function checkApp(deployment: Deployment): Promise<Result[]> {
   let further: Promise<Result[]>[] = [];
-  const identity = await run('GitHub App', async () => {
+  const identity = await runCheck('GitHub App', async () => {
     const key = await deployment.readAppKey();
     if (!key) return fault('No App is stored, so nothing on GitHub was checked.', 'Run "assay setup".');
     const app = new GitHubApp(key, { apiUrl: deployment.githubApiUrl });
@@ -42,11 +42,11 @@ async function checkApp(deployment: Deployment): Promise<Result[]> {
       );
     }
     further = [
-      run('Permissions', () => checkPermissions(registration)),
-      run('Events', () => checkEvents(registration)),
-      run('Installations', async () => checkInstallations(deployment, registration, await app.installations())),
-      run('Webhook', () => checkHook(deployment, app, registration)),
-      run('Deliveries', () => checkDeliveries(app, registration)),
+      runCheck('Permissions', () => checkPermissions(registration)),
+      runCheck('Events', () => checkEvents(registration)),
+      runCheck('Installations', async () => checkInstallations(deployment, registration, await app.installations())),
+      runCheck('Webhook', () => checkHook(deployment, app, registration)),
+      runCheck('Deliveries', () => checkDeliveries(app, registration)),
     ];
     return ok(`${registration.slug} (id ${key.appId}) accepts the stored key.`);
   });
@@ -57,11 +57,11 @@ async function checkApp(deployment: Deployment): Promise<Result[]> {
 export async function examine(deployment: Deployment): Promise<Result[]> {
   const results = await Promise.all([
     checkApp(deployment),
-    run('Endpoint', () => checkEndpoint(deployment)),
-    run('Model', () => checkModel(deployment)),
-    run('Trackers', () => checkTrackers(deployment)),
+    runCheck('Endpoint', () => checkEndpoint(deployment)),
+    runCheck('Model', () => checkModel(deployment)),
+    runCheck('Trackers', () => checkTrackers(deployment)),
     ...checkQuotas(deployment),
-    run('Zones', () => checkZones(deployment)),
+    runCheck('Zones', () => checkZones(deployment)),
   ]);
   return results.flat();
 }

@@ -1,7 +1,7 @@
 import type { Failure } from '../../findings/usage.ts';
 import type { Probe } from '../../model/probe.ts';
 import { type Deployment, TaskError } from '../deployment.ts';
-import { fault, ok, skipped, type Verdict, warning } from './result.ts';
+import { type Diagnosis, fault, ok, skipped, warning } from './result.ts';
 
 const names = (probes: Probe[]) => new Intl.ListFormat('en').format(probes.map(({ model }) => model));
 
@@ -24,7 +24,7 @@ function mendOf({ kind }: Failure, { provider, needsKey }: Deployment['model']):
   return 'Check that the provider offers this model, and that it streams and passes on thinking and output_config.';
 }
 
-export function judgeProbes(probes: Probe[], model: Deployment['model'], from: string): Verdict[] {
+export function judgeProbes(probes: Probe[], model: Deployment['model'], from: string): Diagnosis[] {
   const failures = new Map(probes.flatMap(({ failure }) => (failure ? [[failure.message, failure]] : [])));
   if (failures.size > 0) {
     return [...failures.values()].map((failure) => {
@@ -40,7 +40,11 @@ export function judgeProbes(probes: Probe[], model: Deployment['model'], from: s
 }
 
 /** Anthropic's API knows its caller by the key. The others know a task by its role or its network, so a task asks. */
-export async function checkModel({ model, probeFromHere, probeFromTask }: Deployment): Promise<Verdict | Verdict[]> {
+export async function checkModel({
+  model,
+  probeFromHere,
+  probeFromTask,
+}: Deployment): Promise<Diagnosis | Diagnosis[]> {
   if (model.provider === 'none') return skipped('This deployment has no model: reviews do only what code can do.');
   if (model.provider === 'anthropic') return judgeProbes(await probeFromHere(), model, 'this machine');
   if (!probeFromTask) return skipped(`Deploy the stack again, so that a task can try the ${model.provider} provider.`);

@@ -1,22 +1,22 @@
 /** With a fault, reviews fail or never start. With a warning they work, but less well or less safely than they could. */
-export type Verdict =
+export type Diagnosis =
   | { status: 'ok' | 'skipped'; detail: string }
   | { status: 'warning' | 'fault' | 'unknown'; detail: string; mend: string };
 
-export type Result = { check: string } & Verdict;
+export type Result = { check: string } & Diagnosis;
 
-export const ok = (detail: string): Verdict => ({ status: 'ok', detail });
-export const skipped = (detail: string): Verdict => ({ status: 'skipped', detail });
-export const warning = (detail: string, mend: string): Verdict => ({ status: 'warning', detail, mend });
-export const fault = (detail: string, mend: string): Verdict => ({ status: 'fault', detail, mend });
+export const ok = (detail: string): Diagnosis => ({ status: 'ok', detail });
+export const skipped = (detail: string): Diagnosis => ({ status: 'skipped', detail });
+export const warning = (detail: string, mend: string): Diagnosis => ({ status: 'warning', detail, mend });
+export const fault = (detail: string, mend: string): Diagnosis => ({ status: 'fault', detail, mend });
 
 /** A check that cannot be made is not a pass, and does not stop the others. */
-export async function run(
+export async function runCheck(
   check: string,
-  make: () => Verdict | Verdict[] | Promise<Verdict | Verdict[]>,
+  make: () => Diagnosis | Diagnosis[] | Promise<Diagnosis | Diagnosis[]>,
 ): Promise<Result[]> {
   try {
-    return [await make()].flat().map((verdict) => ({ check, ...verdict }));
+    return [await make()].flat().map((diagnosis) => ({ check, ...diagnosis }));
   } catch (error) {
     const detail = (error as Error).message;
     return [{ check, status: 'unknown', detail, mend: 'Mend that, and check again.' }];

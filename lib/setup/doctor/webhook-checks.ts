@@ -5,7 +5,7 @@ import { count } from '../../report/wording.ts';
 import { listDeliveries } from '../app/deliveries.ts';
 import { type Registration, readHook } from '../app/registration.ts';
 import type { Deployment } from '../deployment.ts';
-import { fault, ok, type Verdict, warning } from './result.ts';
+import { type Diagnosis, fault, ok, warning } from './result.ts';
 
 /** As long as GitHub waits. */
 const TIMEOUT_MS = 10_000;
@@ -15,7 +15,7 @@ const SET_HOOK = 'Run "assay setup", which gives the App the address and the sec
 const READ_LOG = "Read the log of the stack's webhook function in CloudWatch.";
 
 /** A signed ping, which starts no run. */
-export async function checkEndpoint({ webhookUrl, readSecret }: Deployment): Promise<Verdict> {
+export async function checkEndpoint({ webhookUrl, readSecret }: Deployment): Promise<Diagnosis> {
   const body = '{}';
   const signature = await sign(await readSecret('WebhookSecret'), body);
   const headers = { 'content-type': 'application/json', 'x-github-event': 'ping', 'x-hub-signature-256': signature };
@@ -38,7 +38,7 @@ export async function checkHook({ webhookUrl }: Deployment, app: GitHubApp, { se
     : fault('The App does not sign its deliveries.', SET_HOOK);
 }
 
-export async function checkDeliveries(app: GitHubApp, { settingsUrl }: Registration): Promise<Verdict> {
+export async function checkDeliveries(app: GitHubApp, { settingsUrl }: Registration): Promise<Diagnosis> {
   const { deliveries, complete } = await listDeliveries(app, Date.now() - DAY_MS, MOST_PAGES);
   const [newest] = deliveries;
   if (!newest) return ok('None lately. Open a pull request to cause one.');

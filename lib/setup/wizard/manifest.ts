@@ -3,8 +3,8 @@ import { failureIn } from '../../github/client/answers.ts';
 import type { AppKey } from '../../github/client/app.ts';
 import { hostOf } from '../../github/client/hosts.ts';
 import { proxiedFetch } from '../../network/fetch.ts';
-import { type Deployment, SetupError } from '../deployment.ts';
 import { eventsFor, permissionsFor } from '../app/needs.ts';
+import { type Deployment, SetupError } from '../deployment.ts';
 
 const TIMEOUT_MS = 30_000;
 

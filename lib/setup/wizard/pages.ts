@@ -1,7 +1,7 @@
 import { type Content, Html, html } from '../../report/html/markup.ts';
 import { PAGE_STYLES } from '../../report/html/page-styles.ts';
-import type { Deployment } from '../deployment.ts';
 import { FEATURES, type Permissions, permissionName } from '../app/needs.ts';
+import type { Deployment } from '../deployment.ts';
 import type { Choices } from './manifest.ts';
 
 const STYLES = `${PAGE_STYLES}

@@ -5,10 +5,10 @@ import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import type { AppKey } from '../../github/client/app.ts';
 import { connectApp } from '../app/connect.ts';
+import { FEATURES } from '../app/needs.ts';
 import type { Registration } from '../app/registration.ts';
 import { type Deployment, SetupError } from '../deployment.ts';
 import { storeModelKey } from '../model-key.ts';
-import { FEATURES } from '../app/needs.ts';
 import { Choices, manifestOf, redeemCode, registrationUrl } from './manifest.ts';
 import { choicesPage, manifestPage, problemPage } from './pages.ts';
 

@@ -1,0 +1,11 @@
+import type { Evidence } from '../../findings/finding.ts';
+import { visible, visibleName, withoutRunnerCommands } from '../../report/plain-text.ts';
+
+/** Untrusted blocks of text with a blank line between them, which neither a terminal nor a CI runner will obey. */
+export const logText = (...blocks: string[]): string =>
+  withoutRunnerCommands(visible(blocks.filter(Boolean).join('\n\n')));
+
+export const quoteText = (place: string, quote: string): string =>
+  `${visibleName(place)}\n${visible(quote).replace(/^/gm, '    ')}`;
+
+export const evidenceText = ({ path, line, quote }: Evidence): string => quoteText(`${path}:${line}`, quote);
