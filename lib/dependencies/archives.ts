@@ -8,12 +8,12 @@ const MISMATCH = "Its archive does not match the lockfile's hash.";
 
 const digest = (algorithm: string, data: Buffer | string) => createHash(algorithm).update(data).digest('hex');
 
-function present<Found>(found: Found | undefined): Found {
+function required<Found>(found: Found | undefined): Found {
   if (found) return found;
   throw new DependencyError('The registry does not have the locked archive.');
 }
 
-function checked(archive: Buffer, { hashes }: Locked): Buffer {
+function matchingHash(archive: Buffer, { hashes }: Locked): Buffer {
   const algorithm = STRONGEST_FIRST.find((name) => hashes.some((hash) => hash.startsWith(`${name}:`)));
   if (algorithm && hashes.includes(`${algorithm}:${digest(algorithm, archive)}`)) return archive;
   throw new DependencyError(MISMATCH);
@@ -30,10 +30,10 @@ async function fromNpm(locked: Locked, download: Download): Promise<Unpacked> {
   let archive = await download(`${name}/-/${name.split('/').at(-1)}-${version}.tgz`);
   if (!archive) {
     // Some registries, such as GitHub's, keep archives elsewhere, and say where.
-    const { bytes } = present(await download(name.replace('/', '%2f')));
-    archive = await download(String(present(JSON.parse(bytes.toString()).versions?.[version]?.dist?.tarball)));
+    const { bytes } = required(await download(name.replace('/', '%2f')));
+    archive = await download(String(required(JSON.parse(bytes.toString()).versions?.[version]?.dist?.tarball)));
   }
-  return without(/^(\.\/)?[^/]+\//, await unpack(checked(present(archive).bytes, locked)));
+  return without(/^(\.\/)?[^/]+\//, await unpack(matchingHash(required(archive).bytes, locked)));
 }
 
 /** A wheel is laid out as it would be installed, and one for any platform has no compiled code to make it large. */
@@ -42,7 +42,7 @@ const PREFERRED = [/-none-any\.whl$/, /linux.*x86_64\.whl$/, /\.whl$/, /\.(tar\.
 async function fromPypi(locked: Locked, download: Download): Promise<Unpacked> {
   const { name, version, hashes } = locked;
   // The index may have been named by its site alone.
-  const page = present((await download(`${name}/`)) ?? (await download(`simple/${name}/`)));
+  const page = required((await download(`${name}/`)) ?? (await download(`simple/${name}/`)));
   const links = [...page.bytes.toString().matchAll(/href=["']([^"']+)/g)]
     .map(([, href = '']) => new URL(href.replaceAll('&amp;', '&'), page.url))
     .filter(({ hash, pathname }) =>
@@ -50,8 +50,8 @@ async function fromPypi(locked: Locked, download: Download): Promise<Unpacked> {
         ? hashes.includes(hash.slice(1).replace('=', ':'))
         : pythonName(pathname).includes(`/${name}-${pythonName(version)}-`),
     );
-  const link = present(PREFERRED.flatMap((kind) => links.filter(({ pathname }) => kind.test(pathname)))[0]);
-  const files = await unpack(checked(present(await download(link.href)).bytes, locked));
+  const link = required(PREFERRED.flatMap((kind) => links.filter(({ pathname }) => kind.test(pathname)))[0]);
+  const files = await unpack(matchingHash(required(await download(link.href)).bytes, locked));
   return without(link.pathname.endsWith('.whl') ? /^[^/]+\.data\/(pure|plat)lib\// : /^[^/]+\/((src|lib)\/)?/, files);
 }
 
@@ -71,5 +71,5 @@ export async function unpackGoModule(locked: Locked, archive: Buffer): Promise<U
 export const FETCHERS: Record<Ecosystem, (locked: Locked, download: Download) => Promise<Unpacked>> = {
   npm: fromNpm,
   pypi: fromPypi,
-  go: async (locked, download) => unpackGoModule(locked, present(await download(goArchivePath(locked))).bytes),
+  go: async (locked, download) => unpackGoModule(locked, required(await download(goArchivePath(locked))).bytes),
 };

@@ -1,12 +1,15 @@
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import type { Change } from '../repo/change/change.ts';
+import { upFrom } from '../repo/paths/folders.ts';
 import { DependencyError, type Locked } from './locked.ts';
-import { moduleOf } from './lockfiles/go.ts';
-import { requirementsFiles, textAt, upFrom } from './lockfiles/lockfile.ts';
+import { declaredModule } from './lockfiles/go.ts';
+import { requirementsFiles, textAt } from './lockfiles/lockfile.ts';
 import { yarnRegistries } from './lockfiles/npm.ts';
 import { indexesIn } from './lockfiles/python.ts';
 import { npmRegistries, type Registries } from './registries.ts';
+
+type Trees = Pick<Change, 'trusted' | 'head'>;
 
 const PUBLIC_HOSTS =
   /^(registry\.(npmjs\.(org|com)|yarnpkg\.com|npmmirror\.com)|pypi\.(python\.)?org|files\.pythonhosted\.org|proxy\.golang\.org|goproxy\.(io|cn))$/;
@@ -27,7 +30,7 @@ function registryFor(sources: (string | undefined)[], named: (string | undefined
   return same.find((address = '') => urlOf(own)?.pathname.startsWith(urlOf(address)?.pathname ?? '')) ?? same[0];
 }
 
-async function npmRegistry({ name, source }: Locked, folder: string, { trusted }: Change, registries: Registries) {
+async function npmRegistry({ name, source }: Locked, folder: string, { trusted }: Trees, registries: Registries) {
   const scope = name.startsWith('@') ? name.split('/')[0] : undefined;
   const settings: Record<string, string | undefined>[] = [];
   for (const above of upFrom(folder)) {
@@ -41,7 +44,7 @@ async function npmRegistry({ name, source }: Locked, folder: string, { trusted }
   return registryFor([scope && inBase(scope), source ?? inBase('')], [ofScope ?? registries.npm]);
 }
 
-async function pythonIndex({ source }: Locked, folder: string, { trusted, head }: Change, registries: Registries) {
+async function pythonIndex({ source }: Locked, folder: string, { trusted, head }: Trees, registries: Registries) {
   const named = [registries.pypi, ...(registries.pypiExtra ?? [])];
   if (source) return registryFor([source], named);
   // Requirements do not say which index a package is from, so with a private one, any may be.
@@ -56,13 +59,13 @@ async function pythonIndex({ source }: Locked, folder: string, { trusted, head }
   return registryFor(sources, named);
 }
 
-async function goProxy({ name }: Locked, folder: string, { trusted }: Change, { go, goPrivate = '' }: Registries) {
+async function goProxy({ name }: Locked, folder: string, { trusted }: Trees, { go, goPrivate = '' }: Registries) {
   const parts = name.split('/');
   const covers = (glob: string) => picomatch.isMatch(parts.slice(0, glob.split('/').length).join('/'), glob);
   const globs = goPrivate.split(',').map((glob) => glob.trim().replace(/\/$/, ''));
   if (globs.some((glob) => glob && covers(glob))) throw new DependencyError('It is private, by GOPRIVATE.');
   // Nothing in a repository marks a module as private, so those of its own owner are taken to be.
-  const [host, ...path] = moduleOf(await textAt(trusted, posix.join(folder, 'go.mod')))?.split('/') ?? [];
+  const [host, ...path] = declaredModule(await textAt(trusted, posix.join(folder, 'go.mod')))?.split('/') ?? [];
   const isForge = /^(github\.com|gitlab\.com|bitbucket\.org|codeberg\.org)$/.test(host ?? '');
   if (go && isPublic(go) && parts[0] === host && (!isForge || parts[1] === path[0]))
     throw new DependencyError("It has this repository's owner and may be private, so the public proxy was not asked.");
@@ -70,9 +73,9 @@ async function goProxy({ name }: Locked, folder: string, { trusted }: Change, { 
 }
 
 /** The registry to ask for a package that is locked in `folder`. Throws why there is none. */
-export async function chooseRegistry(locked: Locked, folder: string, change: Change, registries: Registries) {
+export async function chooseRegistry(locked: Locked, folder: string, trees: Trees, registries: Registries) {
   const choose = { npm: npmRegistry, pypi: pythonIndex, go: goProxy }[locked.ecosystem];
-  const url = urlOf((await choose(locked, folder, change, registries)) ?? '');
+  const url = urlOf((await choose(locked, folder, trees, registries)) ?? '');
   if (!url || !/^https?:$/.test(url.protocol))
     throw new DependencyError(`It is not installed, and no ${locked.ecosystem} registry is named to fetch it from.`);
   url.pathname = url.pathname.replace(/\/?$/, '/');

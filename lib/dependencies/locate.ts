@@ -1,8 +1,10 @@
 import { posix } from 'node:path';
 import semver from 'semver';
 import type { Change } from '../repo/change/change.ts';
+import { foldersAbove, upFrom } from '../repo/paths/folders.ts';
+import type { Snapshot } from '../repo/snapshot.ts';
 import { DependencyError, type Ecosystem, FOLDERS, type Locked } from './locked.ts';
-import { type Lockfile, readLockfile, textAt, upFrom } from './lockfiles/lockfile.ts';
+import { type Lockfile, readLockfile, textAt } from './lockfiles/lockfile.ts';
 import { MOUNTS, type Mount } from './mounts.ts';
 
 const MAX_FOLDERS = 200;
@@ -19,7 +21,7 @@ export interface Located {
   packages: Locked[];
 }
 
-function split(path: string) {
+function partsOf(path: string) {
   const parts = path.split('/');
   const first = parts.findIndex((part) => Object.values(FOLDERS).includes(part));
   const ecosystem = (Object.keys(FOLDERS) as Ecosystem[]).find((each) => FOLDERS[each] === parts[first]);
@@ -40,7 +42,7 @@ function split(path: string) {
 }
 
 /** Of several versions of an npm package, the one that code in these folders gets. */
-async function versionFor({ head }: Change, folder: string, users: string[], mounts: Mount[]): Promise<Mount> {
+async function versionFor(head: Snapshot, folder: string, users: string[], mounts: Mount[]): Promise<Mount> {
   const versions = [...new Set(mounts.map(({ locked }) => locked.version))];
   for (const user of users) {
     const placed = mounts.find(({ locked }) => locked.usedBy?.some((each) => posix.join(folder, each) === user));
@@ -61,12 +63,12 @@ async function versionFor({ head }: Change, folder: string, users: string[], mou
 }
 
 /** Finds what the head's lockfiles have at a path. Undefined if it is no path of a dependency. */
-export function locator(change: Change): (path: string) => Promise<Located | undefined> {
+export function locator(change: Pick<Change, 'head' | 'files'>): (path: string) => Promise<Located | undefined> {
   const lockfiles = new Map<string, Promise<Lockfile | undefined>>();
-  const changed = [...new Set(change.files.flatMap(({ path }) => upFrom(posix.dirname(path))))].slice(0, MAX_FOLDERS);
+  const changed = [...new Set(change.files.flatMap(({ path }) => foldersAbove(path)))].slice(0, MAX_FOLDERS);
 
   return async (path) => {
-    const parts = split(path);
+    const parts = partsOf(path);
     if (!parts) return undefined;
     const { ecosystem, project, user, root, rest } = parts;
     // A path from the root also reaches the projects that the change touches.
@@ -80,7 +82,7 @@ export function locator(change: Change): (path: string) => Promise<Located | und
       found.push(lockfile);
       let mounts = rest ? MOUNTS[ecosystem](lockfile.packages, rest) : [];
       if (mounts.length === 0) continue;
-      if (ecosystem === 'npm') mounts = [await versionFor(change, folder, [...upFrom(user), ...others], mounts)];
+      if (ecosystem === 'npm') mounts = [await versionFor(change.head, folder, [...upFrom(user), ...others], mounts)];
       return { root, rest, folder, mounts, packages: [] };
     }
     if (found.length === 0)

@@ -1,7 +1,7 @@
 import type { Config } from '../config/schema.ts';
 import type { Change } from '../repo/change/change.ts';
 import { type JailOptions, openJail } from './jail/self-check.ts';
-import { shipmentOf } from './order.ts';
+import { shipmentOf } from './shipment.ts';
 import { closeJail, openWorkspace, type StartedSandbox } from './workspace.ts';
 
 const FILES_IN_VIEW =

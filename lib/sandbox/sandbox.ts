@@ -23,6 +23,15 @@ export const KEPT_BYTES = { script: 6000, check: 256 * 1024 };
 export const START_SECONDS = 240;
 export const PREPARE_SECONDS = 240;
 
+/** The sandbox cannot do what was asked. The message is fit to show to the model and in the review. */
+export class SandboxError extends Error {
+  override name = 'SandboxError';
+}
+
+/** As one word of a script. */
+export const shellWord = (word: string): string =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
 export interface Script {
   script: string;
   revision: 'head' | 'base';

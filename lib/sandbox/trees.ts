@@ -2,9 +2,8 @@ import { constants } from 'node:fs';
 import { copyFile, mkdir, readdir, readFile, readlink, realpath, symlink, writeFile } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { objectFormatOf, runGit } from '../repo/git.ts';
-import { SandboxError } from './error.ts';
-import type { Shipment } from './order.ts';
-import { INSTALL_FOLDERS, type Script } from './sandbox.ts';
+import { INSTALL_FOLDERS, SandboxError, type Script } from './sandbox.ts';
+import type { Shipment } from './shipment.ts';
 
 // The user's own git settings could name a filter program, and a tree's attributes would then start it.
 export const PLAIN_GIT = { GIT_CONFIG_GLOBAL: '/dev/null', GIT_CONFIG_NOSYSTEM: '1' };

@@ -1,14 +1,13 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
-import { SandboxError } from './error.ts';
 import { installedSource } from './install/installed.ts';
 import { type Prepared, prepare, sourceFolders, toolSettings } from './install/prepare.ts';
 import { registrySettings } from './install/registries.ts';
 import { removeFolder } from './jail/jail.ts';
 import type { CheckedJail } from './jail/self-check.ts';
-import type { Shipment } from './order.ts';
-import { KEPT_BYTES, type Sandbox, type Script, type ScriptResult } from './sandbox.ts';
+import { KEPT_BYTES, type Sandbox, SandboxError, type Script, type ScriptResult } from './sandbox.ts';
+import type { Shipment } from './shipment.ts';
 import { applyEdit, checkOut, copyTree, storeTrees, writeInside } from './trees.ts';
 
 const MAX_PROBLEMS = 8;

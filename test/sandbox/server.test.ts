@@ -5,11 +5,11 @@ import { expect, onTestFinished, test } from 'vitest';
 import { Config } from '../../lib/config/schema.ts';
 import { runProjectChecks } from '../../lib/sandbox/checks/project-checks.ts';
 import { bubblewrap } from '../../lib/sandbox/isolation/bubblewrap.ts';
-import { shipmentOf } from '../../lib/sandbox/order.ts';
 import { connect, hold } from '../../lib/sandbox/remote/client.ts';
 import { PORTS } from '../../lib/sandbox/remote/placement.ts';
 import { hashOf } from '../../lib/sandbox/remote/protocol.ts';
 import { serveSandbox } from '../../lib/sandbox/remote/server.ts';
+import { shipmentOf } from '../../lib/sandbox/shipment.ts';
 import { changeOf } from '../support/change.ts';
 import { needsSandbox, never } from '../support/sandbox.ts';
 

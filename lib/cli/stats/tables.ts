@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
 import stringWidth from 'string-width';
-import { pushTo } from '../../repo/map/names.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import { oneLine } from '../../report/plain-text.ts';
 
 export function groups<Item>(items: Item[], nameOf: (item: Item) => string): { name: string; members: Item[] }[] {

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { hierarchy, treemap } from 'd3-hierarchy';
-import { pushTo } from '../../repo/map/names.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import { type Content, html } from '../../report/html/markup.ts';
 import { visibleName } from '../../report/plain-text.ts';
 import { count } from '../../report/wording.ts';

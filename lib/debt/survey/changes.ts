@@ -1,4 +1,4 @@
-import { pushTo } from '../../repo/map/names.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import type { Snapshot } from '../../repo/snapshot.ts';
 import { splitFields } from '../../repo/text/text.ts';
 

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { refersTo } from '../../repo/map/modules.ts';
-import { pushTo, stemOf } from '../../repo/map/names.ts';
+import { stemOf } from '../../repo/map/names.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import type { Import } from '../../repo/syntax/imports.ts';
 import { type Language, languageOf } from '../../repo/syntax/languages.ts';
 

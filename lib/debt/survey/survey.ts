@@ -1,7 +1,8 @@
-import { isSource, pushTo } from '../../repo/map/names.ts';
+import { isSource } from '../../repo/map/names.ts';
 import { linguistAttributes } from '../../repo/paths/attributes.ts';
 import { isTest, saysItIsGenerated, skipByContent, skipByName } from '../../repo/paths/file-kinds.ts';
 import { globMatcher } from '../../repo/paths/globs.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import { type Snapshot, SYMLINK_MODE } from '../../repo/snapshot.ts';
 import type { Import } from '../../repo/syntax/imports.ts';
 import type { Hotspot, Todo } from '../report.ts';

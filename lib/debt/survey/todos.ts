@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
 import { digest } from '../../findings/digest.ts';
 import { fetchVersions } from '../../repo/clone.ts';
-import { pushTo } from '../../repo/map/names.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import type { Snapshot } from '../../repo/snapshot.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
 import type { DebtReport, Todo } from '../report.ts';

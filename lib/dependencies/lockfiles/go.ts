@@ -8,7 +8,7 @@ function directives(text: string, verb: string): string[][] {
     .map((line) => line.trim().split(/\s+/));
 }
 
-export const moduleOf = (text: string): string | undefined => directives(text, 'module')[0]?.[0];
+export const declaredModule = (text: string): string | undefined => directives(text, 'module')[0]?.[0];
 
 /** go.mod says which version is built. go.sum has its hash, among those of versions that are not. */
 export function readGoModules(mod: string, sum: string): Locked[] {

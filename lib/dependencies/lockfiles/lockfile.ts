@@ -63,7 +63,3 @@ export async function readLockfile(
     throw new DependencyError(`${paths[0]} is not a valid lockfile.`, { cause });
   }
 }
-
-/** A folder and those above it, up to the root. */
-export const upFrom = (folder: string): string[] =>
-  folder === '.' ? ['.'] : [folder, ...upFrom(posix.dirname(folder))];

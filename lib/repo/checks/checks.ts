@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 import { maskSecrets } from '../../secrets/mask.ts';
 import type { Change } from '../change/change.ts';
-import { brokenSyntax } from './broken-syntax.ts';
 import { committedSecrets } from './committed-secrets.ts';
 import { conflictMarkers } from './conflict-markers.ts';
+import { stillUsed } from './removals/still-used.ts';
 import type { CheckResult } from './result.ts';
-import { stillUsed } from './still-used.ts';
+import { brokenSyntax } from './syntax/broken-syntax.ts';
 
 export type { CheckResult };
 

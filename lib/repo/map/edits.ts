@@ -1,9 +1,10 @@
 import type { ChangedFile } from '../change/changed-files.ts';
 import { changedLines, rowsOf } from '../change/hunks.ts';
 import { isProse, isTest } from '../paths/file-kinds.ts';
+import { pushTo } from '../push-to.ts';
 import { type Definition, isCallable } from '../syntax/definitions.ts';
 import { type Outline, outline } from '../syntax/outline.ts';
-import { isSource, pushTo } from './names.ts';
+import { isSource } from './names.ts';
 import { focusOn } from './resolve/focus.ts';
 import { type Source, sourceOf } from './resolve/source.ts';
 

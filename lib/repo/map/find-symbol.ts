@@ -1,11 +1,12 @@
 import { posix } from 'node:path';
 import { skipByName } from '../paths/file-kinds.ts';
+import { pushTo } from '../push-to.ts';
 import type { Match, Snapshot } from '../snapshot.ts';
 import { type Definition, isCallable } from '../syntax/definitions.ts';
 import { languageOf } from '../syntax/languages.ts';
 import { type Outline, outline } from '../syntax/outline.ts';
 import { refersTo } from './modules.ts';
-import { isSource, pushTo, spellingOf, stemOf } from './names.ts';
+import { isSource, spellingOf, stemOf } from './names.ts';
 import { focusOn } from './resolve/focus.ts';
 import { mayDefine } from './resolve/source.ts';
 

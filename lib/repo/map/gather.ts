@@ -1,12 +1,14 @@
 import type { Change } from '../change/change.ts';
 import { linguistAttributes } from '../paths/attributes.ts';
 import { skipByContent, skipByName } from '../paths/file-kinds.ts';
+import { pushTo } from '../push-to.ts';
+import type { Snapshot } from '../snapshot.ts';
 import { languageOf } from '../syntax/languages.ts';
 import { type Edit, readEdits } from './edits.ts';
-import { historyLinks, readHistory } from './history.ts';
 import { findMentions, type Mentions } from './mentions.ts';
 import { refersTo } from './modules.ts';
-import { isSource, pushTo, stemOf } from './names.ts';
+import { isSource, stemOf } from './names.ts';
+import { historyLinks, readHistory } from './ranking/history-links.ts';
 import { type Candidate, likenessLinks } from './ranking/likeness-links.ts';
 import type { Link } from './ranking/link.ts';
 import { mentionLinks, rarity, unknownNames } from './ranking/mention-links.ts';
@@ -22,8 +24,8 @@ const PARSED_CHARACTERS = 150_000;
 
 type Links = Map<string, Link[]>;
 
-async function withoutGenerated(change: Change, paths: string[]): Promise<string[]> {
-  const attributes = await linguistAttributes(change.trusted, paths);
+async function withoutGenerated(trusted: Snapshot, paths: string[]): Promise<string[]> {
+  const attributes = await linguistAttributes(trusted, paths);
   return paths.filter((path) => !skipByName(path, attributes.get(path)));
 }
 
@@ -36,7 +38,7 @@ function tieLinks(ties: Tie[], mentions: Mentions): Link[] {
   });
 }
 
-async function importerLinks({ head }: Change, paths: string[], edits: Edit[], mentions: Mentions): Promise<Link[]> {
+async function importerLinks(head: Snapshot, paths: string[], edits: Edit[], mentions: Mentions): Promise<Link[]> {
   const naming = paths.filter(
     (path) => languageOf(path) && edits.some(({ file }) => mentions.get(stemOf(file.oldPath))?.has(path)),
   );
@@ -51,7 +53,7 @@ async function importerLinks({ head }: Change, paths: string[], edits: Edit[], m
 
 const isHabit = ({ signal, slight }: Link) => signal === 'together' && !slight;
 
-async function readCandidates({ head }: Change, paths: string[], links: Links): Promise<Candidate[]> {
+async function readCandidates(head: Snapshot, paths: string[], links: Links): Promise<Candidate[]> {
   const contents = await head.readMany(paths);
   return paths.flatMap((path) => {
     const content = contents.get(path);
@@ -78,7 +80,7 @@ export async function gatherLinks(change: Change): Promise<{ paths: string[]; li
   ]);
   const changed = new Set(change.files.map(({ path }) => path));
   const plain = [...entries].flatMap(([path, { mode }]) => (mode.startsWith('100') && !changed.has(path) ? path : []));
-  const unchanged = new Set(await withoutGenerated(change, plain));
+  const unchanged = new Set(await withoutGenerated(change.trusted, plain));
   for (const files of mentions.values()) for (const path of files.keys()) if (!unchanged.has(path)) files.delete(path);
   const ties = await findTies(change.head, edits, mentions);
 
@@ -102,8 +104,8 @@ export async function gatherLinks(change: Change): Promise<{ paths: string[]; li
     ...ranked.filter(isSource).slice(0, SHORTLIST.source),
     ...ranked.filter((path) => !isSource(path)).slice(0, SHORTLIST.other),
   ];
-  const candidates = await readCandidates(change, shortlist, links);
-  add(await importerLinks(change, shortlist, edits, mentions));
+  const candidates = await readCandidates(change.head, shortlist, links);
+  add(await importerLinks(change.head, shortlist, edits, mentions));
   add(likenessLinks(candidates, edits));
   return { paths: [...new Set([...candidates.map(({ path }) => path), ...tied])], links, ties };
 }

@@ -1,6 +1,6 @@
 import { GitError } from '../git.ts';
+import { pushTo } from '../push-to.ts';
 import type { Snapshot } from '../snapshot.ts';
-import { pushTo } from './names.ts';
 
 const MAX_BYTES = 6 * 1024 * 1024;
 const ATTEMPTS = 3;

@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
+import { endsWithPath } from '../paths/folders.ts';
 import type { Import } from '../syntax/imports.ts';
 import { languageOf } from '../syntax/languages.ts';
 
 const moduleOf = (path: string) =>
   path.replace(/(\.d)?\.([cm]?[jt]sx?|pyi?|rs|rb|java|cs|php)$/, '').replace(/(^|\/)(index|__init__|mod)$/, '');
-const endsWith = (path: string, tail: string) => tail !== '' && `/${path}`.endsWith(`/${tail}`);
 
 /**
  * Whether an import in `importer` names the file `target`. No build configuration is read: a relative import is
@@ -21,22 +21,22 @@ export function refersTo(importer: string, { source, names }: Import, target: st
   switch (language) {
     case 'javascript':
       if (source.startsWith('.')) return relative(source);
-      return source.includes('/') && endsWith(module, moduleOf(source.replace(/^[@~#$]\w*\//, '')));
+      return source.includes('/') && endsWithPath(module, moduleOf(source.replace(/^[@~#$]\w*\//, '')));
     case 'cpp':
-      return endsWith(target, source) || posix.join(folder, source) === target;
+      return endsWithPath(target, source) || posix.join(folder, source) === target;
     case 'go':
-      return endsWith(source, posix.dirname(target));
+      return endsWithPath(source, posix.dirname(target));
     case 'ruby':
-      return relative(source) || endsWith(module, source);
+      return relative(source) || endsWithPath(module, source);
     case 'python': {
       const dots = /^\.*/.exec(source)?.[0].length ?? 0;
-      if (dots === 0) return withNames(path).some((tail) => endsWith(module, tail));
+      if (dots === 0) return withNames(path).some((tail) => endsWithPath(module, tail));
       return withNames(`./${'../'.repeat(dots - 1)}${path.slice(dots)}`).some(relative);
     }
     default: {
       // The first part is a crate or a root namespace, which need not be a folder. The last may be a member.
       const inner = path.replace(/^\w+\/(super\/)*/, '');
-      return [...withNames(inner), posix.dirname(inner)].some((tail) => endsWith(module, tail));
+      return [...withNames(inner), posix.dirname(inner)].some((tail) => endsWithPath(module, tail));
     }
   }
 }

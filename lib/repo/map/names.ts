@@ -46,9 +46,3 @@ export const literalsIn = (line: string): string[] =>
   [...line.slice(0, MAX_LINE).matchAll(/(["'`])(.*?)\1/g)]
     .map((match) => /\w.*\w/.exec(match[2] ?? '')?.[0] ?? '')
     .filter((text) => /^[ -~]{5,80}$/.test(text) && /\W/.test(text) && /[a-z]{2}/i.test(text));
-
-export function pushTo<K, V>(map: Map<K, V[]>, key: K, value: V): void {
-  const list = map.get(key);
-  if (list) list.push(value);
-  else map.set(key, [value]);
-}

@@ -1,19 +1,19 @@
 import { isCallable } from './definitions.ts';
 import { type Outline, outline } from './outline.ts';
-import type { LineRange } from './parse.ts';
+import { covers, type LineRange } from './parse.ts';
 
 /** The innermost function around a line, or else the top-level declaration. A named function beats a callback in it. */
 export function enclosingRange({ definitions, closures, statements }: Outline, line: number): LineRange | undefined {
-  const holds = ({ start, end }: LineRange) => start <= line && line <= end;
-  const around = definitions.filter(holds);
+  const around = definitions.filter((each) => covers(each, line));
   return (
     around.findLast(({ kind, start, end }) => isCallable(kind) && start < end) ??
-    closures.findLast((closure) => holds(closure) && closure.start < closure.end) ??
+    closures.findLast((closure) => covers(closure, line) && closure.start < closure.end) ??
     around.find(({ kind }) => kind !== 'module') ??
     // A namespace or an include guard spans the file, and says nothing about the line.
     statements.find(
       (statement) =>
-        holds(statement) && !definitions.some(({ start, end }) => start > statement.start && end < statement.end),
+        covers(statement, line) &&
+        !definitions.some(({ start, end }) => start > statement.start && end < statement.end),
     )
   );
 }

@@ -1,33 +1,20 @@
-import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { setFlagsFromString } from 'node:v8';
 import type * as TreeSitter from '@vscode/tree-sitter-wasm';
 import { type Grammar, grammarOf } from './languages.ts';
+import { locateWasm, stopOptimisingWasm } from './wasm.ts';
 
 export const MAX_PARSED_CHARACTERS = 1_000_000;
 const PARSE_TIMEOUT_MS = 3000;
-
-class GrammarError extends Error {
-  override name = 'GrammarError';
-}
 
 type Library = Pick<typeof TreeSitter, 'Language' | 'Parser'>;
 
 let runtime: Promise<Library> | undefined;
 const parsers = new Map<Grammar, Promise<TreeSitter.Parser>>();
 
-function locate(file: string): string {
-  const bundled = fileURLToPath(new URL(`./grammars/${file}`, import.meta.url));
-  if (existsSync(bundled)) return bundled;
-  try {
-    return createRequire(import.meta.url).resolve(`@vscode/tree-sitter-wasm/wasm/${file}`);
-  } catch (cause) {
-    throw new GrammarError(`${bundled} is missing. Build or install Assay again.`, { cause });
-  }
-}
+const locate = (file: string) => locateWasm('@vscode/tree-sitter-wasm/wasm', file);
 
 async function startRuntime(): Promise<Library> {
   const wasm = locate('tree-sitter.wasm');
@@ -35,10 +22,8 @@ async function startRuntime(): Promise<Library> {
   Object.assign(globalThis, { __filename: fileURLToPath(import.meta.url) });
   const { default: library } = await import('@vscode/tree-sitter-wasm');
   await library.Parser.init({ locateFile: () => wasm });
-  // A grammar's lexer is one huge function. V8 would spend seconds optimising it in the background, and the process
-  // would wait for that at exit. The runtime, which is already loaded, is still optimised.
-  setFlagsFromString('--no-wasm-dynamic-tiering');
-  setFlagsFromString('--no-wasm-tier-up');
+  // A grammar's lexer is one huge function. The runtime, which is already loaded, is still optimised.
+  stopOptimisingWasm();
   // Thousands of trees leave much garbage, and where there is room V8 would let the heap grow fourfold before collecting.
   setFlagsFromString('--heap-growing-percent=50');
   return library;
@@ -94,6 +79,8 @@ export interface LineRange {
   start: number;
   end: number;
 }
+
+export const covers = ({ start, end }: LineRange, line: number): boolean => start <= line && line <= end;
 
 export function rangeOf(node: TreeSitter.Node): LineRange {
   const start = node.startPosition.row + 1;

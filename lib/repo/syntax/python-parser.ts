@@ -1,10 +1,8 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { setFlagsFromString } from 'node:v8';
+import { readFileSync } from 'node:fs';
 import { type Diagnostic, initSync, PositionEncoding, Workspace } from '@astral-sh/ruff-wasm-web';
 import type { Parsed } from './parse-error.ts';
+import { locateWasm, stopOptimisingWasm } from './wasm.ts';
 
-const WASM = 'ruff_wasm_bg.wasm';
 /** Python 2, and IPython's commands. */
 const OTHER_PYTHON =
   /(^|:)\s*(print|exec)\s+[^\s(=]|(^|:)\s*print\s*(>>|["'])|^\s*raise\s+[\w.]+\s*,|\b(0\d+|\d+L|0x[\da-fA-F]+L)\b|\bur["']|<>|`.+`|(def \w+\(|lambda )(.*, *)?\(\w+,|\basync\s*[=,)]|\.async\b|^\s*(\w+\s*=\s*)?(%%?|!)\w/;
@@ -12,14 +10,8 @@ const OTHER_PYTHON =
 let workspace: Workspace | undefined;
 
 function start(): Workspace {
-  const bundled = new URL(`./grammars/${WASM}`, import.meta.url);
-  const file = existsSync(bundled)
-    ? bundled
-    : createRequire(import.meta.url).resolve(`@astral-sh/ruff-wasm-web/${WASM}`);
-  // V8 would optimise the module in the background, and the process would wait for that at exit.
-  setFlagsFromString('--no-wasm-dynamic-tiering');
-  setFlagsFromString('--no-wasm-tier-up');
-  initSync({ module: readFileSync(file) });
+  stopOptimisingWasm();
+  initSync({ module: readFileSync(locateWasm('@astral-sh/ruff-wasm-web', 'ruff_wasm_bg.wasm')) });
   return new Workspace({ 'target-version': 'py315', preview: true, lint: { select: [] } }, PositionEncoding.Utf16);
 }
 

@@ -1,6 +1,6 @@
 import type { ChangedFile } from '../../repo/change/changed-files.ts';
 import { changedLines, type Row, rowsOf } from '../../repo/change/hunks.ts';
-import { pushTo } from '../../repo/map/names.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import { redact } from '../../secrets/redact.ts';
 import { clip, visibleName } from '../plain-text.ts';
 import { count } from '../wording.ts';

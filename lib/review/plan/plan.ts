@@ -1,9 +1,9 @@
 import type { Config } from '../../config/schema.ts';
 import type { ChangedFile } from '../../repo/change/changed-files.ts';
 import { rowsOf } from '../../repo/change/hunks.ts';
-import { pushTo } from '../../repo/map/names.ts';
 import { isTest } from '../../repo/paths/file-kinds.ts';
 import { globMatcher } from '../../repo/paths/globs.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import { enclosingRanges } from '../../repo/syntax/enclosing.ts';
 import { isShownWhole, type Piece, piecesOf } from './pieces.ts';
 import { isSensitive } from './risk.ts';

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { pushTo } from '../../repo/map/names.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import { changedText, type Piece } from './pieces.ts';
 
 /** Fewer files than this are affordable, and each is read in its own setting. */

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
-import { pushTo } from '../../repo/map/names.ts';
 import { isTest } from '../../repo/paths/file-kinds.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import { changedText, type Piece } from './pieces.ts';
 
 const DECLARED =

@@ -1,4 +1,5 @@
 import type { Snapshot } from '../../repo/snapshot.ts';
+import { shellWord } from '../sandbox.ts';
 
 export type CommandKind = 'types' | 'lint' | 'tests' | 'custom';
 
@@ -34,18 +35,15 @@ export interface Language {
   tester(project: Project, tests: string[]): Promise<Command | undefined>;
 }
 
-export const quote = (word: string): string =>
-  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-
 /** Never `posix.relative`, which consults the current folder. It starts with a dot, so that no name passes for an option. */
 const within = (folder: string, path: string) =>
   path === folder ? '.' : `./${folder === '.' ? path : path.slice(folder.length + 1)}`;
 
 /** The command as someone would type it at the root of the repository. */
 export function scriptOf({ folder, program, paths = [] }: Command): string {
-  const line = [program, ...paths.map((path) => quote(within(folder, path)))].join(' ');
+  const line = [program, ...paths.map((path) => shellWord(within(folder, path)))].join(' ');
   if (folder === '.') return line;
-  return `cd ${quote(within('.', folder))} && ${/[;\n|]/.test(program) ? `(${line})` : line}`;
+  return `cd ${shellWord(within('.', folder))} && ${/[;\n|]/.test(program) ? `(${line})` : line}`;
 }
 
 export async function textAt(snapshot: Snapshot, path: string): Promise<string | undefined> {

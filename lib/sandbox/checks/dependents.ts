@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { pushTo } from '../../repo/push-to.ts';
 import type { Snapshot } from '../../repo/snapshot.ts';
 
 const MAX_BYTES = 32 * 1024 * 1024;
@@ -48,7 +49,7 @@ export async function withDependents(snapshot: Snapshot, paths: string[], signal
   });
   const users = new Map<string, string[]>();
   const note = (path: string, names: string[]) => {
-    for (const name of names) users.get(name)?.push(path) ?? users.set(name, [path]);
+    for (const name of names) pushTo(users, name, path);
   };
   for (const path of (await snapshot.entries()).keys()) note(path, testedBy(path));
   for (const { path, text } of matches) note(path, importedBy(path, text.slice(0, 500)));

@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import type { Range } from '../../repo/change/change.ts';
-import { pushTo } from '../../repo/map/names.ts';
+import { pushTo } from '../../repo/push-to.ts';
+import type { Snapshot } from '../../repo/snapshot.ts';
 import { isInstalledPath } from '../sandbox.ts';
 import { type Command, type Language, type Project, scriptOf, textAt } from './command.ts';
 import { withDependents } from './dependents.ts';
@@ -12,8 +13,6 @@ const LANGUAGES = [javascript, python, go];
 const MAX_PROJECTS = 20;
 const MAX_PATHS = 40;
 
-type Trees = Pick<Range, 'base' | 'head'>;
-
 export interface FoundCommands {
   commands: Command[];
   /** What was left out. */
@@ -21,7 +20,7 @@ export interface FoundCommands {
 }
 
 /** The paths of a language by the project of the base that holds them. */
-async function byProject({ base }: Trees, language: Language, paths: string[]): Promise<[Project, string[]][]> {
+async function byProject(base: Snapshot, language: Language, paths: string[]): Promise<[Project, string[]][]> {
   const entries = await base.entries();
   const projects = new Map<string, Project | undefined>();
   function projectAt(folder: string): Project | undefined {
@@ -58,13 +57,17 @@ function merged(commands: Command[], notices: string[]): Command[] {
 }
 
 /** The type checkers, the linters and then the tests that bear on these paths, as the base's manifests name them. */
-export async function findCommands(trees: Trees, paths: string[], signal?: AbortSignal): Promise<FoundCommands> {
+export async function findCommands(
+  trees: Pick<Range, 'base' | 'head'>,
+  paths: string[],
+  signal?: AbortSignal,
+): Promise<FoundCommands> {
   const [reached, entries] = await Promise.all([withDependents(trees.head, paths, signal), trees.head.entries()]);
   const changed = new Set(paths);
   const commands: Command[] = [];
   const notices: string[] = [];
   for (const language of LANGUAGES) {
-    const projects = await byProject(trees, language, reached);
+    const projects = await byProject(trees.base, language, reached);
     if (projects.length > MAX_PROJECTS)
       notices.push(`Only the nearest ${MAX_PROJECTS} of ${projects.length} packages were checked.`);
     for (const [project, files] of projects.slice(0, MAX_PROJECTS)) {

@@ -1,7 +1,6 @@
 import { posix } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { maskSecrets } from '../../secrets/mask.ts';
-import { redact } from '../../secrets/redact.ts';
 
 const MAX_LINE_CHARACTERS = 400;
 const MAX_PLACES = 20;
@@ -21,8 +20,8 @@ const VOLATILE: [RegExp, string][] = [
 const NOISE = /^\W*(duration_ms|Duration |Start at |Time: )|^\s*(at )?.*\(?node:(internal|async_hooks)\b/;
 
 /** The lines of a command's output with secrets masked, and without what differs from run to run. */
-export async function steadyLines(output: string): Promise<string[]> {
-  const masked = redact(await maskSecrets(stripVTControlCharacters(output)));
+export function steadyLines(output: string): string[] {
+  const masked = maskSecrets(stripVTControlCharacters(output));
   let file = '';
   return masked.split(/\r?\n|\r/).flatMap((raw) => {
     const line = VOLATILE.reduce((text, [from, to]) => text.replace(from, to), raw.slice(0, 1000).trimEnd())

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { posix } from 'node:path';
-import type { Sandbox, Script } from '../sandbox.ts';
-import { type Command, quote, scriptOf } from './command.ts';
+import { upFrom } from '../../repo/paths/folders.ts';
+import { type Sandbox, type Script, shellWord } from '../sandbox.ts';
+import { type Command, scriptOf } from './command.ts';
 import { steadyLines } from './output.ts';
 
 const VARIABLES = 'CI=true NO_COLOR=1 GOPROXY=off GOTOOLCHAIN=local PYTHONHASHSEED=0';
@@ -18,9 +19,7 @@ export interface Outcome {
 
 /** Puts on the PATH what npm would: the programs of the package, and of each workspace above it. */
 function preamble(folder: string): string {
-  const folders = [folder];
-  for (let at = folder; at !== '.'; at = posix.dirname(at)) folders.push(posix.dirname(at));
-  const programs = folders.map((each) => `"$PWD"/${quote(posix.join(each, 'node_modules/.bin'))}`);
+  const programs = upFrom(folder).map((each) => `"$PWD"/${shellWord(posix.join(each, 'node_modules/.bin'))}`);
   return `export ${VARIABLES} PATH=${programs.join(':')}:"$PATH"`;
 }
 
@@ -50,7 +49,7 @@ export async function runCommand(
   const { exitCode, cutOffBy, output, incomplete } = result;
   if (exitCode === null) throw unknown(`was cut off by the limit on ${cutOffBy}`);
 
-  const lines = await steadyLines(output);
+  const lines = steadyLines(output);
   const says = (pattern: RegExp) => exitCode !== 0 && lines.some((line) => pattern.test(line));
   if (exitCode === 126 || exitCode === 127 || says(MISSING_TOOL))
     throw unknown('could not be run: a program that it needs is not installed');

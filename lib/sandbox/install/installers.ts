@@ -17,7 +17,7 @@ interface Installer {
   command(lock: string, scripts: boolean): string;
 }
 
-const unless = (scripts: boolean, flags: string) => (scripts ? '' : flags);
+const unlessScripts = (scripts: boolean, flags: string) => (scripts ? '' : flags);
 
 /** Fetched like any package, so that neither the image nor the user needs each version. */
 const viaNpm = (name: string, program: string) =>
@@ -26,7 +26,7 @@ const viaNpm = (name: string, program: string) =>
 const npm = (lockfile: string): Installer => ({
   ecosystem: 'node',
   lockfile,
-  command: (_, scripts) => `npm ci --no-audit --no-fund --git=git ${unless(scripts, '--ignore-scripts')}`,
+  command: (_, scripts) => `npm ci --no-audit --no-fund --git=git ${unlessScripts(scripts, '--ignore-scripts')}`,
 });
 
 function pnpm(lock: string, scripts: boolean): string {
@@ -39,16 +39,16 @@ function pnpm(lock: string, scripts: boolean): string {
 
 function yarn(lock: string, scripts: boolean): string {
   // A repository's settings can name a program to run in Yarn's place, and plugins.
-  const ownProgram = unless(scripts, 'YARN_IGNORE_PATH=1');
+  const ownProgram = unlessScripts(scripts, 'YARN_IGNORE_PATH=1');
   if (!/^__metadata:/m.test(lock)) {
-    const flags = `--frozen-lockfile --non-interactive --ignore-engines ${unless(scripts, '--ignore-scripts')}`;
+    const flags = `--frozen-lockfile --non-interactive --ignore-engines ${unlessScripts(scripts, '--ignore-scripts')}`;
     return `${ownProgram} YARN_CACHE_FOLDER="$CACHE/yarn" ${viaNpm('yarn@1', 'yarn')} install ${flags}`;
   }
   // Packages must be plain files to be read. Yarn rewrites an older format of lockfile, but keeps its versions.
   const settings = `YARN_NODE_LINKER=node-modules YARN_GLOBAL_FOLDER="$CACHE/yarn" YARN_ENABLE_IMMUTABLE_INSTALLS=0
     YARN_ENABLE_TELEMETRY=0 YARN_NPM_REGISTRY_SERVER="$(npm config get registry)"
     ${scripts ? 'YARN_ENABLE_SCRIPTS=1' : 'YARN_RC_FILENAME=.none.yml'}`.replace(/\n +/g, ' ');
-  return `${ownProgram} ${settings} ${viaNpm('@yarnpkg/cli-dist@4', 'yarn')} install ${unless(scripts, '--mode=skip-build')}`;
+  return `${ownProgram} ${settings} ${viaNpm('@yarnpkg/cli-dist@4', 'yarn')} install ${unlessScripts(scripts, '--mode=skip-build')}`;
 }
 
 /** PowerShell writes it as UTF-16, in which grep would find no line, and pip would then succeed in installing nothing. */
@@ -62,7 +62,7 @@ function pip(_: string, scripts: boolean): string {
   const requirements = scripts ? 'cat requirements.txt' : `${REQUIREMENTS_AS_UTF8} | ${named}`;
   // With -I, a venv.py or pip.py of the repository is not run in place of the real one.
   return `python3 -I -m venv .venv && { ${requirements} >.assay-requirements; .venv/bin/python -I -m pip install \
-    --no-input --no-compile --disable-pip-version-check ${unless(scripts, '--only-binary=:all:')} -r .assay-requirements; }`;
+    --no-input --no-compile --disable-pip-version-check ${unlessScripts(scripts, '--only-binary=:all:')} -r .assay-requirements; }`;
 }
 
 /** In each ecosystem the first whose lockfile is there. */
@@ -75,7 +75,7 @@ const INSTALLERS: Installer[] = [
     ecosystem: 'python',
     lockfile: 'uv.lock',
     command: (_, scripts) =>
-      `UV_PYTHON_DOWNLOADS=never UV_LINK_MODE=copy uv sync --frozen --no-install-workspace ${unless(scripts, '--no-build')}`,
+      `UV_PYTHON_DOWNLOADS=never UV_LINK_MODE=copy uv sync --frozen --no-install-workspace ${unlessScripts(scripts, '--no-build')}`,
   },
   { ecosystem: 'python', lockfile: 'requirements.txt', command: pip },
   { ecosystem: 'go', lockfile: 'go.mod', command: () => 'go mod download' },

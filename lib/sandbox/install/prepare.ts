@@ -2,8 +2,8 @@ import { readdir } from 'node:fs/promises';
 import { delimiter, join, posix } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import type { Jail, Job } from '../jail/jail.ts';
-import type { Order } from '../order.ts';
 import { INSTALL_FOLDERS, PREPARE_SECONDS, type ScriptResult } from '../sandbox.ts';
+import type { Order } from '../shipment.ts';
 import { resolveInside } from '../trees.ts';
 import { type Ecosystem, type Install, planInstalls } from './installers.ts';
 

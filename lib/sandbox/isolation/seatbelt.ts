@@ -1,4 +1,5 @@
 import { homedir } from 'node:os';
+import { shellWord } from '../sandbox.ts';
 import { type Isolation, systemProgram } from './isolation.ts';
 
 const PRIVATE_FOLDERS = [
@@ -10,8 +11,6 @@ const PRIVATE_FOLDERS = [
   '/Library/Keychains',
 ];
 const DEVICES = ['/dev/null', '/dev/stdout', '/dev/stderr', '/dev/fd'];
-
-const shellWord = (word: string) => `'${word.replaceAll("'", String.raw`'\''`)}'`;
 
 /** The sandbox of macOS, with the profile that Anthropic's sandbox runtime keeps up to date for it. */
 export const seatbelt: Isolation = {

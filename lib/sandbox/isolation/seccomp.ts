@@ -7,7 +7,8 @@ const IO_URING_SETUP = 425;
 const FIRST_X32_CALL = 0x40000000;
 const [SOCK_STREAM, SOCK_SEQPACKET, SOCKET_TYPE_MASK] = [1, 5, 0xf];
 
-export function systemCalls(arch: string = process.arch): (typeof ARCHITECTURES)['x64'] {
+export function systemCalls(): (typeof ARCHITECTURES)['x64'] {
+  const { arch } = process;
   if (arch === 'x64' || arch === 'arm64') return ARCHITECTURES[arch];
   throw new Error(`there is no system-call filter for ${arch}`);
 }
@@ -25,8 +26,8 @@ const unlessEqual = (value: number, then: Instruction): Instruction[] => [[0x15,
 const ifAtLeast = (value: number, then: Instruction): Instruction[] => [[0x35, 0, 1, value], then];
 
 /** A seccomp filter under which no socket can be had, except a connected pair, which Node uses for pipes. */
-export function noNetworkFilter(arch?: string): Buffer {
-  const { audit, socket, socketpair, keyctl } = systemCalls(arch);
+export function noNetworkFilter(): Buffer {
+  const { audit, socket, socketpair, keyctl } = systemCalls();
   const program = [
     // The other calling conventions of the same processor number their calls differently.
     load('arch'),

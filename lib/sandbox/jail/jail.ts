@@ -74,7 +74,8 @@ export class Jail {
     jail.#tools = await linkTools(join(jail.dir, 'bin'), asRoot);
     if (jail.#users) {
       await chown(jail.dir, 0, jail.#users.script.gid);
-      for (const folder of [jail.dir, join(jail.dir, 'bin')]) await chmod(folder, folder === jail.dir ? 0o710 : 0o755);
+      await chmod(jail.dir, 0o710);
+      await chmod(join(jail.dir, 'bin'), 0o755);
     }
     return jail;
   }
@@ -83,7 +84,7 @@ export class Jail {
     return removeFolder(this.dir);
   }
 
-  /** Lets either role read what this process has put in a folder, whatever its umask. */
+  /** Lets every role read what this process has put in a folder, whatever its umask. */
   async share(folder: string): Promise<void> {
     if (this.#users) await execute('chmod', '-R', 'go=u-w', folder);
   }

@@ -4,11 +4,11 @@ import { once } from 'node:events';
 import { chmod, mkdtemp, readdir, writeFile } from 'node:fs/promises';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
-import { SandboxError } from '../error.ts';
 import { bubblewrap } from '../isolation/bubblewrap.ts';
 import { type Isolation, systemProgram } from '../isolation/isolation.ts';
 import { otherUser } from '../isolation/other-user.ts';
 import { seatbelt } from '../isolation/seatbelt.ts';
+import { SandboxError } from '../sandbox.ts';
 import { Jail, type Job, removeFolder } from './jail.ts';
 
 const LIMITS = { seconds: 20, memoryMiB: 256, processes: 32, outputBytes: 1_000_000 };

@@ -1,7 +1,6 @@
 import { type IncomingMessage, request } from 'node:http';
-import { SandboxError } from '../error.ts';
-import type { Shipment } from '../order.ts';
-import type { Sandbox } from '../sandbox.ts';
+import { type Sandbox, SandboxError } from '../sandbox.ts';
+import type { Shipment } from '../shipment.ts';
 import { bodyOf, CALLS, type Call, HOLD, type Input, MAX_MESSAGE_BYTES, type Output, PACK } from './protocol.ts';
 
 export interface Endpoint {

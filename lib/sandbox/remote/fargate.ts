@@ -4,9 +4,8 @@ import { DescribeTasksCommand, ECSClient, RunTaskCommand, StopTaskCommand } from
 import { TIMEOUTS } from '../../aws/timeouts.ts';
 import type { Config } from '../../config/schema.ts';
 import type { Change } from '../../repo/change/change.ts';
-import { SandboxError } from '../error.ts';
-import { shipmentOf } from '../order.ts';
-import { type Sandbox, START_SECONDS } from '../sandbox.ts';
+import { type Sandbox, SandboxError, START_SECONDS } from '../sandbox.ts';
+import { shipmentOf } from '../shipment.ts';
 import type { StartedSandbox } from '../workspace.ts';
 import { connect, type Endpoint, hold } from './client.ts';
 import { CONTAINER, type Placement, PORTS } from './placement.ts';

@@ -1,9 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import * as z from 'zod';
-import { SandboxError } from '../error.ts';
-import { Order } from '../order.ts';
-import { KEPT_BYTES, LIMITS, MAX_SCRIPT_CHARACTERS } from '../sandbox.ts';
+import { KEPT_BYTES, LIMITS, MAX_SCRIPT_CHARACTERS, SandboxError } from '../sandbox.ts';
+import { Order } from '../shipment.ts';
 
 export const MAX_MESSAGE_BYTES = 32 * 1024 * 1024;
 

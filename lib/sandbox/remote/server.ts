@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import { SandboxError } from '../error.ts';
 import { type JailOptions, openJail } from '../jail/self-check.ts';
-import { MAX_PACK_BYTES } from '../order.ts';
+import { SandboxError } from '../sandbox.ts';
+import { MAX_PACK_BYTES } from '../shipment.ts';
 import { closeJail, openWorkspace, type Workspace } from '../workspace.ts';
 import { bodyOf, CALLS, HOLD, hashOf, MAX_MESSAGE_BYTES, PACK } from './protocol.ts';
 

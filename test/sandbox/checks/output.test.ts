@@ -2,7 +2,7 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { compare, placesIn, problemsIn, steadyLines } from '../../../lib/sandbox/checks/output.ts';
 
-const problems = async (output) => problemsIn(await steadyLines(output));
+const problems = (output) => problemsIn(steadyLines(output));
 
 test.each([
   ['tsc', (line, name) => `a.ts(${line},7): error TS2304: Cannot find name '${name}'.`],
@@ -17,19 +17,19 @@ test.each([
   ['Vitest', (line, name) => ` FAIL  a.test.ts > ${name}\nAssertionError: no\n ❯ a.test.ts:${line}:3`],
   ['TAP', (line, name) => `not ok ${line} - ${name}\n  duration_ms: ${line}.5`],
   ['an unknown tool', (line, name) => `Error: ${name} is wrong at line ${line}`],
-])('of what %s says, a problem that only moved is not new', async (_, say) => {
-  const { added } = compare(await problems(`${say(5, 'old')}\n${say(9, 'fresh')}`), await problems(say(3, 'old')));
+])('of what %s says, a problem that only moved is not new', (_, say) => {
+  const { added } = compare(problems(`${say(5, 'old')}\n${say(9, 'fresh')}`), problems(say(3, 'old')));
   expect(added.map(({ text }) => text)).toEqual([expect.stringContaining('fresh')]);
 });
 
-test('a second problem like an old one is new, and it is the one in a new place', async () => {
+test('a second problem like an old one is new, and it is the one in a new place', () => {
   const [old, fresh] = [8, 2].map((line) => `a.py:${line}:1: F821 Undefined name`);
-  expect(compare(await problems(`${fresh}\n${old}`), await problems(old)).added).toMatchObject([{ text: fresh }]);
+  expect(compare(problems(`${fresh}\n${old}`), problems(old)).added).toMatchObject([{ text: fresh }]);
 });
 
-test("colours, times, the sandbox's folders and secrets are taken out", async () => {
+test("colours, times, the sandbox's folders and secrets are taken out", () => {
   const token = `ghp_${'aB3dE6gH9'.repeat(4)}`;
-  const lines = await steadyLines(`\x1b[31m/tmp/assay-sandbox-Ab1/check/a.js:3\x1b[0m failed (12ms)\nsent ${token}`);
+  const lines = steadyLines(`\x1b[31m/tmp/assay-sandbox-Ab1/check/a.js:3\x1b[0m failed (12ms)\nsent ${token}`);
   expect(lines[0]).toBe('a.js:3 failed');
   expect(lines[1]).not.toContain(token);
 });

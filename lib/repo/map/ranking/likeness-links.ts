@@ -1,5 +1,6 @@
+import { pushTo } from '../../push-to.ts';
 import type { Edit } from '../edits.ts';
-import { isSource, pushTo, wordsOf } from '../names.ts';
+import { isSource, wordsOf } from '../names.ts';
 import type { Link } from './link.ts';
 import { rarity } from './mention-links.ts';
 

@@ -1,9 +1,11 @@
 import { posix } from 'node:path';
 import { isProse, isTest } from '../../paths/file-kinds.ts';
+import { foldersAbove } from '../../paths/folders.ts';
+import { pushTo } from '../../push-to.ts';
 import { languageOf } from '../../syntax/languages.ts';
 import type { Edit } from '../edits.ts';
 import { refersTo } from '../modules.ts';
-import { identifiersIn, isSource, pushTo, spellingOf, stemOf, wordsOf } from '../names.ts';
+import { identifiersIn, isSource, spellingOf, stemOf, wordsOf } from '../names.ts';
 import type { Link } from './link.ts';
 import { rarity } from './mention-links.ts';
 
@@ -142,12 +144,11 @@ export function pathLinks(edits: Edit[], unchanged: Iterable<string>, unknown: S
 
 /** How near a file lies to the nearest edit, and whether any edit is in its language. */
 export function placeLinks(edits: Edit[], paths: Iterable<string>): Link[] {
-  const foldersOf = (path: string) => path.split('/').map((_, index, parts) => parts.slice(0, index).join('/'));
-  const folders = new Set(edits.flatMap(({ file }) => (isProse(file.path) ? [] : foldersOf(file.path))));
+  const folders = new Set(edits.flatMap(({ file }) => (isProse(file.path) ? [] : foldersAbove(file.path))));
   const kindOf = (path: string) => languageOf(path) ?? posix.extname(path);
   const kinds = new Set(edits.map(({ file }) => kindOf(file.path)));
   return [...paths].flatMap((path): Link[] => {
-    const own = foldersOf(path);
+    const own = foldersAbove(path);
     return [
       { path, signal: 'near', strength: own.filter((folder) => folders.has(folder)).length / own.length },
       { path, signal: 'sameLanguage', strength: kinds.has(kindOf(path)) ? 1 : 0 },

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { foldersAbove } from '../../paths/folders.ts';
 import type { Snapshot } from '../../snapshot.ts';
 import type { Import } from '../../syntax/imports.ts';
 import { refersTo } from '../modules.ts';
@@ -9,8 +10,6 @@ const PARSED_CHARACTERS = 300_000;
 
 /** Whether an import brings `name` from the file `home`: directly, or through files that pass it on. */
 export type Reaches = (importer: string, entry: Import, home: string, name: string) => boolean;
-
-const foldersAbove = (path: string) => path.split('/').map((_, index, parts) => parts.slice(0, index).join('/'));
 
 /** The folder of each npm package that holds one of these folders, by the package's name. */
 async function packagesIn(snapshot: Snapshot, folders: string[]): Promise<Map<string, string>> {
@@ -25,7 +24,7 @@ async function packagesIn(snapshot: Snapshot, folders: string[]): Promise<Map<st
 
 /** Reads the index files above these homes. Any other file in `known` may pass names on too. */
 export async function readGateways(snapshot: Snapshot, homes: string[], known: Source[]): Promise<Reaches> {
-  const folders = [...new Set(homes.flatMap(foldersAbove))];
+  const folders = [...new Set(homes.flatMap((home) => foldersAbove(home).reverse()))];
   const indexes = folders.flatMap((folder) => INDEXES.map((name) => posix.join(folder, name)));
   const packages = await packagesIn(snapshot, folders);
   const read = await readSources(snapshot, indexes, PARSED_CHARACTERS, () => []);

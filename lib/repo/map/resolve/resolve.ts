@@ -1,10 +1,11 @@
 import { posix } from 'node:path';
 import { type Definition, isCallable } from '../../syntax/definitions.ts';
 import type { Use } from '../../syntax/outline.ts';
+import { covers } from '../../syntax/parse.ts';
 import { spellingOf, wordsOf } from '../names.ts';
 import type { Reaches } from './gateways.ts';
 import { argumentsOf, bracketed, declaredType, receiverOf } from './receivers.ts';
-import { covers, type Source } from './source.ts';
+import { isWholeModule, type Source } from './source.ts';
 
 const SELF = /^(this|self|cls|super|super\(\)|base|Self|static|parent)$/;
 const IMPLICIT_SELF = /^(java|c-sharp|cpp|ruby)$/;
@@ -37,7 +38,7 @@ export const isDefault = ({ lines }: Source, name: string): boolean =>
 function sees(user: Source, local: string, home: Source, name: string, { reaches }: Context): boolean {
   const binding = user.bindings.get(local);
   if (binding) {
-    const same = binding.name === name || (/^(default|\*)$/.test(binding.name) && isDefault(home, name));
+    const same = binding.name === name || (isWholeModule(binding.name) && isDefault(home, name));
     return same && reaches(user.path, binding.entry, home.path, binding.name);
   }
   if (local !== name) return false;
@@ -172,7 +173,7 @@ export function resolves(user: Source, use: Use, target: Target, context: Contex
   const module = user.bindings.get(receiver);
   if (use.name !== name || !module) return use.name === name && receiver === parent;
   // `from a import b` names the module b only if that is where the definition lies.
-  const whole = /^(default|\*)$/.test(module.name);
+  const whole = isWholeModule(module.name);
   const entry = whole ? module.entry : { ...module.entry, names: [module.name] };
   return (whole || home.path.split(/[/.]/).includes(module.name)) && context.reaches(user.path, entry, home.path, name);
 }

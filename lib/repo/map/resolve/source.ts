@@ -1,10 +1,9 @@
 import { skipByContent } from '../../paths/file-kinds.ts';
+import { pushTo } from '../../push-to.ts';
 import type { Snapshot } from '../../snapshot.ts';
 import type { Import } from '../../syntax/imports.ts';
 import { type Language, languageOf } from '../../syntax/languages.ts';
 import { type Outline, outline, type Use } from '../../syntax/outline.ts';
-import type { LineRange } from '../../syntax/parse.ts';
-import { pushTo } from '../names.ts';
 import { focusOn } from './focus.ts';
 
 /** A name that an import brings into a file. `name` is what the other file calls it, `default`, or `*` for the module. */
@@ -12,6 +11,9 @@ export interface Binding {
   entry: Import;
   name: string;
 }
+
+/** Whether a binding takes the module itself or its default export, under a name of the importer's choice. */
+export const isWholeModule = (name: string): boolean => name === 'default' || name === '*';
 
 /** A parsed file. */
 export interface Source {
@@ -22,8 +24,6 @@ export interface Source {
   uses: Map<string, Use[]>;
   bindings: Map<string, Binding>;
 }
-
-export const covers = ({ start, end }: LineRange, line: number): boolean => start <= line && line <= end;
 
 function bindingsOf(entry: Import, lines: string[], language: Language): [local: string, Binding][] {
   const text = lines

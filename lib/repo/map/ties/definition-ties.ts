@@ -1,10 +1,12 @@
 import { changedLines } from '../../change/hunks.ts';
+import { pushTo } from '../../push-to.ts';
 import { type Definition, isCallable } from '../../syntax/definitions.ts';
 import type { Use } from '../../syntax/outline.ts';
+import { covers } from '../../syntax/parse.ts';
 import type { Edit } from '../edits.ts';
-import { isSource, pushTo } from '../names.ts';
+import { isSource } from '../names.ts';
 import { type Context, resolves } from '../resolve/resolve.ts';
-import { covers, type Source } from '../resolve/source.ts';
+import { isWholeModule, type Source } from '../resolve/source.ts';
 import type { Tie } from './tie.ts';
 import { CONSTRUCTOR } from './user-ties.ts';
 
@@ -28,7 +30,7 @@ export function neededBy({ file, before, after }: Edit): Needed[] {
     for (const use of source?.outline.uses ?? []) {
       if (!changed.has(use.line) || source?.outline.imports.some((entry) => covers(entry, use.line))) continue;
       const bound = use.member ? undefined : source?.bindings.get(use.name)?.name;
-      pushTo(found, bound && !/^(default|\*)$/.test(bound) ? bound : use.name, use);
+      pushTo(found, bound && !isWholeModule(bound) ? bound : use.name, use);
     }
     return found;
   };

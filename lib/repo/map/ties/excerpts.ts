@@ -1,9 +1,9 @@
 import { maskSecrets } from '../../../secrets/mask.ts';
 import type { ChangedFile } from '../../change/changed-files.ts';
+import { pushTo } from '../../push-to.ts';
 import { enclosingRange, mergeRanges } from '../../syntax/enclosing.ts';
-import type { LineRange } from '../../syntax/parse.ts';
-import { isSource, pushTo } from '../names.ts';
-import { covers } from '../resolve/source.ts';
+import { covers, type LineRange } from '../../syntax/parse.ts';
+import { isSource } from '../names.ts';
 import type { Tie } from './tie.ts';
 
 const CONTEXT = 3;

@@ -1,9 +1,10 @@
 import { changedLines } from '../../change/hunks.ts';
 import type { Use } from '../../syntax/outline.ts';
+import { covers } from '../../syntax/parse.ts';
 import type { Edit } from '../edits.ts';
 import { isSource } from '../names.ts';
 import { receiverOf } from '../resolve/receivers.ts';
-import { covers, type Source } from '../resolve/source.ts';
+import type { Source } from '../resolve/source.ts';
 import type { Tie } from './tie.ts';
 
 const MAX_FIELDS = 10;

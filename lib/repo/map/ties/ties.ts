@@ -1,9 +1,10 @@
 import { posix } from 'node:path';
-import { rowsOf } from '../../change/hunks.ts';
+import { changedLines } from '../../change/hunks.ts';
+import { pushTo } from '../../push-to.ts';
 import type { Snapshot } from '../../snapshot.ts';
 import { breaksUsers, type Edit } from '../edits.ts';
 import type { Mentions } from '../mentions.ts';
-import { isSource, pushTo } from '../names.ts';
+import { isSource } from '../names.ts';
 import { readGateways } from '../resolve/gateways.ts';
 import type { Context } from '../resolve/resolve.ts';
 import type { Source } from '../resolve/source.ts';
@@ -86,12 +87,7 @@ export async function findTies(head: Snapshot, edits: Edit[], mentions: Mentions
       (definers.get(each.name) ?? []).flatMap((home) => definitionTies(home, each, spread(each.name), context)),
     ),
   ];
-  const inDiff = new Map(
-    edits.map(({ file }) => [
-      file.path,
-      new Set(file.hunks.flatMap(rowsOf).flatMap(({ mark, newLine }) => (mark === '+' ? newLine : []))),
-    ]),
-  );
+  const inDiff = new Map(edits.map(({ file }) => [file.path, new Set(changedLines(file.hunks).added)]));
   return ties.filter(({ source, start, end }) => {
     const added = inDiff.get(source.path);
     return !added || !source.lines.slice(start - 1, end).some((_, at) => added.has(start + at));

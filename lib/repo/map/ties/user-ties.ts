@@ -1,9 +1,10 @@
 import { isCallable } from '../../syntax/definitions.ts';
+import { covers } from '../../syntax/parse.ts';
 import { breaksUsers, type ChangedSymbol, type Edit } from '../edits.ts';
 import { refersTo } from '../modules.ts';
 import { argumentsOf, bracketed } from '../resolve/receivers.ts';
 import { type Context, isKin, resolves, type Target } from '../resolve/resolve.ts';
-import { covers, type Source } from '../resolve/source.ts';
+import { isWholeModule, type Source } from '../resolve/source.ts';
 import type { Tie } from './tie.ts';
 
 const MAX_USES = 40;
@@ -78,9 +79,7 @@ export function userTies(user: Source, changed: Changed, context: Context): Tie[
   const target = built ? { home, definition: built } : changed;
   const { name } = target.definition;
   const aliases = [...user.bindings].flatMap(([local, bound]) =>
-    bound.name === name || (/^(default|\*)$/.test(bound.name) && refersTo(user.path, bound.entry, home.path))
-      ? local
-      : [],
+    bound.name === name || (isWholeModule(bound.name) && refersTo(user.path, bound.entry, home.path)) ? local : [],
   );
   const uses = [...new Set([name, ...aliases])]
     .flatMap((each) => user.uses.get(each)?.slice(0, MAX_USES) ?? [])

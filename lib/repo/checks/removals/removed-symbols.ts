@@ -1,15 +1,16 @@
 import { posix } from 'node:path';
-import type { Evidence } from '../../findings/finding.ts';
-import type { Change } from '../change/change.ts';
-import { changedLines } from '../change/hunks.ts';
-import { skipByName } from '../paths/file-kinds.ts';
-import type { Match } from '../snapshot.ts';
-import { type Language, languageOf } from '../syntax/languages.ts';
-import { outline } from '../syntax/outline.ts';
-import { findMentions } from './mentions.ts';
+import type { Evidence } from '../../../findings/finding.ts';
+import type { Change } from '../../change/change.ts';
+import type { ChangedFile } from '../../change/changed-files.ts';
+import { changedLines } from '../../change/hunks.ts';
+import { skipByName } from '../../paths/file-kinds.ts';
+import type { Match } from '../../snapshot.ts';
+import { type Language, languageOf } from '../../syntax/languages.ts';
+import { outline } from '../../syntax/outline.ts';
+import { evidenceAt, isFixture } from '../result.ts';
+import { mentionsInCode } from './mentions.ts';
 import { type Removed, removedDefinitions } from './removed-definitions.ts';
-import { evidenceAt, isFixture } from './result.ts';
-import { moduleOf, type Reader, staleUses } from './stale-uses.ts';
+import { escaped, moduleOf, type Reader, staleUses } from './stale-uses.ts';
 
 const MAX_NAMES = 500;
 const MAX_FILES_FOR_A_NAME = 60;
@@ -30,8 +31,7 @@ const DECLARES =
   '\\b([Cc]lass|[Ii]nterface|object|trait|enum|type|[Mm]odule|fun|fn|def|va[lr]|let|member|Function|Sub) ';
 
 const usesModules = ({ language, member }: Removed) => !member && (language === 'javascript' || language === 'python');
-const wordPattern = (name: string, before = '') =>
-  new RegExp(`${before}(?<![\\w$])${name.replace(/\W/g, '\\$&')}(?![\\w$])`);
+const wordPattern = (name: string, before = '') => new RegExp(`${before}(?<![\\w$])${escaped(name)}(?![\\w$])`);
 
 /** Lombok and records make `getName()`, `setName()` and `name()` from a field. */
 function isAccessor({ language, definition, file }: Removed): boolean {
@@ -52,7 +52,7 @@ function isProvided(removed: Removed, readers: Reader[], matches: Match[]): bool
   if (usesModules(removed)) {
     const own = readers.find(({ path }) => path === file.path);
     const bound = own?.mentions.some(({ role }) => role === 'import' || role === 'binding');
-    const lazy = new RegExp(`['"]${definition.name.replace(/\W/g, '\\$&')}['"]\\s*:`).test(text);
+    const lazy = new RegExp(`['"]${escaped(definition.name)}['"]\\s*:`).test(text);
     const twin = matches.some(({ path }) => path !== file.path && moduleOf(path) === moduleOf(file.oldPath));
     return Boolean(bound) || lazy || twin || OPEN_MODULE.test(text);
   }
@@ -84,8 +84,8 @@ function isProvided(removed: Removed, readers: Reader[], matches: Match[]): bool
 }
 
 /** A line that the change added to the file, such as a new `#include`, may bring the name in from a library. */
-function gainedLibrary(change: Change, { language }: Removed, path: string): boolean {
-  const file = change.files.find((each) => each.path === path);
+function gainedLibrary(files: ChangedFile[], language: Language, path: string): boolean {
+  const file = files.find((each) => each.path === path);
   const opens = { cpp: /^\s*#\s*include\s*</, 'c-sharp': /^\s*using [\w.]+;/, ruby: /^\s*(require|include|extend) / };
   const pattern = opens[language as keyof typeof opens] ?? /^\s*(import|use) .*\*;/;
   return Boolean(file && changedLines(file.hunks).added.some((line) => pattern.test(file.after[line - 1] ?? '')));
@@ -94,13 +94,20 @@ function gainedLibrary(change: Change, { language }: Removed, path: string): boo
 export type StillUsed = Removed & { uses: Evidence[] };
 
 /** Definitions that the change removed or renamed while code at the head seems to need them, by names and grammars alone. */
-export async function removedSymbols(change: Change, files: Change['files']): Promise<StillUsed[]> {
+export async function removedSymbols(change: Change, files: ChangedFile[], signal?: AbortSignal): Promise<StillUsed[]> {
   const candidates: Removed[] = [];
-  for (const file of files) if (candidates.length < MAX_NAMES) candidates.push(...(await removedDefinitions(file)));
+  for (const file of files) {
+    signal?.throwIfAborted();
+    if (candidates.length < MAX_NAMES) candidates.push(...(await removedDefinitions(file)));
+  }
   candidates.splice(MAX_NAMES);
   if (candidates.length === 0) return [];
   const names = new Set(candidates.map(({ definition }) => definition.name));
-  const { matches, cut } = await change.head.search([...names], { wholeWord: true, maxBytes: 16 * 1024 * 1024 });
+  const { matches, cut } = await change.head.search([...names], {
+    wholeWord: true,
+    maxBytes: 16 * 1024 * 1024,
+    signal,
+  });
   const byName = new Map([...names].map((name) => [name, [] as Match[]]));
   for (const match of matches) {
     const words = match.text.slice(0, 2000).match(/[\p{L}\p{N}_$]+/gu) ?? [];
@@ -113,8 +120,9 @@ export async function removedSymbols(change: Change, files: Change['files']): Pr
   const parsed = new Map<string, Reader | undefined>();
   async function parse(paths: string[]): Promise<void> {
     for (const [path, content] of await change.head.readMany(paths.filter((each) => !parsed.has(each)))) {
+      signal?.throwIfAborted();
       if (content.kind !== 'text' || parsed.size >= MAX_PARSED_FILES) continue;
-      const [shape, mentions] = [await outline(path, content.text), await findMentions(path, content.text, names)];
+      const [shape, mentions] = [await outline(path, content.text), await mentionsInCode(path, content.text, names)];
       parsed.set(path, shape && mentions && { path, lines: content.lines, outline: shape, mentions });
     }
   }
@@ -136,7 +144,7 @@ export async function removedSymbols(change: Change, files: Change['files']): Pr
     });
     if (readers.length < paths.length || isProvided(removed, readers, found)) continue;
     const uses = readers
-      .filter(({ path }) => !isFixture(path) && !skipByName(path) && !gainedLibrary(change, removed, path))
+      .filter(({ path }) => !isFixture(path) && !skipByName(path) && !gainedLibrary(change.files, language, path))
       .flatMap((reader) =>
         [...new Set(staleUses(removed, reader).map(({ line }) => line))].map((line) =>
           evidenceAt(reader.path, reader.lines, line),

@@ -1,10 +1,10 @@
-import type { ChangedFile } from '../change/changed-files.ts';
-import { changedLines } from '../change/hunks.ts';
-import { isTest } from '../paths/file-kinds.ts';
-import { SYMLINK_MODE } from '../snapshot.ts';
-import { languageOf } from '../syntax/languages.ts';
-import { parseExactly } from '../syntax/syntax-errors.ts';
-import { type CheckResult, evidenceAt, isFixture, isTemplate } from './result.ts';
+import type { ChangedFile } from '../../change/changed-files.ts';
+import { changedLines } from '../../change/hunks.ts';
+import { isTest } from '../../paths/file-kinds.ts';
+import { SYMLINK_MODE } from '../../snapshot.ts';
+import { languageOf } from '../../syntax/languages.ts';
+import { parseExactly } from '../../syntax/syntax-errors.ts';
+import { type CheckResult, evidenceAt, isFixture, isTemplate } from '../result.ts';
 import { findSlips, type Slip } from './slips.ts';
 
 const STRING = /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`[^`\n]*`/g;

@@ -1,10 +1,10 @@
-import type { Evidence } from '../../findings/finding.ts';
-import type { Change } from '../change/change.ts';
-import type { ChangedFile } from '../change/changed-files.ts';
-import { changedLines } from '../change/hunks.ts';
+import type { Evidence } from '../../../findings/finding.ts';
+import type { Change } from '../../change/change.ts';
+import type { ChangedFile } from '../../change/changed-files.ts';
+import { changedLines } from '../../change/hunks.ts';
+import { type CheckResult, evidenceAt } from '../result.ts';
 import { removedExports } from './removed-exports.ts';
 import { removedSymbols } from './removed-symbols.ts';
-import { type CheckResult, evidenceAt } from './result.ts';
 
 const USES_SHOWN = 5;
 
@@ -47,7 +47,7 @@ function resultOf(loss: Loss): CheckResult {
 
 /** What the change removed and the head still uses: exactly for the exports of ES modules, and by name for the rest. */
 export async function stillUsed(change: Change, files: ChangedFile[], signal?: AbortSignal): Promise<CheckResult[]> {
-  const losses = (await removedSymbols(change, files)).map(
+  const losses = (await removedSymbols(change, files, signal)).map(
     ({ file, definition: { name, line }, successor, uses }): Loss => ({
       file,
       name,

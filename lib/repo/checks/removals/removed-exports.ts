@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
-import type { Evidence } from '../../findings/finding.ts';
-import type { Change } from '../change/change.ts';
-import type { ChangedFile } from '../change/changed-files.ts';
-import { skipByName } from '../paths/file-kinds.ts';
-import { languageOf } from '../syntax/languages.ts';
+import type { Evidence } from '../../../findings/finding.ts';
+import type { Change } from '../../change/change.ts';
+import type { ChangedFile } from '../../change/changed-files.ts';
+import { skipByName } from '../../paths/file-kinds.ts';
+import { languageOf } from '../../syntax/languages.ts';
+import { evidenceAt, isFixture, isTemplate } from '../result.ts';
 import { ModuleGraph, moduleIn } from './module-graph.ts';
-import { evidenceAt, isFixture, isTemplate } from './result.ts';
 import { moduleOf } from './stale-uses.ts';
 
 const MAX_NAMES = 500;

@@ -1,9 +1,9 @@
-import type { ChangedFile } from '../change/changed-files.ts';
-import { changedLines } from '../change/hunks.ts';
-import { type Definition, isCallable } from '../syntax/definitions.ts';
-import { type Language, languageOf } from '../syntax/languages.ts';
-import { outline } from '../syntax/outline.ts';
-import { isFixture } from './result.ts';
+import type { ChangedFile } from '../../change/changed-files.ts';
+import { changedLines } from '../../change/hunks.ts';
+import { type Definition, isCallable } from '../../syntax/definitions.ts';
+import { type Language, languageOf } from '../../syntax/languages.ts';
+import { outline } from '../../syntax/outline.ts';
+import { isFixture } from '../result.ts';
 
 export interface Removed {
   file: ChangedFile;

@@ -1,9 +1,9 @@
-import { isProse } from '../paths/file-kinds.ts';
-import type { Repository } from '../repository.ts';
-import { splitFields } from '../text/text.ts';
-import type { Edit } from './edits.ts';
-import { isSource } from './names.ts';
-import type { Link } from './ranking/link.ts';
+import { isProse } from '../../paths/file-kinds.ts';
+import type { Repository } from '../../repository.ts';
+import { splitFields } from '../../text/text.ts';
+import type { Edit } from '../edits.ts';
+import { isSource } from '../names.ts';
+import type { Link } from './link.ts';
 
 const COMMITS = 1500;
 /** A larger commit is a sweep, such as a reformatting, and ties nothing together. */

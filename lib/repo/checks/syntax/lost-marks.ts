@@ -1,6 +1,6 @@
 import type { Node } from '@vscode/tree-sitter-wasm';
-import { languageOf } from '../syntax/languages.ts';
-import { withTree } from '../syntax/parse.ts';
+import { languageOf } from '../../syntax/languages.ts';
+import { withTree } from '../../syntax/parse.ts';
 
 const MAX_CHARACTERS = 200_000;
 const MAX_PLACES = 4;

@@ -1,10 +1,12 @@
 import { posix } from 'node:path';
-import { z } from 'zod';
-import { type Snapshot, SYMLINK_MODE } from '../snapshot.ts';
-import { withoutComments } from '../syntax/data-parsers.ts';
-import { languageOf } from '../syntax/languages.ts';
-import { MAX_PARSED_CHARACTERS } from '../syntax/parse.ts';
-import type { ScriptModule } from '../syntax/script-modules.ts';
+import * as z from 'zod';
+import { foldersAbove } from '../../paths/folders.ts';
+import { pushTo } from '../../push-to.ts';
+import { type Snapshot, SYMLINK_MODE } from '../../snapshot.ts';
+import { withoutComments } from '../../syntax/data-parsers.ts';
+import { languageOf } from '../../syntax/languages.ts';
+import { MAX_PARSED_CHARACTERS } from '../../syntax/parse.ts';
+import type { ScriptModule } from '../../syntax/script-modules.ts';
 
 const MAX_MODULES = 1000;
 const SCRIPT = /\.[cm]?[jt]sx?$/;
@@ -14,16 +16,11 @@ const Tsconfig = z.object({
   compilerOptions: z.object({ baseUrl: z.string().optional(), paths: z.record(z.string(), z.array(z.string())) }),
 });
 
-function cached<T>(cache: Map<string, T>, key: string, make: () => T): T {
-  if (!cache.has(key)) cache.set(key, make());
-  return cache.get(key) as T;
-}
-
 /** Babel is loaded by the first call. */
 export const moduleIn = async (path: string, text: string): Promise<ScriptModule | undefined> =>
   text.length > MAX_PARSED_CHARACTERS
     ? undefined
-    : (await import('../syntax/script-modules.ts')).readModule(path, text);
+    : (await import('../../syntax/script-modules.ts')).readModule(path, text);
 
 /** The ES modules of one revision. It answers only what is certain, whatever the bundler. */
 export class ModuleGraph {
@@ -37,18 +34,20 @@ export class ModuleGraph {
 
   async module(path: string): Promise<ScriptModule | undefined> {
     if (languageOf(path) !== 'javascript' || (this.#modules.size >= MAX_MODULES && !this.#modules.has(path))) return;
-    return cached(this.#modules, path, async () => {
-      const content = await this.#snapshot.read(path);
-      const link = (await this.#snapshot.entries()).get(path)?.mode === SYMLINK_MODE;
-      return content.kind !== 'text' || link ? undefined : moduleIn(path, content.text);
-    });
+    if (!this.#modules.has(path)) this.#modules.set(path, this.#read(path));
+    return this.#modules.get(path);
+  }
+
+  async #read(path: string): Promise<ScriptModule | undefined> {
+    const content = await this.#snapshot.read(path);
+    const link = (await this.#snapshot.entries()).get(path)?.mode === SYMLINK_MODE;
+    return content.kind !== 'text' || link ? undefined : moduleIn(path, content.text);
   }
 
   /** By the `paths` of the nearest `tsconfig.json`, where they give one answer. */
   async #unaliased(from: string, source: string): Promise<string | undefined> {
     const entries = await this.#snapshot.entries();
-    const folders = from.split('/').map((_, index, parts) => parts.slice(0, -1 - index).join('/'));
-    const path = folders
+    const path = foldersAbove(from)
       .flatMap((folder) => ['tsconfig.json', 'jsconfig.json'].map((name) => posix.join(folder, name)))
       .find((each) => entries.has(each));
     const content = path === undefined ? undefined : await this.#snapshot.read(path);
@@ -73,7 +72,7 @@ export class ModuleGraph {
     const stemOf = (path: string) => path.replace(/(?<=[^/.])\.[^/]*$/, '');
     this.#byStem ??= this.#snapshot.entries().then((entries) => {
       const byStem = new Map<string, string[]>();
-      for (const path of entries.keys()) cached(byStem, stemOf(path), () => []).push(path);
+      for (const path of entries.keys()) pushTo(byStem, stemOf(path), path);
       return byStem;
     });
     const byStem = await this.#byStem;

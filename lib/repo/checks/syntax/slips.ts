@@ -1,6 +1,6 @@
 import type { Node } from '@vscode/tree-sitter-wasm';
-import { languageOf } from '../syntax/languages.ts';
-import { present, withTree } from '../syntax/parse.ts';
+import { languageOf } from '../../syntax/languages.ts';
+import { present, withTree } from '../../syntax/parse.ts';
 import { lostMark, type Place } from './lost-marks.ts';
 
 /** A syntax error of a kind that a slip of the hand makes, and that a macro or a new language feature does not. */

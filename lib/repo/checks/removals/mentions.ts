@@ -1,6 +1,6 @@
 import type { Node } from '@vscode/tree-sitter-wasm';
-import { IDENTIFIERS } from '../syntax/node-types.ts';
-import { descendants, withTree } from '../syntax/parse.ts';
+import { IDENTIFIERS } from '../../syntax/node-types.ts';
+import { descendants, withTree } from '../../syntax/parse.ts';
 
 /** One place where a name stands in code. */
 export interface Mention {
@@ -72,7 +72,7 @@ function roleOf(node: Node, member: boolean): Mention['role'] {
 }
 
 /** Where these names stand in a file, outside comments and strings. Undefined if the file cannot be parsed. */
-export function findMentions(path: string, text: string, names: Set<string>): Promise<Mention[] | undefined> {
+export function mentionsInCode(path: string, text: string, names: Set<string>): Promise<Mention[] | undefined> {
   return withTree(path, text, (root) =>
     descendants(root, IDENTIFIERS).flatMap((node) => {
       const { startIndex, endIndex } = node;

@@ -1,6 +1,8 @@
 import { posix } from 'node:path';
-import type { Import } from '../syntax/imports.ts';
-import type { Outline } from '../syntax/outline.ts';
+import { endsWithPath } from '../../paths/folders.ts';
+import type { Import } from '../../syntax/imports.ts';
+import type { Outline } from '../../syntax/outline.ts';
+import { covers } from '../../syntax/parse.ts';
 import type { Mention } from './mentions.ts';
 import type { Removed } from './removed-definitions.ts';
 
@@ -17,8 +19,7 @@ const INDEX = /(^|\/)(index|__init__|mod|lib)$/;
 
 export const moduleOf = (path: string) =>
   path.replace(/(\.d)?\.([cm]?[jt]sx?|py[ix]?|rs|java|cs|php)$/, '').replace(INDEX, '');
-const endsWithPath = (path: string, tail: string) => tail !== '' && `/${path}`.endsWith(`/${tail}`);
-const escaped = (name: string) => name.replace(/\W/g, '\\$&');
+export const escaped = (name: string) => name.replace(/\W/g, '\\$&');
 const withRole = ({ mentions }: Reader, role: Mention['role']) => mentions.filter((mention) => mention.role === role);
 const binds = (reader: Reader) => withRole(reader, 'binding').length > 0;
 
@@ -43,7 +44,7 @@ function leadsTo(source: string, from: string, target: string): boolean {
 const textOf = ({ start, end }: Import, { lines }: Reader) => lines.slice(start - 1, end).join(' ');
 
 /** Whether the statement that imports a whole module calls it `qualifier`. */
-const calls = (qualifier: string | undefined, statement: Import, reader: Reader) =>
+const callsIt = (qualifier: string | undefined, statement: Import, reader: Reader) =>
   Boolean(qualifier) &&
   new RegExp(`(?<![\\w$/'"-])${escaped(qualifier ?? '')}(?![\\w$/'".-])`).test(textOf(statement, reader));
 
@@ -59,8 +60,8 @@ function throughModules({ file, definition: { name } }: Removed, reader: Reader)
   );
   return reader.mentions.filter(
     ({ line, role, qualifier }) =>
-      named.some(({ start, end }) => (start <= line && line <= end) || role === 'plain') ||
-      (role === 'member' && whole.some((statement) => calls(qualifier, statement, reader))),
+      named.some((statement) => covers(statement, line) || role === 'plain') ||
+      (role === 'member' && whole.some((statement) => callsIt(qualifier, statement, reader))),
   );
 }
 
@@ -110,7 +111,7 @@ function throughOwner({ file, language, definition }: Removed, reader: Reader): 
   const bodies = reader.outline.definitions.filter((each) => each.name === owner || each.parent === owner);
   const heirs = reader.outline.supertypes.filter(({ supertype }) => supertype === owner).map((each) => each.name);
   bodies.push(...reader.outline.definitions.filter((each) => heirs.includes(each.name)));
-  const inside = (line: number) => bodies.some(({ start, end }) => start <= line && line <= end);
+  const inside = (line: number) => bodies.some((body) => covers(body, line));
   const implicitSelf = /^(java|c-sharp|cpp|ruby)$/.test(language);
   const enumerator = kind === 'field' && language === 'cpp' && !definition.signature.endsWith(';');
   const reachable = exported || reader.path === file.path || /^(go|rust|python)$/.test(language);

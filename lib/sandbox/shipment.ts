@@ -1,8 +1,8 @@
-import { posix } from 'node:path';
 import * as z from 'zod';
 import { Config } from '../config/schema.ts';
 import type { Change } from '../repo/change/change.ts';
-import { SandboxError } from './error.ts';
+import { foldersAbove } from '../repo/paths/folders.ts';
+import { SandboxError } from './sandbox.ts';
 
 export const MAX_PACK_BYTES = 256 * 1024 * 1024;
 const MAX_FOLDERS = 500;
@@ -24,10 +24,8 @@ export interface Shipment {
   pack: Buffer;
 }
 
-function foldersAbove(paths: string[]): string[] {
-  const folders = new Set(['.']);
-  for (const path of paths)
-    for (let at = posix.dirname(path); !folders.has(at); at = posix.dirname(at)) folders.add(at);
+function foldersToInstallIn(paths: string[]): string[] {
+  const folders = new Set(['.', ...paths.flatMap(foldersAbove)]);
   const depth = (folder: string) => (folder === '.' ? 0 : folder.split('/').length);
   return [...folders].sort((a, b) => depth(a) - depth(b)).slice(0, MAX_FOLDERS);
 }
@@ -43,6 +41,6 @@ export async function shipmentOf(change: Change, config: Config, signal: AbortSi
   if (pack.length >= MAX_PACK_BYTES) {
     throw new SandboxError(`The files of the repository pack to more than ${MAX_PACK_BYTES / 1024 / 1024} MiB.`);
   }
-  const folders = foldersAbove(change.files.filter(({ skip }) => !skip).map(({ path }) => path));
+  const folders = foldersToInstallIn(change.files.filter(({ skip }) => !skip).map(({ path }) => path));
   return { order: { trees: { base, head }, folders, settings: config.sandbox }, pack };
 }
