@@ -64,3 +64,13 @@ test("a description keeps the author's text, however often it is written", () =>
   expect(describedBody('a'.repeat(65_500), report)).toBeUndefined();
   expect(describedBody('Why', { summary: '' })).toBeUndefined();
 });
+
+test.for([
+  ['Log:\n```\nboom', '\n```'],
+  ['~~~~ sh\n~~~\n', '~~~~'],
+  ['```\nclosed\n```', ''],
+  ['> ```\n> quoted', ''],
+  ['    ```', ''],
+])('a code fence that is left open in %j does not take in the walkthrough', ([description, closing]) => {
+  expect(describedBody(description, report)).toBe(`${description}${closing}\n\n${describedBody('', report)}`);
+});

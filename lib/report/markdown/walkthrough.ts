@@ -1,3 +1,4 @@
+import { fromMarkdown } from 'mdast-util-from-markdown';
 import type { Report, Walkthrough } from '../../findings/report.ts';
 import { redact, redactAll } from '../../secrets/redact.ts';
 import { marker } from '../comments/markers.ts';
@@ -8,6 +9,7 @@ import { codeBlock, codeSpan, FOLD_END, foldStart, phrase, prose } from './escap
 
 const MAX_STEPS = 12;
 const MAX_PATHS = 12;
+const FENCE = /`{3,}|~{3,}/;
 
 /** Within quotes Mermaid still reads Markdown, HTML and directives, so all but plain words become its numeric escapes. */
 const labelOf = (text: string): string =>
@@ -43,15 +45,23 @@ const [START, END] = [marker('description'), marker('description-end')];
 /** The markers count only on lines of their own. A start that has lost its end takes nothing with it. */
 const MARKED = new RegExp(`^${START}\\r?\\n(?:(?!^${START})[^])*?^${END}(?=\\r?$)`, 'm');
 
+/** A code fence that is left open would take in all that is written after it. */
+function withFenceClosed(text: string): string {
+  const last = FENCE.test(text) ? fromMarkdown(`${text}\n\n${START}`).children.at(-1) : undefined;
+  const fence = last?.type === 'code' && FENCE.exec(text.slice(last.position?.start.offset))?.[0];
+  return fence ? `${text}${text.endsWith('\n') ? '' : '\n'}${fence}` : text;
+}
+
 /**
  * The description with the summary and the walkthrough in its marked part, and every other character as it was.
  * Undefined if the report has nothing to say, or the author's text leaves no room.
  */
 export function describedBody(
-  body: string,
+  description: string,
   unredacted: Pick<Report, 'summary' | 'walkthrough'>,
   secrets?: readonly string[],
 ): string | undefined {
+  const body = MARKED.test(description) ? description : withFenceClosed(description);
   const report = redactAll({ summary: unredacted.summary, walkthrough: unredacted.walkthrough }, secrets);
   const room = MAX_BODY_BYTES - byteLength(body.replace(MARKED, '') + START + END) - 6;
   const text = assemble([kept(prose(report.summary, 1500)), walkthroughSection(report)], room);
