@@ -11,6 +11,7 @@ import { shortCommit } from '../../report/wording.ts';
 import type { PullHost } from '../host.ts';
 import { docsAfter } from './admit.ts';
 import { type Committed, type FixOrder, keyOf } from './order.ts';
+import { forbiddenPath } from './paths.ts';
 import { branchOf, commitLink, conclude, reply } from './replies.ts';
 
 type Patch = NonNullable<FixResult['patch']>;
@@ -28,6 +29,9 @@ async function refusalOf(host: PullHost, order: FixOrder, { files }: Patch): Pro
   if (loaded instanceof ConfigError || !loaded.config.fix.enabled) {
     return `The configuration on ${rulingBranch(pull).branch} does not set fix.enabled.`;
   }
+  const paths = files.map(({ path }) => path);
+  const forbidden = await forbiddenPath(paths, loaded.config.fix.protect, order.wish.only);
+  if (forbidden) return forbidden;
   if (order.unasked) {
     const { last } = await host.recall(pull);
     if (!last || !docsAfter(loaded.config, last)?.commit) return 'Its rule under fix.docs does not set commit.';
