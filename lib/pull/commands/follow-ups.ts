@@ -9,11 +9,11 @@ import { type Definition, tell } from './order.ts';
 export const followUps: Definition = {
   usage: { 'follow-ups': 'files the summary’s follow-ups as issues' },
   async obey(host, order) {
-    const { github, pull } = host;
+    const { github, pull, secrets } = host;
     const found = (await host.recall(pull)).last?.followUps ?? [];
     if (found.length === 0) return tell(host, order, 'The last review has no follow-ups to file.');
     try {
-      const numbers = (await fileFollowUps(github, pull, found)).map(({ number }) => `#${number}`);
+      const numbers = (await fileFollowUps(github, pull, found, secrets)).map(({ number }) => `#${number}`);
       const body = paragraphs(
         marker('reply', `command-${order.id}`),
         `The follow-ups are filed: ${numbers.join(', ')}.`,

@@ -29,7 +29,7 @@ export interface Definition {
 
 /** Answers the command, once. */
 export async function tell(host: PullHost, { id, thread }: Omit<Order, 'text'>, text: string): Promise<Decision> {
-  await say(host, thread, answerReply({ body: text }, { key: `command-${id}` }));
+  await say(host, thread, answerReply({ body: text }, { key: `command-${id}`, secrets: host.secrets }));
   return nothing(text);
 }
 
