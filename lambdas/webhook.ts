@@ -1,7 +1,7 @@
 import type { APIGatewayProxyEventV2 } from 'aws-lambda';
 import { executionsOf } from '../lib/pipeline/executions.ts';
 import { deployedSettings, variable } from '../lib/pipeline/settings.ts';
-import { type Receiver, receive } from '../lib/pipeline/webhook.ts';
+import { type Receiver, receive } from '../lib/pipeline/webhook/receive.ts';
 import { secretReader } from '../lib/store/secrets.ts';
 import { logged, logger } from './shared/logged.ts';
 

@@ -54,7 +54,7 @@ export function reviewed(
 ): Telling {
   const warnings = [...others, ...(posting && posting.state !== 'posted' ? [posting.notice] : [])];
   const shown = { ...report, notices: report.notices.filter((notice) => !warnings.includes(notice)) };
-  const overruled = check?.ground === 'twin' || check?.ground === 'override';
+  const overruled = check?.basis === 'twin' || check?.basis === 'override';
   return {
     outputs: {
       status: report.status,

@@ -4,8 +4,8 @@ import { readPull } from '../github/pulls/pull.ts';
 import type { Decision } from '../pull/admission/decision.ts';
 import { termsOf } from '../pull/admission/review.ts';
 import { deliverFix } from '../pull/fix/deliver.ts';
-import { type Machine, TokenHost } from './host.ts';
-import { causeOf, withRequest } from './request.ts';
+import { type Runtime, TokenHost } from './host.ts';
+import { messageOf, withRequest } from './request.ts';
 
 const NO_CI =
   'The Action cannot see CI for it: a commit made with the workflow’s token starts no workflow until someone approves one. Check CI before you count on it.';
@@ -14,19 +14,19 @@ const NO_WAIT = 'The Action does not wait for CI. Check CI before you count on i
 /** Writes a patch, and commits or posts it. Returns what that cost. */
 export async function fixPull(
   host: TokenHost,
-  machine: Machine,
+  runtime: Runtime,
   { loaded, order }: Decision & { next: 'fix' },
 ): Promise<number> {
   const { github, token, pull, configOf } = host;
   await host.flush();
   let costUsd = 0;
   const result = await withRequest(host, termsOf(pull, loaded, !order.unasked), (request) =>
-    machine.withSandbox(request, (engine) =>
+    runtime.withSandbox(request, (engine) =>
       proposeFix(request, engine, order.wish).finally(() => {
         costUsd = engine.wallet.spentUsd;
       }),
     ),
-  ).catch((error: unknown) => withoutPatch('incomplete', causeOf(error)));
+  ).catch((error: unknown) => withoutPatch('incomplete', messageOf(error)));
 
   const now = await TokenHost.open({ github, token, pull: await readPull(github, pull) }, { post: true, configOf });
   const unwatched = (await github.login()).startsWith('github-actions') ? NO_CI : NO_WAIT;

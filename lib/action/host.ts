@@ -11,8 +11,8 @@ import { type PullRecord, readRecord, recalledFrom, roomBeside, writeRecord } fr
 
 export const WORD = '/review';
 
-export const READ_ONLY =
-  'The review was not posted, because the token may not write to this pull request. It needs the permission “pull-requests: write”, which a pull_request workflow never has for a fork.';
+/** What this process holds, and no text that it writes may show. */
+export const secretsWith = (token: string): string[] => [token, process.env.ANTHROPIC_API_KEY ?? ''];
 
 export interface OpenPull {
   github: GitHub;
@@ -21,7 +21,7 @@ export interface OpenPull {
 }
 
 /** What the command lends: its way to the model, its progress on the screen, its handling of Ctrl-C. */
-export interface Machine {
+export interface Runtime {
   withHost<Result>(config: Config, work: (host: ReviewHost) => Promise<Result>): Promise<Result>;
   /** The same with a sandbox for the change, if this machine runs code. */
   withSandbox<Result>(request: ReviewRequest, work: (host: ReviewHost) => Promise<Result>): Promise<Result>;
@@ -57,7 +57,7 @@ export class TokenHost implements PullHost {
     this.github = github;
     this.pull = pull;
     this.token = token;
-    this.secrets = [token, process.env.ANTHROPIC_API_KEY ?? ''];
+    this.secrets = secretsWith(token);
     this.mute = !post;
     this.configOf = configOf;
     this.record = record;

@@ -4,19 +4,20 @@ import { canWrite } from '../github/people.ts';
 import { admit } from '../pull/admission/admit.ts';
 import { type Decision, nothing, PLAIN_REVIEW } from '../pull/admission/decision.ts';
 import { admitWish, termsOf } from '../pull/admission/review.ts';
+import { postAnswer } from '../pull/commands/ask.ts';
 import { reportUnobeyed } from '../pull/commands/obey.ts';
-import { type Answer, postAnswer } from '../pull/commands/question.ts';
 import { lookUp } from '../pull/commands/table.ts';
 import { checkFrom, readFacts } from '../pull/facts.ts';
 import { admitDocs } from '../pull/fix/admit.ts';
 import type { Admission, Check } from '../pull/host.ts';
 import { groupCheck } from '../pull/merge-queue.ts';
+import type { Answer } from '../pull/question.ts';
 import { showCheck } from '../pull/show.ts';
 import { overrideOf, subjectOf } from '../pull/state.ts';
 import type { JobEvent } from './event.ts';
 import { fixPull } from './fix.ts';
-import type { Machine, TokenHost } from './host.ts';
-import { causeOf, withRequest } from './request.ts';
+import type { Runtime, TokenHost } from './host.ts';
+import { messageOf, withRequest } from './request.ts';
 import { type PullResult, reviewPull } from './review.ts';
 
 /** The events that a review is always made for. Any other repeats the commit's result, if it has one. */
@@ -65,8 +66,9 @@ async function decide(host: TokenHost, job: Job): Promise<Decision> {
     if (host.mute && command !== 'review') return nothing('With the input post off, only a review can be asked for.');
     return admit(admission, cause).catch(async (error: unknown) => {
       // The log of a job that a comment starts is not in view of the pull request.
-      if (cause.kind === 'comment') await reportUnobeyed(host, admission.sender, cause, causeOf(error)).catch(() => {});
-      return host.tolerate(error) ?? nothing(causeOf(error));
+      if (cause.kind === 'comment')
+        await reportUnobeyed(host, admission.sender, cause, messageOf(error)).catch(() => {});
+      return host.tolerate(error) ?? nothing(messageOf(error));
     });
   }
   if (head !== undefined && head !== pull.head) return nothing('The pull request has moved on.');
@@ -78,21 +80,21 @@ async function decide(host: TokenHost, job: Job): Promise<Decision> {
   return admit(admission, cause, { again, allowed: vouched || job.model !== 'on' });
 }
 
-async function answer(host: TokenHost, machine: Machine, sender: string, decision: Decision & { next: 'answer' }) {
+async function answer(host: TokenHost, runtime: Runtime, sender: string, decision: Decision & { next: 'answer' }) {
   const { loaded, question, requested } = decision;
   await host.flush();
   const answered = await withRequest(host, termsOf(host.pull, loaded, requested), async (request): Promise<Answer> => {
-    const given = await machine.withHost(request.config, (engine) => answerQuestion(request, engine, question));
+    const given = await runtime.withHost(request.config, (engine) => answerQuestion(request, engine, question));
     return given.ok ? { ...given, base: request.change.base.id } : given;
-  }).catch((error: unknown): Answer => ({ ok: false, problem: causeOf(error) }));
+  }).catch((error: unknown): Answer => ({ ok: false, problem: messageOf(error) }));
   await postAnswer(host, sender, question, answered).catch((error: unknown) => host.tolerate(error));
 }
 
-async function review(host: TokenHost, machine: Machine, job: Job, decision: Decision & { next: 'review' }) {
+async function review(host: TokenHost, runtime: Runtime, job: Job, decision: Decision & { next: 'review' }) {
   const { pull, state } = host;
   const { gate } = decision.loaded.config;
   const provisional = job.model === 'withheld';
-  const result = await reviewPull(host, machine, { ...decision, provisional });
+  const result = await reviewPull(host, runtime, { ...decision, provisional });
   const { report, posting } = result;
   const unfinished = posting?.state === 'failed' || (provisional && gate !== 'off');
   const review = unfinished && report.status === 'complete' ? { ...report, status: 'partial' as const } : report;
@@ -102,12 +104,12 @@ async function review(host: TokenHost, machine: Machine, job: Job, decision: Dec
 }
 
 /** The job is the review's check, so what goes wrong with the docs is only a warning. */
-async function keepDocs(host: TokenHost, machine: Machine, job: Job): Promise<number> {
+async function keepDocs(host: TokenHost, runtime: Runtime, job: Job): Promise<number> {
   try {
     const decision = await admitDocs(admissionOf(host, job), host.pull.head);
-    return decision.next === 'fix' ? await fixPull(host, machine, decision) : 0;
+    return decision.next === 'fix' ? await fixPull(host, runtime, decision) : 0;
   } catch (error) {
-    host.warnings.add(`The docs were not brought in step. ${causeOf(error)}`);
+    host.warnings.add(`The docs were not brought in step. ${messageOf(error)}`);
     return 0;
   }
 }
@@ -127,16 +129,16 @@ async function standingCheck(host: TokenHost, { head }: JobEvent): Promise<Check
 }
 
 /** Does what the event of a workflow asks for. */
-export async function runJob(host: TokenHost, machine: Machine, job: Job): Promise<JobResult> {
+export async function runJob(host: TokenHost, runtime: Runtime, job: Job): Promise<JobResult> {
   const { event } = job;
   if (event.cause?.kind === 'queue') return { check: await groupCheck(host, event.cause) };
   const decision = await decide(host, job);
-  const made = decision.next === 'review' ? await review(host, machine, job, decision) : undefined;
-  if (decision.next === 'answer') await answer(host, machine, event.sender, decision);
-  if (decision.next === 'fix') await fixPull(host, machine, decision);
+  const made = decision.next === 'review' ? await review(host, runtime, job, decision) : undefined;
+  if (decision.next === 'answer') await answer(host, runtime, event.sender, decision);
+  if (decision.next === 'fix') await fixPull(host, runtime, decision);
   if (!made) await host.flush();
   const why = decision.next === 'nothing' ? decision.why : 'The request was answered.';
   const check = event.isCheck ? await standingCheck(host, event) : made && host.check;
   if (!made) return { check, why };
-  return { check, review: made, fixCostUsd: made.posting?.state === 'posted' ? await keepDocs(host, machine, job) : 0 };
+  return { check, review: made, fixCostUsd: made.posting?.state === 'posted' ? await keepDocs(host, runtime, job) : 0 };
 }

@@ -1,13 +1,13 @@
 /** Without a server, the summary comment is the store: it opens with two hidden lines, the state and the last report. */
 import type { GitHub } from '../github/client/client.ts';
 import { readSummary, writeSummary } from '../github/pulls/comments.ts';
-import { type PullMemory, packMemory, unpackMemory } from '../github/pulls/memory.ts';
 import type { Pull } from '../github/pulls/pull.ts';
 import type { Recalled } from '../pull/host.ts';
 import { PullState, subjectOf } from '../pull/state.ts';
 import { marker, readMarker } from '../report/comments/markers.ts';
 import { MAX_BODY_BYTES } from '../report/markdown/assemble.ts';
 import { redactAll } from '../secrets/redact.ts';
+import { type PullMemory, packMemory, unpackMemory } from './memory.ts';
 
 /** The record's own lines, which come before the marker of the summary. */
 const HIDDEN = /^(?:<!-- assay:v1:(?:state|memory):[^\s<>]+ -->\s*)+/;

@@ -3,10 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Config } from '../config/schema.ts';
 import type { ReviewContext } from '../findings/context.ts';
-import { readFailedChecks } from '../github/checks/ci-results.ts';
-import { GitHubError } from '../github/client/errors.ts';
-import { readClosingIssues } from '../github/pulls/pull.ts';
 import { engineThread } from '../github/pulls/threads.ts';
+import { ciResults, joinedLists, linkedIssues, ticketText } from '../pull/context.ts';
 import { readReception, verdictsOfPeople } from '../pull/reception.ts';
 import { loadChange, resolveRange } from '../repo/change/change.ts';
 import { clonePull } from '../repo/clone.ts';
@@ -16,36 +14,21 @@ import { trackerAccessFromEnv } from '../tickets/access.ts';
 import { fetchTickets } from '../tickets/tickets.ts';
 import type { TokenHost } from './host.ts';
 
-export const causeOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
-/** Adds what GitHub and the trackers know. A source that the token cannot read becomes a notice. */
+/** Adds what GitHub and the trackers know. */
 export async function gatherContext(host: TokenHost, config: Config, known: ReviewContext): Promise<ReviewContext> {
   const { github, pull, state, record } = host;
-  const notices: string[] = [];
-  const without = (what: string) => (error: unknown) => {
-    if (!(error instanceof GitHubError)) throw error;
-    notices.push(`${what} could not be read. ${error.message}`);
-    return [];
-  };
-
-  const text = { title: pull.title, body: pull.description, branch: pull.headBranch };
-  const [reception, issues, failedChecks, tracked] = await Promise.all([
+  const [reception, issues, checks, tracked] = await Promise.all([
     readReception(host, pull, state),
-    readClosingIssues(github, pull).catch(without('Linked issues')),
-    readFailedChecks(github, pull).catch(without('CI results')),
-    fetchTickets(text, config.tickets, trackerAccessFromEnv(process.env)),
+    linkedIssues(github, pull),
+    ciResults(github, pull),
+    fetchTickets(ticketText(pull), config.tickets, trackerAccessFromEnv(process.env)),
   ]);
-
   // A thread of ours that the last report has no record of still keeps its point from being made again.
   const remembered = new Set<string | undefined>(record.memory?.report.findings.map(({ id }) => id));
-  return {
-    ...known,
-    ...verdictsOfPeople(reception),
-    tickets: [...issues, ...tracked.tickets],
-    failedChecks,
-    threads: reception.threads.filter(({ finding }) => !remembered.has(finding)).map(engineThread),
-    notices: [...notices.sort(), ...tracked.notices, ...known.notices],
-  };
+  const threads = reception.threads.filter(({ finding }) => !remembered.has(finding)).map(engineThread);
+  return { ...known, ...joinedLists([{ threads }, verdictsOfPeople(reception), checks, issues, tracked, known]) };
 }
 
 /** Gives `use` a clone of `url`, and removes it afterwards. */
@@ -59,7 +42,7 @@ export async function withClone<Result>(
   const signal = AbortSignal.timeout(Math.ceil(seconds * 1000));
   try {
     const repo = await clone(dir, signal).catch((cause: unknown) => {
-      const why = signal.aborted ? `It took more than ${seconds} s.` : causeOf(cause);
+      const why = signal.aborted ? `It took more than ${seconds} s.` : messageOf(cause);
       throw new Error(`${url} could not be cloned. ${why}`, { cause });
     });
     return await use(repo).finally(() => repo.close());

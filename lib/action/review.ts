@@ -14,9 +14,11 @@ import { subjectOf } from '../pull/state.ts';
 import type { ChangedFile } from '../repo/change/changed-files.ts';
 import { isIncomplete } from '../report/outcome.ts';
 import { review } from '../review/review.ts';
-import { type Machine, READ_ONLY, type TokenHost } from './host.ts';
-import { causeOf, gatherContext, withRequest } from './request.ts';
+import type { Runtime, TokenHost } from './host.ts';
+import { gatherContext, messageOf, withRequest } from './request.ts';
 
+const READ_ONLY =
+  'The review was not posted, because the token may not write to this pull request. It needs the permission “pull-requests: write”, which a pull_request workflow never has for a fork.';
 const OVERTAKEN = 'Nothing was posted, because the pull request changed during the review. Run Assay again.';
 
 type Posting = { state: 'posted'; url: string } | { state: 'overtaken' | 'read-only' | 'failed'; notice: string };
@@ -27,7 +29,7 @@ export interface PullResult {
   posting?: Posting;
 }
 
-interface Order extends Omit<Extract<Decision, { next: 'review' }>, 'next'> {
+interface ReviewOrder extends Omit<Extract<Decision, { next: 'review' }>, 'next'> {
   /** It stands in for a review that cannot be had now, so no later job may take it for the commit's result. */
   provisional?: boolean;
 }
@@ -37,13 +39,13 @@ async function publish(host: TokenHost, report: Report, config: Config, provisio
   const last = record.memory;
   const began = !neverStarted(report);
   const options = { maxInlineComments: config.maxInlineComments, announced: last?.announced ?? [], secrets };
-  const { announced, notices } = !began
-    ? { ...options, notices: [] }
-    : await publishFindings(github, pull, report, options).catch((error: unknown) => {
+  const { announced, notices } = began
+    ? await publishFindings(github, pull, report, options).catch((error: unknown) => {
         if (!(error instanceof GitHubError) || error.status === 403) throw error;
         // The summary may still get through, and it shows in full whatever has no thread.
-        return { ...options, notices: [`Inline comments may be missing. ${error.message}`] };
-      });
+        return { announced: options.announced, notices: [`Inline comments may be missing. ${error.message}`] };
+      })
+    : { announced: options.announced, notices: [] };
   const firstQuestion = standing(report, 'human').length > 0 && !(last && standing(last.report, 'human').length > 0);
   const refusals = firstQuestion ? await callHumans(github, pull, config.needsHuman) : [];
 
@@ -69,19 +71,19 @@ async function attempt({ github, pull }: TokenHost, post: () => Promise<string>)
 }
 
 /** Reviews a pull request in a clone of its own, building on what the last review left in the summary comment. */
-export async function reviewPull(host: TokenHost, machine: Machine, order: Order): Promise<PullResult> {
+export async function reviewPull(host: TokenHost, runtime: Runtime, order: ReviewOrder): Promise<PullResult> {
   const { pull, record } = host;
   const { loaded, wish, provisional } = order;
   const { config, context } = termsOf(pull, loaded, wish !== undefined, wish);
   const salt = wish?.full ? randomUUID() : undefined;
   const work = async (): Promise<PullResult> =>
     withRequest(host, { config, context: await gatherContext(host, config, context) }, async (request) => ({
-      report: await machine.withSandbox(request, (engine) => review({ ...request, salt }, engine)),
+      report: await runtime.withSandbox(request, (engine) => review({ ...request, salt }, engine)),
       files: request.change.files,
     }));
   const { report, files } = await work().catch((error: unknown): PullResult => {
-    if (machine.isUsageError(error)) throw error;
-    const failed = failedReport(pull.base, pull.head, causeOf(error));
+    if (runtime.isUsageError(error)) throw error;
+    const failed = failedReport(pull.base, pull.head, messageOf(error));
     return { report: withEarlierFindings(failed, record.memory?.report), files: [] };
   });
   if (record.notice) report.notices.push(record.notice);

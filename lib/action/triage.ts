@@ -6,7 +6,7 @@ import { triageComment } from '../triage/comment.ts';
 import { type AdmittedIssue, postTriage } from '../triage/on-github.ts';
 import { triageIssue } from '../triage/triage.ts';
 import type { Ending } from './ending.ts';
-import type { Machine } from './host.ts';
+import { type Runtime, secretsWith } from './host.ts';
 import { withClone } from './request.ts';
 
 interface Access {
@@ -18,7 +18,7 @@ interface Access {
 /** Triages an issue in a clone of the default branch. Throws why it could not. */
 export async function triageHere(
   { github, token, post }: Access,
-  machine: Machine,
+  runtime: Runtime,
   admitted: AdmittedIssue,
 ): Promise<Ending> {
   const { pull, config } = admitted;
@@ -30,13 +30,13 @@ export async function triageHere(
       config,
       context: ReviewContext.parse({}),
     };
-    return machine.withHost(config, async (host) => ({
+    return runtime.withHost(config, async (host) => ({
       result: await triageIssue(request, host, admitted.triage),
       costUsd: host.wallet.spentUsd,
     }));
   });
   if (!result.ok) throw new Error(result.problem);
-  const secrets = [token, process.env.ANTHROPIC_API_KEY ?? ''];
+  const secrets = secretsWith(token);
   const url = post ? await postTriage(github, admitted, result, secrets) : '';
   return {
     exit: 0,

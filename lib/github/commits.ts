@@ -29,6 +29,20 @@ export function recentCommits(github: GitHub, { owner, repo, branch }: Branch) {
 export const findCommit = async (github: GitHub, branch: Branch, request: string): Promise<string | undefined> =>
   (await recentCommits(github, branch)).find((commit) => commit.request === request)?.id;
 
+/** The commit at the tip of a branch. Undefined if there is no such branch, as in an empty repository. */
+export function readBranchTip(github: GitHub, { owner, repo }: RepoRef, branch: string): Promise<string | undefined> {
+  return github.graphql(
+    `query($owner: String!, $repo: String!, $ref: String!) {
+      repository(owner: $owner, name: $repo) { ref(qualifiedName: $ref) { target { oid } } }
+    }`,
+    { owner, repo, ref: `refs/heads/${branch}` },
+    {
+      what: `read the branch ${branch}`,
+      answer: at('repository', z.object({ ref: at('target.oid', z.string().optional()) })).transform(({ ref }) => ref),
+    },
+  );
+}
+
 export const readDefaultBranch = (github: GitHub, { owner, repo }: RepoRef): Promise<string> =>
   github.rest(
     'GET /repos/{owner}/{repo}',

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { encodePath } from '../report/links.ts';
-import { at, type GitHub } from './client/client.ts';
+import type { GitHub } from './client/client.ts';
 import { GitHubError, unless } from './client/errors.ts';
 import type { RepoRef } from './refs.ts';
 
@@ -20,18 +20,4 @@ export function fileReader(github: GitHub, { owner, repo }: RepoRef, commit: str
     if (entry.encoding === 'base64') return Buffer.from(entry.content ?? '', 'base64');
     throw new GitHubError(`${path} is larger than the 1 MB that GitHub serves this way. Make it smaller.`, 422);
   };
-}
-
-/** The commit at the tip of a branch. Undefined if there is no such branch, as in an empty repository. */
-export function readBranchTip(github: GitHub, { owner, repo }: RepoRef, branch: string): Promise<string | undefined> {
-  return github.graphql(
-    `query($owner: String!, $repo: String!, $ref: String!) {
-      repository(owner: $owner, name: $repo) { ref(qualifiedName: $ref) { target { oid } } }
-    }`,
-    { owner, repo, ref: `refs/heads/${branch}` },
-    {
-      what: `read the branch ${branch}`,
-      answer: at('repository', z.object({ ref: at('target.oid', z.string().optional()) })).transform(({ ref }) => ref),
-    },
-  );
 }

@@ -6,7 +6,7 @@ import { isBot } from '../github/people.ts';
 import { type Pull, readChangedPaths, readTwins, rulingBranch } from '../github/pulls/pull.ts';
 import { type SummaryOptions, summarySections } from '../report/comments/summary.ts';
 import { assemble, kept } from '../report/markdown/assemble.ts';
-import { type Facts, passes, rule } from './gate.ts';
+import { type Facts, passes, rulingOn } from './gate.ts';
 import type { Check, PullHost } from './host.ts';
 import { readReception, withDismissals } from './reception.ts';
 import { overrideOf } from './state.ts';
@@ -33,14 +33,14 @@ export async function readFacts(host: PullHost, pull = host.pull): Promise<Facts
 }
 
 export function checkFrom(facts: Facts, word: string, options: SummaryOptions = {}): Check {
-  const ruling = rule(facts, word);
+  const ruling = rulingOn(facts, word);
   const review = facts.review ? summarySections(facts.review, options) : [];
   return { ...ruling, facts, summary: assemble([kept(ruling.advice), ...review]) };
 }
 
 /** The check of the pull request's head. Before it passes, the other pull requests on that commit are heard. */
 export async function checkOfHead(host: PullHost, facts: Facts, options?: SummaryOptions): Promise<Check> {
-  const others = passes(rule(facts, host.word)) ? await readTwins(host.github, host.pull) : [];
+  const others = passes(rulingOn(facts, host.word)) ? await readTwins(host.github, host.pull) : [];
   const twins = await Promise.all(others.map(async (pull) => ({ ...pull, facts: await readFacts(host, pull) })));
   return checkFrom({ ...facts, twins }, host.word, options);
 }

@@ -27,11 +27,13 @@ export interface Facts {
 
 export interface Ruling {
   conclusion: 'success' | 'neutral' | 'skipped' | 'failure' | 'action_required';
-  ground: 'override' | 'findings' | 'review' | 'incomplete' | 'skip' | 'unreviewed' | 'twin';
+  basis: 'override' | 'findings' | 'review' | 'incomplete' | 'skip' | 'unreviewed' | 'twin';
   title: string;
   /** Why, and what to do next, in Markdown. */
   advice?: string;
 }
+
+const UNKNOWN_GATE = 'The configuration could not be read, and may hold a gate.';
 
 /** As branch protection sees it. */
 export const passes = ({ conclusion }: Pick<Ruling, 'conclusion'>): boolean =>
@@ -47,9 +49,9 @@ function onReview({ gate, overtaken }: Facts, review: Report, word: string): Rul
   const title = headline(review);
   const incomplete = isIncomplete(review);
   if (gate !== 'off') {
-    const fails = (ground: Ruling['ground'], ...sentences: string[]): Ruling => {
-      const unknown = gate === 'unknown' ? ['The configuration could not be read, and may hold a gate.'] : [];
-      return { conclusion: 'failure', ground, title, advice: [...unknown, ...sentences, wayOut(word)].join(' ') };
+    const fails = (basis: Ruling['basis'], ...sentences: string[]): Ruling => {
+      const unknown = gate === 'unknown' ? [UNKNOWN_GATE] : [];
+      return { conclusion: 'failure', basis, title, advice: [...unknown, ...sentences, wayOut(word)].join(' ') };
     };
     const level = gate === 'unknown' ? 'minor' : gate;
     const dismiss = codeSpan(`${word} dismiss ID REASON`);
@@ -70,37 +72,37 @@ function onReview({ gate, overtaken }: Facts, review: Report, word: string): Rul
   }
   const serious = review.findings.some((finding) => stands(finding) && isAtLeast(finding.severity, 'major'));
   const clean = extentOf(review) === 'reviewed' && !serious && !leavesCodeUnread(review);
-  return { conclusion: clean ? 'success' : 'neutral', ground: incomplete ? 'incomplete' : 'review', title };
+  return { conclusion: clean ? 'success' : 'neutral', basis: incomplete ? 'incomplete' : 'review', title };
 }
 
 function onOwnFacts(facts: Facts, word: string): Ruling {
   const { head, gate, override, review, skip, halt = { state: 'unreviewed' } } = facts;
   if (override) {
     const advice = phrase(overrideNote(override, head), 1000);
-    return { conclusion: 'neutral', ground: 'override', title: `Overridden by ${override.by}`, advice };
+    return { conclusion: 'neutral', basis: 'override', title: `Overridden by ${override.by}`, advice };
   }
   if (review) return onReview(facts, review, word);
   if (skip && gate !== 'unknown') {
-    return { conclusion: 'skipped', ground: 'skip', title: 'Not reviewed', advice: phrase(skip) };
+    return { conclusion: 'skipped', basis: 'skip', title: 'Not reviewed', advice: phrase(skip) };
   }
   const [title, next] = progressWords({ ...halt, head, command: word });
-  const why = gate === 'unknown' ? 'The configuration could not be read, and may hold a gate.' : halt.reason;
+  const why = gate === 'unknown' ? UNKNOWN_GATE : halt.reason;
   const advice = [why && phrase(why), next, gate !== 'off' && wayOut(word)].filter(Boolean).join(' ');
-  return { conclusion: gate === 'off' ? 'skipped' : 'action_required', ground: 'unreviewed', title, advice };
+  return { conclusion: gate === 'off' ? 'skipped' : 'action_required', basis: 'unreviewed', title, advice };
 }
 
 /**
  * The one place where a check gets its conclusion. With a gate it passes only after a complete review with nothing at
  * the gate's level, a skip that the configuration asks for, or an override. `word` is the trigger word.
  */
-export function rule(facts: Facts, word: string): Ruling {
+export function rulingOn(facts: Facts, word: string): Ruling {
   const own = onOwnFacts(facts, word);
   const blocked = facts.twins?.find((twin) => !passes(onOwnFacts(twin.facts, word)));
   if (!passes(own) || !blocked) return own;
   const name = `#${blocked.number}`;
   return {
     conclusion: 'failure',
-    ground: 'twin',
+    basis: 'twin',
     title: `${name} has the same commit, and has not passed`,
     advice: `A check belongs to a commit. Get ${name} through its gate, or close it, and re-run this check.`,
   };

@@ -2,7 +2,7 @@ import { rulingBranch } from '../github/pulls/pull.ts';
 import { phrase } from '../report/markdown/escaping.ts';
 import { parseGroupRef, type QueueCause } from './cause.ts';
 import { checkFrom, readFacts } from './facts.ts';
-import { rule } from './gate.ts';
+import { rulingOn } from './gate.ts';
 import type { Check, PullHost } from './host.ts';
 
 const UNKNOWN_GROUP = 'Its branch is not gh-readonly-queue/BASE/pr-NUMBER-SHA for an open pull request into BASE.';
@@ -12,7 +12,7 @@ export function failedGroupCheck({ head }: QueueCause, problem = UNKNOWN_GROUP):
   const reason = `${problem} Add the pull request to the queue again.`;
   const facts = { head, gate: 'unknown' } as const;
   return {
-    ...rule(facts, ''),
+    ...rulingOn(facts, ''),
     facts,
     title: 'This merge group has no result',
     advice: undefined,

@@ -6,7 +6,7 @@ export const subjectOf = ({ head, baseBranch, trunk, mergeBase }: Pull): string 
   [head, baseBranch, trunk?.branch, mergeBase].filter(Boolean).join(' ');
 
 /** Whether a review is of the pull request as it is now. Those of version 0.1.0 name no merge base. */
-export const isOf = (review: { subject: string } | undefined, pull: Pull): boolean =>
+export const isCurrent = (review: { subject: string } | undefined, pull: Pull): boolean =>
   review?.subject === subjectOf(pull) || review?.subject === subjectOf({ ...pull, mergeBase: undefined });
 
 const Override = z.object({ subject: z.string(), by: z.string(), reason: z.string() });

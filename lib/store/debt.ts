@@ -3,7 +3,7 @@ import { Config } from '../config/schema.ts';
 import { Memory } from '../debt/memory.ts';
 import { DebtReport, LeftOver } from '../debt/report.ts';
 import type { Bucket } from './bucket.ts';
-import { DEBT_KEY, FOLDERS } from './layout.ts';
+import { DEBT_KEY, FOLDERS, OUTCOMES_KEY } from './layout.ts';
 import { Target } from './runs.ts';
 import type { Table } from './table.ts';
 
@@ -12,7 +12,7 @@ const HOLD_MS = 2 * 3_600_000;
 const LEFT_OVER_SECONDS = 90 * 86_400;
 
 /** A repository, and how far its report has come tonight. */
-const Place = Target.omit({ number: true }).extend({
+const RosterEntry = Target.omit({ number: true }).extend({
   url: z.string(),
   cloneUrl: z.string(),
   defaultBranch: z.string(),
@@ -20,7 +20,7 @@ const Place = Target.omit({ number: true }).extend({
   /** Visits that have failed. */
   setbacks: z.number(),
 });
-export type Place = z.infer<typeof Place>;
+export type RosterEntry = z.infer<typeof RosterEntry>;
 
 /** The state of one night. Only the step that chooses the next move writes it. */
 const Roster = z.object({
@@ -28,7 +28,7 @@ const Roster = z.object({
   moves: z.number(),
   /** From then on no batch is waited for. Milliseconds since 1970. */
   closesAt: z.number(),
-  places: z.array(Place),
+  places: z.array(RosterEntry),
   /** Installations whose repositories could not be listed. */
   unlisted: z.number(),
 });
@@ -36,7 +36,7 @@ export type Roster = z.infer<typeof Roster>;
 
 /** What tonight's report of one repository is to be about. It does not change afterwards. */
 const DebtBrief = z.object({
-  place: Place,
+  place: RosterEntry,
   commit: z.string(),
   config: Config,
   /** What all of tonight's tasks may spend on the repository. */
@@ -74,7 +74,7 @@ export function claimNight(table: Table, night: string, ms = HOLD_MS): Promise<b
 
 export const releaseNight = (table: Table, night: string): Promise<boolean> => claimNight(table, night, 0);
 
-const leftOverKey = (repositoryId: number, pull = '') => ({ pk: 'outcomes', sk: `left#${repositoryId}#${pull}` });
+const leftOverKey = (repositoryId: number, pull = '') => ({ pk: OUTCOMES_KEY, sk: `left#${repositoryId}#${pull}` });
 
 /** Keeps the follow-ups of a merged pull request for the debt report. */
 export async function saveLeftOvers(table: Table, { repositoryId, number }: Target, all: Omit<LeftOver, 'pull'>[]) {

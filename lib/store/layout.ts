@@ -28,3 +28,6 @@ export const GRANT_PREFIX = 'grant#';
 
 /** The partition of the claim that lets one night of debt reports run at a time. */
 export const DEBT_KEY = 'debt';
+
+/** The partition of what became of findings, and of the follow-ups that merged pull requests have left. */
+export const OUTCOMES_KEY = 'outcomes';

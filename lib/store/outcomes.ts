@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { Category } from '../findings/finding.ts';
+import { OUTCOMES_KEY } from './layout.ts';
 import type { Table } from './table.ts';
 
 const KEEP_SECONDS = 365 * 86_400;
-const PARTITION = 'outcomes';
 
 /** What became of one inline comment. */
 export const Outcome = z.object({
@@ -29,13 +29,13 @@ export type Outcome = z.infer<typeof Outcome>;
 
 export async function saveOutcome(table: Table, outcome: Outcome): Promise<void> {
   const sk = `repository#${outcome.repositoryId}#${String(outcome.number).padStart(9, '0')}#${outcome.finding}`;
-  await table.put({ pk: PARTITION, sk }, outcome, { keepSeconds: KEEP_SECONDS });
+  await table.put({ pk: OUTCOMES_KEY, sk }, outcome, { keepSeconds: KEEP_SECONDS });
 }
 
 /** Those of one repository or of all. Within a repository, the newest pull request comes first. */
 export const listOutcomes = (table: Table, repositoryId?: number, most?: number): Promise<Outcome[]> =>
   table.list(
-    { pk: PARTITION, sk: `repository#${repositoryId === undefined ? '' : `${repositoryId}#`}` },
+    { pk: OUTCOMES_KEY, sk: `repository#${repositoryId === undefined ? '' : `${repositoryId}#`}` },
     Outcome,
     most,
   );

@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import { Config } from '../config/schema.ts';
-import { ReviewContext, Thread } from '../findings/context.ts';
-import { Evidence, Finding } from '../findings/finding.ts';
+import { ReviewContext } from '../findings/context.ts';
 import { PassRecord, Report } from '../findings/report.ts';
 import { FixResult } from '../fix/result.ts';
 import { Pull } from '../github/pulls/pull.ts';
 import { FixOrder } from '../pull/fix/order.ts';
+import { Answer, Question } from '../pull/question.ts';
 import { NewIssue, TriageResult } from '../triage/result.ts';
 import type { Bucket } from './bucket.ts';
 import { CHECKS_FILE, FOLDERS } from './layout.ts';
@@ -19,14 +19,6 @@ export const Target = z.object({
   number: z.number(),
 });
 export type Target = z.infer<typeof Target>;
-
-const Question = z.object({
-  /** The node id of the comment that asks it. */
-  comment: z.string(),
-  question: z.string(),
-  thread: Thread.optional(),
-  finding: Finding.optional(),
-});
 
 /** What a run was admitted to do. It does not change afterwards. */
 export const Brief = z.object({
@@ -63,18 +55,6 @@ export type ContextPart = (typeof CONTEXT_PARTS)[number];
 /** Written before each model call, so it bounds the bill of a task that dies. */
 const Spending = z.object({ spentUsd: z.number(), inFlightUsd: z.number(), seconds: z.number(), final: z.boolean() });
 export type Spending = z.infer<typeof Spending>;
-
-/** `base` is the merge base, which evidence may quote. */
-const Answer = z.discriminatedUnion('ok', [
-  z.object({
-    ok: z.literal(true),
-    base: z.string(),
-    body: z.string(),
-    evidence: z.array(Evidence),
-    concedes: z.boolean(),
-  }),
-  z.object({ ok: z.literal(false), problem: z.string() }),
-]);
 
 /** What a task has got done. It is written again as the task goes on. */
 const Result = z.object({

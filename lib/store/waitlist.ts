@@ -8,7 +8,7 @@ export const Place = z.object({
   repositoryId: z.number(),
   /** The most that its tasks take at once. */
   vcpus: z.number(),
-  /** An answer, for which a person is waiting. */
+  /** An answer or a fix, for which a person is waiting. */
   urgent: z.boolean(),
   arrivedAt: z.number(),
   /** When a run of its repository last started, as far as this run has seen. */

@@ -2,8 +2,8 @@
 import { ConfigError, type LoadOptions, loadConfig } from '../config/load.ts';
 import type { Config } from '../config/schema.ts';
 import type { GitHub } from '../github/client/client.ts';
-import { readDefaultBranch } from '../github/commits.ts';
-import { fileReader, readBranchTip } from '../github/files.ts';
+import { readBranchTip, readDefaultBranch } from '../github/commits.ts';
+import { fileReader } from '../github/files.ts';
 import { addLabels, readIssue, readLabels, recentIssues } from '../github/issues.ts';
 import { isBot } from '../github/people.ts';
 import { commentOnce, findReply } from '../github/pulls/comments.ts';

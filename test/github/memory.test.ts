@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import * as fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { packMemory, unpackMemory } from '../../lib/github/pulls/memory.ts';
+import { packMemory, unpackMemory } from '../../lib/action/memory.ts';
 import { marker, readMarker } from '../../lib/report/comments/markers.ts';
 import { summaryComment } from '../../lib/report/comments/summary.ts';
 import { sampleFinding, sampleReport } from '../support/report.ts';

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { readFailedChecks } from '../../lib/github/checks/ci-results.ts';
 import { setCheck } from '../../lib/github/checks/own-check.ts';
-import { fileReader, readBranchTip } from '../../lib/github/files.ts';
+import { readBranchTip } from '../../lib/github/commits.ts';
+import { fileReader } from '../../lib/github/files.ts';
 import { canWrite } from '../../lib/github/people.ts';
 import { readFeedback } from '../../lib/github/pulls/feedback.ts';
 import { hasMovedOn, readChangedPaths, readClosingIssues, readPull } from '../../lib/github/pulls/pull.ts';

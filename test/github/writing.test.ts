@@ -1,9 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { closeCheck, setCheck } from '../../lib/github/checks/own-check.ts';
 import { fileFollowUps, keepIssue } from '../../lib/github/issues.ts';
-import { commentOnce, react, writeSummary } from '../../lib/github/pulls/comments.ts';
+import { acknowledge, commentOnce, writeSummary } from '../../lib/github/pulls/comments.ts';
 import { callHumans } from '../../lib/github/pulls/escalate.ts';
-import { checkState } from '../../lib/pipeline/publish/host.ts';
 import { checkFrom } from '../../lib/pull/facts.ts';
 import { marker } from '../../lib/report/comments/markers.ts';
 import { answerReply } from '../../lib/report/comments/replies.ts';
@@ -55,7 +54,7 @@ describe('the summary', () => {
     await setCheck(
       github,
       { ...pull, run: 'r1' },
-      checkState(checkFrom({ head: pull.head, gate: 'off', review: report }, '/review')),
+      checkFrom({ head: pull.head, gate: 'off', review: report }, '/review'),
     );
     expect(record.comments[0].body).toMatch(/^<!-- assay:v1:summary -->.*Shortened to fit/s);
     expect(record.checks()).toMatchObject([{ conclusion: 'neutral' }]);
@@ -94,7 +93,7 @@ describe('the check run', () => {
 it('reacts once, and minds no comment that is gone', async () => {
   const { github, record } = await connect();
   const comment = await record.comment('/review');
-  for (const id of [comment.nodeId, comment.nodeId, 'IC_gone']) await react(github, id, 'EYES');
+  for (const id of [comment.nodeId, comment.nodeId, 'IC_gone']) await acknowledge(github, id);
   expect(comment.reactions).toMatchObject([{ content: 'EYES', author: 'assay[bot]' }]);
 });
 

@@ -3,7 +3,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Settings } from '../../lib/pipeline/settings.ts';
 import { Trigger } from '../../lib/pipeline/trigger.ts';
-import { receive } from '../../lib/pipeline/webhook.ts';
+import { receive } from '../../lib/pipeline/webhook/receive.ts';
 
 const SECRET = 'a webhook secret';
 const EXAMPLES = JSON.parse(readFileSync('node_modules/@octokit/webhooks-examples/api.github.com/index.json', 'utf8'));

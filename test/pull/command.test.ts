@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { MAX_QUESTION_CHARACTERS } from '../../lib/pull/commands/ask.ts';
 import { Command, parseCommand, readDismissal } from '../../lib/pull/commands/parse.ts';
-import { MAX_QUESTION_CHARACTERS } from '../../lib/pull/commands/question.ts';
 import { wishIn } from '../../lib/pull/commands/review.ts';
 import { lookUp } from '../../lib/pull/commands/table.ts';
 

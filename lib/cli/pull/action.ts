@@ -22,7 +22,7 @@ import { readJsonFile } from '../io/json-file.ts';
 import { renderReport } from '../review/render-report.ts';
 import { openPull } from './access.ts';
 import { answerPrompt, type OtherOptions, triageOpened } from './other-jobs.ts';
-import { configWith, thisMachine } from './review.ts';
+import { configWith, localRuntime } from './review.ts';
 
 const NO_KEY =
   'No model ran, because this workflow has no ANTHROPIC_API_KEY. GitHub keeps secrets from the pull_request workflows of forks and of Dependabot.';
@@ -36,8 +36,8 @@ interface ActionOptions extends OtherOptions {
 const IDLE: Ending = { ...unreviewed({ why: 'This event asks for nothing.' }), exit: EXIT.done };
 
 function exitOf(check: Check | undefined): number {
-  if (!check || (passes(check) && check.ground !== 'incomplete')) return EXIT.done;
-  return check.ground === 'findings' ? EXIT.findings : EXIT.incomplete;
+  if (!check || (passes(check) && check.basis !== 'incomplete')) return EXIT.done;
+  return check.basis === 'findings' ? EXIT.findings : EXIT.incomplete;
 }
 
 function addressOf(pull: string | number): string {
@@ -93,12 +93,12 @@ async function act(options: ActionOptions): Promise<Ending> {
   };
   const host = await TokenHost.open(open, { ...options, configOf });
   const model = modelFor(open.pull, options.model);
-  const machine = options.sandbox
+  const runtime = options.sandbox
     ? (await import('./sandbox.ts')).runnerWithSandbox(open, model === 'on')
-    : thisMachine({ model: model === 'on' });
-  const result = await runJob(host, machine, { event, model });
+    : localRuntime({ model: model === 'on' });
+  const result = await runJob(host, runtime, { event, model });
   const { check, review } = result;
-  if (broken && check?.ground !== 'override') {
+  if (broken && check?.basis !== 'override') {
     return { ...failed([broken.message, check?.advice].filter(Boolean).join('\n\n')), exit: EXIT.usage };
   }
   const warnings = [...host.warnings];

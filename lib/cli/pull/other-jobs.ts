@@ -7,7 +7,7 @@ import { EXIT, isUsageError, messageOf, UsageError } from '../exit.ts';
 import { ask, readSchema, schemaFrom } from '../jobs/ask.ts';
 import type { ReviewOptions } from '../review/review.ts';
 import { connect } from './access.ts';
-import { thisMachine } from './review.ts';
+import { localRuntime } from './review.ts';
 
 export interface OtherOptions extends Pick<ReviewOptions, 'maxCost' | 'timeout' | 'model'> {
   post?: boolean;
@@ -67,7 +67,7 @@ async function triage(number: number, options: OtherOptions): Promise<Ending> {
   limits.maxCostUsd = triage.maxCostUsd = options.maxCost ?? limits.maxCostUsd;
   limits.timeoutSeconds = options.timeout ?? limits.timeoutSeconds;
   admitted.pull.cloneUrl = `${serverUrl}/${owner}/${repo}.git`;
-  return triageHere({ ...access, post: options.post }, thisMachine(options), admitted);
+  return triageHere({ ...access, post: options.post }, localRuntime(options), admitted);
 }
 
 export const triageOpened = (number: number, options: OtherOptions): Promise<Ending> =>

@@ -1,4 +1,4 @@
-import { type Machine, TokenHost } from '../../action/host.ts';
+import { type Runtime, TokenHost } from '../../action/host.ts';
 import { type PullResult, reviewPull } from '../../action/review.ts';
 import { loadConfigFile } from '../../config/disk.ts';
 import { ConfigError, type LoadedConfig } from '../../config/load.ts';
@@ -30,7 +30,7 @@ export async function configWith(flags: Flags, github: GitHub, pull: Pull): Prom
   return loaded;
 }
 
-export function thisMachine(options: Pick<ReviewOptions, 'model' | 'runCode'>): Machine {
+export function localRuntime(options: Pick<ReviewOptions, 'model' | 'runCode'>): Runtime {
   const timed = { ...options, startedAt: Date.now() };
   return {
     withHost: (config, work) => withHost(config, timed, work),
@@ -44,7 +44,7 @@ async function reviewAt(address: string, options: ReviewOptions & { post?: boole
   const host = await TokenHost.open(open, { ...options, configOf: (pull) => configWith(options, open.github, pull) });
   const loaded = await host.configOf(open.pull);
   if (loaded instanceof ConfigError) throw loaded;
-  return reviewPull(host, thisMachine(options), { loaded, wish: PLAIN_REVIEW, provisional: !options.model });
+  return reviewPull(host, localRuntime(options), { loaded, wish: PLAIN_REVIEW, provisional: !options.model });
 }
 
 /** `assay review PULL_REQUEST_URL`. Returns the exit status. */

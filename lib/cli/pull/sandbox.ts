@@ -1,8 +1,8 @@
-import type { Machine, OpenPull } from '../../action/host.ts';
+import type { OpenPull, Runtime } from '../../action/host.ts';
 import { canWrite } from '../../github/people.ts';
 import { isolationFault } from '../../sandbox/local.ts';
 import { canUseSandbox } from '../../sandbox/sandbox.ts';
-import { thisMachine } from './review.ts';
+import { localRuntime } from './review.ts';
 
 const CHECK_MS = 60_000;
 
@@ -12,9 +12,9 @@ async function refusal({ github, pull }: OpenPull): Promise<string | undefined> 
   return isolationFault(AbortSignal.timeout(CHECK_MS));
 }
 
-/** The runner as a machine that runs the pull request's code where it safely can, and otherwise says why not. */
-export function runnerWithSandbox(open: OpenPull, model: boolean): Machine {
-  const [reading, running] = [thisMachine({ model }), thisMachine({ model, runCode: true })];
+/** The runner, which runs the pull request's code where it safely can, and otherwise says why not. */
+export function runnerWithSandbox(open: OpenPull, model: boolean): Runtime {
+  const [reading, running] = [localRuntime({ model }), localRuntime({ model, runCode: true })];
   return {
     ...reading,
     async withSandbox(request, work) {

@@ -26,7 +26,7 @@ async function ownChecks(github: GitHub, ref: CheckRef): Promise<CheckRun[]> {
   return runs.filter(({ app }) => `${app.slug}[bot]` === me).sort((a, b) => b.id - a.id);
 }
 
-const isOf = (ref: CheckRef) => (check: CheckRun) => check.external_id === externalId(ref);
+const belongsTo = (ref: CheckRef) => (check: CheckRun) => check.external_id === externalId(ref);
 
 function fieldsOf({ title, summary, detailsUrl, ...progress }: CheckState) {
   const state = 'conclusion' in progress ? { status: 'completed', conclusion: progress.conclusion } : progress;
@@ -50,7 +50,7 @@ const shows = ({ status, conclusion, output }: CheckRun, state: CheckState): boo
 export async function setCheck(github: GitHub, ref: CheckRef, state: CheckState): Promise<void> {
   const checks = await ownChecks(github, ref);
   const [newest] = checks;
-  const existing = checks.find(isOf(ref));
+  const existing = checks.find(belongsTo(ref));
   const concludes = 'conclusion' in state;
   if (existing) {
     const writable = existing.status !== 'completed' || (concludes && existing === newest);
@@ -62,12 +62,12 @@ export async function setCheck(github: GitHub, ref: CheckRef, state: CheckState)
   await github.once(
     () =>
       github.rest('POST /repos/{owner}/{repo}/check-runs', fields, { what: 'create a check run', answer: CheckRun }),
-    async () => (await ownChecks(github, ref)).filter(isOf(ref)).find(({ id }) => id > (newest?.id ?? 0)),
+    async () => (await ownChecks(github, ref)).filter(belongsTo(ref)).find(({ id }) => id > (newest?.id ?? 0)),
   );
 }
 
 /** Completes the run's check only if it has one that is still open, as when the run was stopped. */
 export async function closeCheck(github: GitHub, ref: CheckRef, state: CheckText & { conclusion: Conclusion }) {
-  const existing = (await ownChecks(github, ref)).find(isOf(ref));
+  const existing = (await ownChecks(github, ref)).find(belongsTo(ref));
   if (existing && existing.status !== 'completed') await updateCheck(github, ref, existing.id, state);
 }

@@ -11,13 +11,13 @@ const Comment = z.object({ id: z.string(), url: z.string(), body: z.string(), au
 /** `editor` is whoever edited it last. Anyone with write access can. */
 export type Comment = z.infer<typeof Comment>;
 
-type Place = PullRef & { kind?: 'issue' };
-type Subject = Place & Pick<Pull, 'id'>;
+type PullOrIssue = PullRef & { kind?: 'issue' };
+type Subject = PullOrIssue & Pick<Pull, 'id'>;
 
 const COMMENTS = `comments(first: 100, after: $cursor) { nodes { ${FIELDS} } ${PAGE_INFO} }`;
 
 /** Our comments with a marker of this purpose, oldest first. */
-async function ownComments(github: GitHub, pull: Place, purpose: string): Promise<Comment[]> {
+async function ownComments(github: GitHub, pull: PullOrIssue, purpose: string): Promise<Comment[]> {
   const me = await github.login();
   const call = { what: `read the comments of ${nameOf(pull)}`, answer: at(`${PULL}.comments`, pageOf(Comment)) };
   const comments = await github.graphqlPages(pullQuery(COMMENTS, pull.kind), pullVariables(pull), call);
@@ -55,7 +55,7 @@ export async function writeSummary(github: GitHub, pull: Subject, body: string):
   }
 }
 
-export const findReply = async (github: GitHub, place: Place, key: string): Promise<Comment | undefined> =>
+export const findReply = async (github: GitHub, place: PullOrIssue, key: string): Promise<Comment | undefined> =>
   (await ownComments(github, place, 'reply')).find(({ body }) => readMarker(body, 'reply') === key);
 
 /** Posts `body` on the pull request or the issue, unless a comment of ours has the same `reply` marker. Returns its address. */
@@ -66,10 +66,11 @@ export async function commentOnce(github: GitHub, pull: Subject, body: string): 
   return ((await find()) ?? (await addComment(github, pull, body, find))).url;
 }
 
-/** Reacts to a comment of either kind, by its node id. A comment that is gone or locked is no error. */
-export async function react(github: GitHub, subjectId: string, content: 'EYES' | 'THUMBS_UP' | 'CONFUSED' | 'ROCKET') {
+/** Puts the eyes reaction on a comment of either kind, by its node id. A comment that is gone or locked is no error. */
+export async function acknowledge(github: GitHub, subjectId: string): Promise<void> {
   const call = { what: 'react to a comment', answer: z.unknown(), repeatable: true };
-  await github.graphql(mutation('addReaction'), { input: { subjectId, content } }, call).catch(unless(403, 404, 422));
+  const input = { subjectId, content: 'EYES' };
+  await github.graphql(mutation('addReaction'), { input }, call).catch(unless(403, 404, 422));
 }
 
 export async function writeDescription(github: GitHub, pull: Subject, body: string): Promise<void> {

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { Ticket } from '../../findings/context.ts';
 import { at, type GitHub, nodesOf, PAGE_INFO, pageOf } from '../client/client.ts';
 import { GitHubError, hasStatus } from '../client/errors.ts';
-import { readBranchTip } from '../files.ts';
+import { readBranchTip } from '../commits.ts';
 import { AUTHOR, Author } from '../people.ts';
 import { nameOf, PULL, type PullRef, pullQuery, pullVariables, type RepoRef } from '../refs.ts';
 import { readMergeBase } from './history.ts';

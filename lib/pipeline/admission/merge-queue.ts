@@ -1,20 +1,18 @@
 import { setCheck } from '../../github/checks/own-check.ts';
-import { readPull } from '../../github/pulls/pull.ts';
 import type { QueueCause } from '../../pull/cause.ts';
 import type { Check } from '../../pull/host.ts';
 import { failedGroupCheck, groupCheck } from '../../pull/merge-queue.ts';
 import type { Target } from '../../store/runs.ts';
-import { checkOf, checkState, hostOf } from '../publish/host.ts';
-import { inTurn, type RunContext } from '../step.ts';
+import { withPullNow } from '../publish/host.ts';
+import type { RunContext } from '../step.ts';
 
 export const setGroupCheck = ({ github }: RunContext, target: Target, { head }: QueueCause, check: Check) =>
-  setCheck(github, checkOf({ ...target, head }, 'queue'), checkState(check));
+  setCheck(github, { ...target, head, run: 'queue' }, check);
 
 /** A queue waits for a required check, so there is one even without a gate. */
 export function reportToQueue(context: RunContext, target: Target, cause: QueueCause): Promise<void> {
   if (target.number === 0) return setGroupCheck(context, target, cause, failedGroupCheck(cause));
-  return inTurn(context, target, async (turn) => {
-    const host = hostOf(context, turn, { target, pull: await readPull(context.github, target) });
-    await setGroupCheck(context, target, cause, await groupCheck(host, cause));
-  });
+  return withPullNow(context, target, async (host) =>
+    setGroupCheck(context, target, cause, await groupCheck(host, cause)),
+  );
 }

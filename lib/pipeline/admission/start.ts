@@ -89,7 +89,7 @@ export async function start(context: Admitting, decision: Decision): Promise<Nex
 }
 
 /** A retry keeps to what the first attempt decided, or that attempt's claim, place and check would be left behind. */
-export async function resume(context: Admitting): Promise<Next | undefined> {
+export async function repeatStart(context: Admitting): Promise<Next | undefined> {
   const { files, turn, run, executions } = context;
   const brief = await files.brief.find();
   if (!brief || (kindOf(brief) === 'review' && turn.state.claim?.run !== run)) return undefined;

@@ -31,8 +31,8 @@ export function arrival(run: string, { target, question, fix, sandbox, shards = 
 const vcpusOf = (places: Place[]): number => places.reduce((sum, { vcpus }) => sum + vcpus, 0);
 
 /**
- * The runs that wait, in the order in which they start. Answers and fixes that were asked for are first. Then repositories take turns: the one with
- * the fewest runs at work, and among those the one that has gone longest without a start.
+ * The runs that wait, in the order in which they start. Answers and fixes that were asked for are first. Then
+ * repositories take turns: the one with the fewest runs at work, and among those the one longest without a start.
  */
 export function inOrder(waitlist: Place[]): Place[] {
   const byArrival = waitlist.toSorted((a, b) => a.arrivedAt - b.arrivedAt || a.run.localeCompare(b.run));

@@ -1,6 +1,6 @@
 import type { DebtReport } from '../../debt/report.ts';
 import { BudgetBusyError, BudgetEmptyError, budgetsOf, LEFT_FOR_REVIEWS } from '../../store/budgets.ts';
-import { type DebtBrief, debtBrief, type Place } from '../../store/debt.ts';
+import { type DebtBrief, debtBrief, type RosterEntry } from '../../store/debt.ts';
 import { recordSpend } from '../../store/spend.ts';
 import type { StepContext } from '../step.ts';
 
@@ -29,7 +29,7 @@ export async function openDebtAccount(context: StepContext, run: string, wish: D
 }
 
 /** For a report that is given up. Its calls stay in the repository's memory, and the next report is charged for them. */
-export const releaseDebtAccount = ({ table, settings }: StepContext, run: string, place: Place): Promise<void> =>
+export const releaseDebtAccount = ({ table, settings }: StepContext, run: string, place: RosterEntry): Promise<void> =>
   budgetsOf(table, settings.budgets, place).charge(run, () => []);
 
 /** Charges what the report cost, and gives back the rest. It can be called twice. */

@@ -2,12 +2,16 @@ import { debtMarkdown, ISSUE_PURPOSE, isShown, ticksIn } from '../../debt/render
 import { type Trouble, withTrouble } from '../../debt/render/trouble.ts';
 import type { DebtReport } from '../../debt/report.ts';
 import { keepIssue, ownIssues } from '../../github/issues.ts';
-import type { Place } from '../../store/debt.ts';
+import type { RosterEntry } from '../../store/debt.ts';
 import type { StepContext } from '../step.ts';
 
 const title = 'Technical debt';
 
-export async function showReport({ settings, app }: StepContext, place: Place, report: DebtReport): Promise<void> {
+export async function showReport(
+  { settings, app }: StepContext,
+  place: RosterEntry,
+  report: DebtReport,
+): Promise<void> {
   const github = (await app()).installation(place);
   const [issue] = await ownIssues(github, place, ISSUE_PURPOSE);
   if (issue && isShown(report, issue.body)) return;
@@ -18,7 +22,7 @@ export async function showReport({ settings, app }: StepContext, place: Place, r
 }
 
 /** Says why there is no new report. An issue is opened for that only in a repository that is known to have opted in. */
-export async function showTrouble({ app }: StepContext, place: Place, trouble: Trouble, optedIn = false) {
+export async function showTrouble({ app }: StepContext, place: RosterEntry, trouble: Trouble, optedIn = false) {
   const github = (await app()).installation(place);
   const [issue] = await ownIssues(github, place, ISSUE_PURPOSE);
   if (issue ? !issue.open : !optedIn) return;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Place, Roster } from '../../store/debt.ts';
+import type { Roster, RosterEntry } from '../../store/debt.ts';
 
 /** Visits in one Map, which with its results stays far below the 256 KiB of a state. */
 const VISITS_AT_ONCE = 50;
@@ -21,13 +21,13 @@ export type Move =
   | { next: 'wait' | 'hand-over' }
   | { next: 'end'; reported: number; failed: number; unseen: number };
 
-export const isLastTry = ({ setbacks }: Place): boolean => setbacks + 1 >= TRIES;
+export const isLastTry = ({ setbacks }: RosterEntry): boolean => setbacks + 1 >= TRIES;
 
 /** The roster after some visits, and after a look that found the batches of the repositories `ready` ended. */
 export function afterMove(roster: Roster, visited: Visited[], ready: number[]): Roster {
   const outcomes = new Map(visited.map(({ repositoryId, outcome }) => [repositoryId, outcome]));
   const ended = new Set(ready);
-  const places = roster.places.map((place): Place => {
+  const places = roster.places.map((place): RosterEntry => {
     const outcome = outcomes.get(place.repositoryId);
     if (outcome === 'setback') {
       return { ...place, setbacks: place.setbacks + 1, state: isLastTry(place) ? 'failed' : 'due' };
@@ -40,7 +40,7 @@ export function afterMove(roster: Roster, visited: Visited[], ready: number[]): 
 
 /** Once the night has closed, what has begun gets a last visit, and what has not is left. */
 export function nextMove({ places, closesAt, unlisted }: Roster, load: number, now: number): Move {
-  const inState = (state: Place['state']) => places.filter((place) => place.state === state);
+  const inState = (state: RosterEntry['state']) => places.filter((place) => place.state === state);
   const due = [...inState(now < closesAt ? 'unseen' : 'waiting'), ...inState('due')];
   if (due.length === 0 && inState('waiting').length === 0) {
     const failed = inState('failed').length + unlisted;

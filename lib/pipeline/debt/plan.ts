@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { digest } from '../../findings/digest.ts';
 import { allowsOwner } from '../../setup/app/allowed-owners.ts';
-import { claimNight, nightFiles, type Place, type Roster, releaseNight } from '../../store/debt.ts';
+import { claimNight, nightFiles, type Roster, type RosterEntry, releaseNight } from '../../store/debt.ts';
 import { executionsOf } from '../executions.ts';
 import { type StepContext, StepInput } from '../step.ts';
 import { afterMove, nextMove, Visited } from './moves.ts';
@@ -20,7 +20,7 @@ export const PlanInput = StepInput.extend({
 
 async function enrol({ app, settings, log }: StepContext, night: string): Promise<Roster> {
   const github = await app();
-  const places: Place[] = [];
+  const places: RosterEntry[] = [];
   let unlisted = 0;
   for (const { id: installationId, owner, suspended } of await github.installations()) {
     if (suspended || !allowsOwner(settings, owner)) continue;

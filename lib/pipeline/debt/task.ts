@@ -36,7 +36,10 @@ export async function visitRepository(task: DebtTask, night: string, grant: Gran
   const dir = await mkdtemp(join(tmpdir(), 'assay-clone-'));
   cleanup.defer(() => rm(dir, { recursive: true, force: true }));
   const host = {
-    ...{ ...brief, run, model, log },
+    ...brief,
+    run,
+    model,
+    log,
     open: async () =>
       new Snapshot(
         cleanup.adopt(await cloneCommit(dir, source, stopped), (repo) => repo.close()),

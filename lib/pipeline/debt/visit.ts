@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { ConfigError, loadConfig } from '../../config/load.ts';
 import { ISSUE_PURPOSE, ticksIn } from '../../debt/render/markdown.ts';
-import { fileReader, readBranchTip } from '../../github/files.ts';
+import { readBranchTip } from '../../github/commits.ts';
+import { fileReader } from '../../github/files.ts';
 import { ownIssues } from '../../github/issues.ts';
 import {
   claimNight,
@@ -11,11 +12,10 @@ import {
   debtRun,
   listLeftOvers,
   nightFiles,
-  type Place,
+  type RosterEntry,
 } from '../../store/debt.ts';
-import { withdrawGrants } from '../../store/grants.ts';
 import { TASK_OVERHEAD_SECONDS } from '../settings.ts';
-import { issueGrant } from '../spending/accounts.ts';
+import { issueGrant, revokeTokens } from '../spending/accounts.ts';
 import { type StepContext, StepInput } from '../step.ts';
 import { TaskFailure } from '../task-failure.ts';
 import { closeDebtAccount, openDebtAccount, releaseDebtAccount } from './account.ts';
@@ -31,13 +31,13 @@ export const SetbackInput = Visit.extend({ step: z.literal('setback') });
 export const AdmitInput = Visit.extend({ step: z.literal('admit') });
 export const PublishInput = Visit.extend({ step: z.literal('publish'), failure: TaskFailure.or(z.literal(false)) });
 
-async function placeOf({ bucket }: StepContext, { night, repositoryId }: Visit): Promise<Place | undefined> {
+async function placeOf({ bucket }: StepContext, { night, repositoryId }: Visit): Promise<RosterEntry | undefined> {
   const { places } = await nightFiles(bucket, night).roster.read();
   return places.find((place) => place.repositoryId === repositoryId);
 }
 
-/** Tonight's brief, or why the repository gets no report. */
-async function briefFor(context: StepContext, place: Place): Promise<DebtBrief | string> {
+/** Tonight's brief, with its money held, or why the repository gets no report. */
+async function openReport(context: StepContext, run: string, place: RosterEntry): Promise<DebtBrief | string> {
   const { table, settings } = context;
   const github = (await context.app()).installation(place);
   const commit = await readBranchTip(github, place, place.defaultBranch);
@@ -56,7 +56,8 @@ async function briefFor(context: StepContext, place: Place): Promise<DebtBrief |
   if (issue && !issue.open) return `Its issue ${issue.number} is closed.`;
   const followUps = await listLeftOvers(table, place.repositoryId);
   const { maxCostUsd } = loaded.config.debt;
-  return { ...loaded, maxCostUsd, place, commit, followUps, dismissals: ticksIn(issue?.body ?? '') };
+  const dismissals = ticksIn(issue?.body ?? '');
+  return openDebtAccount(context, run, { ...loaded, maxCostUsd, place, commit, followUps, dismissals });
 }
 
 /** Decides on a repository's first visit whether it gets a report, and on each gives the task its token. */
@@ -66,9 +67,7 @@ export async function admit(context: StepContext, { night, repositoryId }: z.inf
   const place = await placeOf(context, { night, repositoryId });
   if (!place || !(await claimNight(table, night))) return { wanted: false };
 
-  const earlier = await debtBrief(bucket, run).find();
-  const wish = earlier ?? (await briefFor(context, place));
-  const brief = earlier ?? (typeof wish === 'string' ? wish : await openDebtAccount(context, run, wish));
+  const brief = (await debtBrief(bucket, run).find()) ?? (await openReport(context, run, place));
   if (typeof brief === 'string') {
     log(`${place.owner}/${place.repo} gets no report. ${brief}`);
     return { wanted: false };
@@ -94,11 +93,11 @@ export async function setback(context: StepContext, { night, repositoryId }: Vis
 
 /** Ends a visit: takes back the token and, if the task left a report, puts it in the issue. */
 export async function publish(context: StepContext, input: z.infer<typeof PublishInput>): Promise<Visited> {
-  const { bucket, table, app, log } = context;
+  const { bucket, log } = context;
   const { night, repositoryId, failure } = input;
   const run = debtRun(night, repositoryId);
   const brief = await debtBrief(bucket, run).read();
-  await withdrawGrants(table, run, async (token) => (await app()).revoke(token));
+  await revokeTokens(context, run);
   const report = await debtFiles(bucket, repositoryId).report(run).find();
   if (!report) {
     if (!failure) return { repositoryId, outcome: 'waiting' };

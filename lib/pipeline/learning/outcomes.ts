@@ -29,7 +29,7 @@ export async function recordOutcomes(
       title: redact(title),
       result,
       thumbs: feedback.thumbs,
-      reason: result === 'dismissed' ? reasonIn(feedback.reason ?? '', settings.command) : undefined,
+      reason: result === 'dismissed' ? withoutCommand(feedback.reason ?? '', settings.command) : undefined,
       at: Date.now(),
     };
     await saveOutcome(table, outcome);
@@ -39,7 +39,7 @@ export async function recordOutcomes(
 }
 
 /** What a maintainer wrote, without the command. */
-function reasonIn(comment: string, command: string): string | undefined {
+function withoutCommand(comment: string, command: string): string | undefined {
   const at = comment.toLowerCase().indexOf(command.toLowerCase());
   const rest =
     at < 0 ? comment : comment.slice(0, at) + comment.slice(at + command.length).replace(/^\s*dismiss\W*/i, '');

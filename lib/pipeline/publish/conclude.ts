@@ -12,7 +12,7 @@ import type { Turn } from '../../store/pulls.ts';
 import { type Routed, reportOf } from '../../store/runs.ts';
 import { recordOutcomes } from '../learning/outcomes.ts';
 import type { Admitted } from '../step.ts';
-import { hostOf } from './host.ts';
+import { pullHostOf } from './host.ts';
 
 /** Nothing was reviewed, or the model turned Assay away, which no later review will mend by itself. */
 const hasFailed = ({ status, passes }: Report): boolean =>
@@ -55,7 +55,7 @@ async function escalate({ github, brief }: Admitted, turn: Turn, report: Report)
 export async function conclude(context: Admitted, turn: Turn, made: Report, routed: Routed): Promise<void> {
   const { brief, run, files } = context;
   const { pull, config } = brief;
-  const host = hostOf(context, turn, brief);
+  const host = pullHostOf(context, turn, brief);
   const reception = await readReception(host, pull, turn.state);
   const last = neverStarted(made) ? await reportOf(context.bucket, brief.previous) : undefined;
   const current = withDismissals(withEarlierFindings(made, last), reception, routed.movedOn ? '' : pull.head);

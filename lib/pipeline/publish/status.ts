@@ -9,7 +9,7 @@ import { redact } from '../../secrets/redact.ts';
 import type { Turn } from '../../store/pulls.ts';
 import type { Waiting } from '../capacity/waitlist.ts';
 import type { Admitted } from '../step.ts';
-import { checkOf, hostOf } from './host.ts';
+import { pullHostOf } from './host.ts';
 
 interface Status {
   reason?: string;
@@ -25,7 +25,7 @@ export async function showStatus(context: Admitted, turn: Turn, { reason, waitli
     : { title: `Reviewing ${shortCommit(pull.head)}`, summary: 'The result will appear here.' };
   const openCheck = async (detailsUrl?: string) => {
     if (overrideOf(turn.state, pull)) return;
-    await setCheck(github, checkOf(pull, run), { status: waitlisted ? 'queued' : 'in_progress', ...text, detailsUrl });
+    await setCheck(github, { ...pull, run }, { status: waitlisted ? 'queued' : 'in_progress', ...text, detailsUrl });
   };
   // Until this check is there, an earlier one such as a draft's may let the commit through. So it cannot be left out.
   const gated = config.gate !== 'off';
@@ -35,7 +35,7 @@ export async function showStatus(context: Admitted, turn: Turn, { reason, waitli
     const checkOnly = waitlisted && !(await readSummary(github, pull));
     const checks = reason && !waitlisted ? await files.checks.find() : undefined;
     const progress = { state: reason ? 'queued' : 'in-progress', reason, checks } as const;
-    const detailsUrl = checkOnly ? undefined : await showProgress(hostOf(context, turn, brief), progress);
+    const detailsUrl = checkOnly ? undefined : await showProgress(pullHostOf(context, turn, brief), progress);
     if (!gated) await openCheck(detailsUrl);
     return true;
   } catch (error) {

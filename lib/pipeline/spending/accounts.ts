@@ -75,8 +75,8 @@ export async function issueGrant({ table, app }: Services, scope: Required<Scope
   });
 }
 
-/** Takes back the tokens of the run's tasks. One that has not started yet then ends at once. */
-export const revokeTokens = ({ table, run, app }: RunContext): Promise<string[]> =>
+/** Takes back the tokens of a run's tasks. One that has not started yet then ends at once. */
+export const revokeTokens = ({ table, app }: Services, run: string): Promise<string[]> =>
   withdrawGrants(table, run, async (token) => (await app()).revoke(token));
 
 /** A task that has been told to stop may still be paying for a call. */
@@ -94,7 +94,7 @@ export async function closeAccount(context: Admitted, { stopped = false } = {}):
   // First, so that a step which is still at work for a stopped run finds it and cleans up after itself.
   if (stopped) await files.stopped.write({});
   await leaveWaitlist(table, run);
-  const revoked = await revokeTokens(context);
+  const revoked = await revokeTokens(context, run);
   const tasks = await tasksOnceStopped(context, stopped ? revoked : []);
   await chargeTasks(context, tasks);
   const records = tasks.flatMap((task) => recordsOf(context, task));

@@ -13,7 +13,7 @@ export const AggregateInput = StepInput.extend({ failure: TaskFailure.nullable()
 export async function aggregate(step: StepContext, { run, failure, queue }: z.infer<typeof AggregateInput>) {
   const context = await admitted(step, run);
   const { brief, files, table, settings } = context;
-  await revokeTokens(context);
+  await revokeTokens(context, run);
   const tasks = await tasksOf(table, files, run);
   await chargeTasks(context, tasks);
   const { result, grantedAt = Date.now() } = (budgetRefusal(failure) ? undefined : tasks.at(-1)) ?? {};

@@ -1,9 +1,7 @@
 import * as z from 'zod';
 import { ReviewContext } from '../../findings/context.ts';
-import { readFailedChecks } from '../../github/checks/ci-results.ts';
-import { GitHubError } from '../../github/client/errors.ts';
-import { readClosingIssues } from '../../github/pulls/pull.ts';
 import { othersThreads } from '../../github/pulls/threads.ts';
+import { ciResults, joinedLists, linkedIssues, ticketText } from '../../pull/context.ts';
 import { readReception, verdictsOfPeople } from '../../pull/reception.ts';
 import { listOutcomes } from '../../store/outcomes.ts';
 import { CONTEXT_PARTS, type ContextPart } from '../../store/runs.ts';
@@ -16,14 +14,6 @@ import { type Admitted, admitted, type StepContext, StepInput } from '../step.ts
 export const ContextInput = StepInput.extend({ part: z.enum(CONTEXT_PARTS) });
 
 type Part = Partial<ReviewContext>;
-
-/** A source that is down is named in the summary, and the review goes on without it. */
-const without =
-  (source: string) =>
-  (error: unknown): Part => {
-    if (!(error instanceof GitHubError || error instanceof DeploymentError)) throw error;
-    return { notices: [`${source} could not be read. ${error.message}`] };
-  };
 
 function tokensIn(secret: string): TrackerTokens {
   try {
@@ -38,8 +28,7 @@ async function trackerTickets({ brief: { pull, config }, settings, readSecret }:
   const { jira, linear, shortcut } = config.tickets;
   if (jira.length + linear.length === 0 && !shortcut) return {};
   const tokens = tokensIn(await readSecret(variable('ASSAY_TRACKERS_SECRET')));
-  const text = { title: pull.title, body: pull.description, branch: pull.headBranch };
-  return fetchTickets(text, config.tickets, { ...settings.trackers, ...tokens });
+  return fetchTickets(ticketText(pull), config.tickets, { ...settings.trackers, ...tokens });
 }
 
 const SOURCES: Record<ContextPart, (context: Admitted) => Promise<Part>> = {
@@ -49,20 +38,14 @@ const SOURCES: Record<ContextPart, (context: Admitted) => Promise<Part>> = {
     return { threads: othersThreads(reception.threads), ...verdictsOfPeople(reception) };
   },
   async tickets(context) {
-    const parts = await Promise.all([
-      readClosingIssues(context.github, context.brief.pull).then(
-        (tickets): Part => ({ tickets }),
-        without('Linked issues'),
-      ),
-      trackerTickets(context).catch(without('Tickets')),
-    ]);
-    return {
-      tickets: parts.flatMap(({ tickets = [] }) => tickets),
-      notices: parts.flatMap(({ notices = [] }) => notices),
-    };
+    const issues = linkedIssues(context.github, context.brief.pull);
+    const tracked = trackerTickets(context).catch((error: unknown) => {
+      if (!(error instanceof DeploymentError)) throw error;
+      return { notices: [`Tickets could not be read. ${error.message}`] };
+    });
+    return joinedLists(await Promise.all([issues, tracked]));
   },
-  checks: ({ github, brief }) =>
-    readFailedChecks(github, brief.pull).then((failedChecks) => ({ failedChecks }), without('The results of CI')),
+  checks: ({ github, brief }) => ciResults(github, brief.pull),
   async lessons({ table, brief: { config, target } }) {
     if (!config.learning.lessons) return {};
     return { lessons: lessonsFrom(await listOutcomes(table, target.repositoryId, RECENT_OUTCOMES)) };

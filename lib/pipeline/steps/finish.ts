@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { docsAfter } from '../../pull/fix/admit.ts';
-import { followUp } from '../follow-up.ts';
 import { conclude } from '../publish/conclude.ts';
 import { closeAccount } from '../spending/accounts.ts';
 import { admitted, type StepContext, StepInput, whileClaimed } from '../step.ts';
+import { startFurtherRun } from '../trigger.ts';
 
 /** An execution that release 0.1.0 started names no machine. */
 export const FinishInput = StepInput.extend({ machine: z.string().optional() });
@@ -15,6 +15,7 @@ export async function finish(step: StepContext, { run, machine }: z.infer<typeof
   await closeAccount(context);
   const report = await files.report.read();
   await whileClaimed(context, async (turn) => conclude(context, turn, report, await files.routed.read()));
-  const { head } = brief.pull;
-  if (machine && docsAfter(brief.config, report)) await followUp(context, machine, { kind: 'docs', head }, head);
+  if (!machine || !docsAfter(brief.config, report)) return;
+  const { target, sender, pull } = brief;
+  await startFurtherRun(machine, { target, sender, cause: { kind: 'docs', head: pull.head } }, pull.head);
 }

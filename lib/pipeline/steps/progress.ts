@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { showProgress } from '../../pull/show.ts';
 import { runOfResult } from '../../store/runs.ts';
-import { hostOf } from '../publish/host.ts';
+import { pullHostOf } from '../publish/host.ts';
 import { admitted, type StepContext, type StepInput, whileClaimed } from '../step.ts';
 
 /** The bucket's event for the report of a task's checks. */
@@ -15,6 +15,6 @@ export async function progress(step: StepContext, { run }: StepInput): Promise<v
   const { files, brief } = context;
   await whileClaimed(context, async (turn) => {
     if (await files.report.find()) return;
-    await showProgress(hostOf(context, turn, brief), { state: 'in-progress', checks: await files.checks.read() });
+    await showProgress(pullHostOf(context, turn, brief), { state: 'in-progress', checks: await files.checks.read() });
   });
 }

@@ -10,12 +10,12 @@ import { checkFrom, readFacts } from '../../pull/facts.ts';
 import { abandonFix } from '../../pull/fix/deliver.ts';
 import { failedGroupCheck } from '../../pull/merge-queue.ts';
 import { showCheck, showFailure } from '../../pull/show.ts';
-import { isOf } from '../../pull/state.ts';
+import { isCurrent } from '../../pull/state.ts';
 import { peekAtPull, type Turn } from '../../store/pulls.ts';
 import { kindOf } from '../../store/runs.ts';
 import { setGroupCheck } from '../admission/merge-queue.ts';
 import { conclude, postFindings } from '../publish/conclude.ts';
-import { checkOf, checkState, hostOf, withPullNow } from '../publish/host.ts';
+import { pullHostOf, withPullNow } from '../publish/host.ts';
 import { closeAccount } from '../spending/accounts.ts';
 import { combinedReport, tasksOf } from '../spending/tasks.ts';
 import { type Admitted, inTurn, type RunContext, runContext, type StepContext, StepInput } from '../step.ts';
@@ -72,21 +72,20 @@ async function endRun(context: Admitted, input: Input): Promise<void> {
       return;
     }
     const text = { title: 'The review was stopped', summary: 'The summary comment says what has taken its place.' };
-    await closeCheck(github, checkOf(brief.pull, run), { conclusion: 'cancelled', ...text });
+    await closeCheck(github, { ...brief.pull, run }, { conclusion: 'cancelled', ...text });
   });
 }
 
 /** If Admit itself failed or was never reached, nobody knows whether a review was due. Silence would look like one that is not. */
 async function reportUnadmitted(context: RunContext, { target, cause }: Trigger, problem: string): Promise<void> {
   if (cause.kind === 'queue') return setGroupCheck(context, target, cause, failedGroupCheck(cause, problem));
-  if (cause.kind === 'fix')
-    return withPullNow({ ...context, brief: { target } }, (host) => abandonFix(host, cause.order, problem));
+  if (cause.kind === 'fix') return withPullNow(context, target, (host) => abandonFix(host, cause.order, problem));
   const asks = cause.kind === 'comment' && cause.command && lookUp(cause.command).setsCheck;
   if (!asks && cause.kind !== 'rerun' && cause.kind !== 'change') return;
   await inTurn(context, target, async (turn) => {
     const pull = await readPull(context.github, target);
-    if (pull.state !== 'open' || isOf(turn.state.claim, pull)) return;
-    const host = hostOf(context, turn, { target, pull });
+    if (pull.state !== 'open' || isCurrent(turn.state.claim, pull)) return;
+    const host = pullHostOf(context, turn, { target, pull });
     const { configOf } = host;
     // What kept Admit from the configuration may still be there.
     host.configOf = (of: Pull) =>
@@ -108,7 +107,7 @@ async function blockUnread({ github, table, settings }: RunContext, { target, ca
   const retargeted = action === 'edited' || action === 'stacked';
   if (!retargeted && [claim, finished, override].some((one) => one?.subject.startsWith(head))) return;
   const check = checkFrom({ head, gate: 'unknown' }, settings.command);
-  await setCheck(github, checkOf({ ...target, head }, 'unreviewed'), checkState(check));
+  await setCheck(github, { ...target, head, run: 'unreviewed' }, check);
 }
 
 /** Cleans up after a run that did not reach its end, and says so on the pull request. */
@@ -121,7 +120,7 @@ export async function recover(step: StepContext, input: Input): Promise<void> {
   if (status === 'ABORTED' && brief) return;
   const { target, sender, cause } = trigger;
   if (!brief && cause.kind === 'comment' && cause.command && !lookUp(cause.command).setsCheck) {
-    return withPullNow({ ...bare, brief: { target } }, (host) => reportUnobeyed(host, sender, cause, explain(input)));
+    return withPullNow(bare, target, (host) => reportUnobeyed(host, sender, cause, explain(input)));
   }
   await reportUnadmitted(bare, trigger, explain(input)).catch(async (error: unknown) => {
     if (error instanceof GitHubError) await blockUnread(bare, trigger);

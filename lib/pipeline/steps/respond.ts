@@ -1,10 +1,11 @@
 import type * as z from 'zod';
 import { readPull } from '../../github/pulls/pull.ts';
-import { type Answer, postAnswer } from '../../pull/commands/question.ts';
+import { postAnswer } from '../../pull/commands/ask.ts';
 import { abandonFix, deliverFix } from '../../pull/fix/deliver.ts';
+import type { Answer } from '../../pull/question.ts';
 import type { Result } from '../../store/runs.ts';
 import { postTriage } from '../../triage/on-github.ts';
-import { hostOf, withPullNow } from '../publish/host.ts';
+import { pullHostOf, withPullNow } from '../publish/host.ts';
 import { closeAccount } from '../spending/accounts.ts';
 import { tasksOf } from '../spending/tasks.ts';
 import { type Admitted, admitted, inTurn, type StepContext, StepInput } from '../step.ts';
@@ -19,16 +20,16 @@ async function answerWith(context: Admitted, answer: Answer): Promise<void> {
   await inTurn(context, target, async (turn) => {
     // A concession changes the check, which must be that of the pull request as it is now.
     const pull = answer.ok && answer.concedes ? await readPull(context.github, target) : asked;
-    await postAnswer(hostOf(context, turn, { target, pull }), sender, question, answer, asked.head);
+    await postAnswer(pullHostOf(context, turn, { target, pull }), sender, question, answer, asked.head);
   });
 }
 
 /** Says why a run that is no review has no result. An issue is told nothing, since nobody there has asked. */
 export async function giveUp(context: Admitted, problem: string): Promise<void> {
-  const { fix } = context.brief;
+  const { fix, target } = context.brief;
   context.log(problem);
   await (fix
-    ? withPullNow(context, (host) => abandonFix(host, fix, problem))
+    ? withPullNow(context, target, (host) => abandonFix(host, fix, problem))
     : answerWith(context, { ok: false, problem }));
 }
 
@@ -37,7 +38,7 @@ async function post(context: Admitted, result: Result | undefined, problem: stri
   const { answer, fix, triage } = result ?? {};
   if (brief.fix && fix) {
     const order = brief.fix;
-    const committed = await withPullNow(context, (host) => deliverFix(host, order, fix));
+    const committed = await withPullNow(context, brief.target, (host) => deliverFix(host, order, fix));
     return committed ? startWatching(committed) : {};
   }
   if (brief.question && answer) await answerWith(context, answer);

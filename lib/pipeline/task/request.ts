@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { ReviewContext } from '../../findings/context.ts';
+import { joinedLists } from '../../pull/context.ts';
 import { loadChange, resolveRange } from '../../repo/change/change.ts';
 import { cloneCommit, clonePull } from '../../repo/clone.ts';
 import type { ReviewRequest } from '../../review/host.ts';
@@ -9,14 +10,11 @@ import type { Bucket } from '../../store/bucket.ts';
 import type { Grant } from '../../store/grants.ts';
 import { type Brief, CONTEXT_PARTS, kindOf, type RunFiles, reportOf, runFiles } from '../../store/runs.ts';
 
-const LISTS = ['tickets', 'failedChecks', 'threads', 'lessons', 'dismissed', 'resolved', 'notices'] as const;
-
 async function gatherContext(files: RunFiles, brief: Brief): Promise<ReviewContext> {
   const { context } = brief;
   const parts =
     kindOf(brief) !== 'review' ? [] : await Promise.all(CONTEXT_PARTS.map((part) => files.context(part).read()));
-  const joined = LISTS.map((list) => [list, [context, ...parts].flatMap((part): unknown[] => part[list])]);
-  return { ...context, ...Object.fromEntries(joined) };
+  return { ...context, ...joinedLists([context, ...parts]) };
 }
 
 /** Clones the pull request, and gives `use` all that the engine needs to know. */

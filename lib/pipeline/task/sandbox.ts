@@ -7,15 +7,14 @@ import { deployedSettings, variable } from '../settings.ts';
 
 /** Does `work`, with a sandbox beside it if the run may have one and the change has a use for it. */
 export async function withSandbox<Result>(
-  { sandbox }: Brief,
-  seconds: number,
+  { policy, seconds }: { policy: Brief['sandbox']; seconds: number },
   request: ReviewRequest,
   host: ReviewHost,
   work: (host: ReviewHost) => Promise<Result>,
 ): Promise<Result> {
   const { change, config, context } = request;
-  if (!sandbox || !canUseSandbox(change)) return work(host);
-  if (sandbox === 'withheld') {
+  if (!policy || !canUseSandbox(change)) return work(host);
+  if (policy === 'withheld') {
     context.notices.push(
       `No code was run, since the author has no write access. A maintainer's \`${deployedSettings().command}\` allows it.`,
     );

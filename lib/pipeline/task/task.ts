@@ -32,9 +32,9 @@ async function work(brief: Brief, { shard, seconds }: Grant, request: ReviewRequ
   const { question, fix, triage } = brief;
   if (question) return { answer: { ...(await answerQuestion(request, host, question)), base: request.change.base.id } };
   if (triage) return { triage: await triageIssue(request, host, triage) };
-  if (fix)
-    return { fix: await withSandbox(brief, seconds, request, host, (all) => proposeFix(request, all, fix.wish)) };
-  if (!shard) return { report: await withSandbox(brief, seconds, request, host, (all) => review(request, all)) };
+  const terms = { policy: brief.sandbox, seconds };
+  if (fix) return { fix: await withSandbox(terms, request, host, (all) => proposeFix(request, all, fix.wish)) };
+  if (!shard) return { report: await withSandbox(terms, request, host, (all) => review(request, all)) };
   await reviewShard(request, host, shard);
   return {};
 }

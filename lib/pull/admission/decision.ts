@@ -1,21 +1,12 @@
 import type { LoadedConfig } from '../../config/load.ts';
 import type { Profile } from '../../config/schema.ts';
-import type { Thread } from '../../findings/context.ts';
-import type { Finding } from '../../findings/finding.ts';
 import type { FixOrder } from '../fix/order.ts';
+import type { Question } from '../question.ts';
 
 /** What someone with write access asked for. */
 export interface Wish {
   full: boolean;
   profiles: Profile[];
-}
-
-export interface Question {
-  /** The node id of the comment that asks it. */
-  comment: string;
-  question: string;
-  thread?: Thread;
-  finding?: Finding;
 }
 
 /** What a host has left to do, which is whatever needs the model. `why` is for the log. */

@@ -9,7 +9,7 @@ import { readFacts, skipOf } from '../facts.ts';
 import type { Facts } from '../gate.ts';
 import type { Admission } from '../host.ts';
 import { refresh, showCheck, showFailure } from '../show.ts';
-import { isOf } from '../state.ts';
+import { isCurrent } from '../state.ts';
 import { type Decision, nothing, type Wish, wantsMore } from './decision.ts';
 
 export interface Hint extends Pick<ChangeCause, 'action' | 'label'> {
@@ -31,7 +31,7 @@ function isBesideThePoint({ triggers }: Config, { action, label }: Hint): boolea
 async function refusalOf(host: Admission, config: Config, hint: Hint): Promise<Refusal | undefined> {
   const { github, pull, state } = host;
   const { triggers } = config;
-  const finished = isOf(state.finished, pull) ? state.finished : undefined;
+  const finished = isCurrent(state.finished, pull) ? state.finished : undefined;
   const reviewed = { why: 'This commit has been reviewed.' };
   if (finished && !hint.again && (finished.complete || hint.action !== 'reopened')) return reviewed;
   const halted = (halt: Facts['halt'], why: string) => (finished ? reviewed : { why, halt });

@@ -14,7 +14,9 @@ const FILLERS = ['this', 'that', 'it', 'these', 'them', 'all', 'thanks'];
 
 /** What the sender asks for in a thread that a person started. The words of others are no instruction. */
 function instructionIn(thread: ReviewThread, { sender, word }: Admission, typed: string | undefined) {
-  const own = thread.comments.filter(({ author, ours, body }) => author === sender && !ours && !parseCommand(body, word));
+  const own = thread.comments.filter(
+    ({ author, ours, body }) => author === sender && !ours && !parseCommand(body, word),
+  );
   if (own.length === 0 && !typed) return undefined;
   const place = `About ${JSON.stringify(thread.path)}${thread.line === null ? '' : `, line ${thread.line}`}:`;
   const said = redact(own.map(({ body }) => body).join('\n\n')).slice(0, MAX_INSTRUCTION_CHARACTERS);

@@ -1,11 +1,11 @@
 import { canWrite } from '../../github/people.ts';
-import { react } from '../../github/pulls/comments.ts';
+import { acknowledge } from '../../github/pulls/comments.ts';
 import { readThreads } from '../../github/pulls/threads.ts';
 import { type Decision, nothing } from '../admission/decision.ts';
 import type { CommentCause } from '../cause.ts';
 import type { Admission, PullHost } from '../host.ts';
+import { admitQuestion, MAX_QUESTION_CHARACTERS } from './ask.ts';
 import { tell } from './order.ts';
-import { admitQuestion, MAX_QUESTION_CHARACTERS } from './question.ts';
 import { lookUp } from './table.ts';
 
 async function threadWith({ github, pull }: PullHost, { id, inThread }: CommentCause) {
@@ -36,7 +36,7 @@ export async function admitComment(host: Admission, cause: CommentCause): Promis
   }
   // Under one key, so that a stranger cannot make Assay fill the page.
   if (!trusted) return tell(host, { id: 'refused', thread }, 'Only people with write access can give Assay commands.');
-  if (!host.mute) await react(github, id, 'EYES');
+  if (!host.mute) await acknowledge(github, id);
   const { needsOpenPull, obey, text } = lookUp(command);
   if (needsOpenPull && pull.state !== 'open') {
     return tell(host, { id, thread }, `This pull request is ${pull.state}, so it is not reviewed.`);

@@ -3,7 +3,7 @@ import { type Decision, nothing, PLAIN_REVIEW, type Wish } from '../admission/de
 import { admitWish, showHalted } from '../admission/review.ts';
 import { coversHead } from '../admission/sighting.ts';
 import type { Admission } from '../host.ts';
-import { isOf } from '../state.ts';
+import { isCurrent } from '../state.ts';
 import { askAgain, type Definition, type Order } from './order.ts';
 import { wordsOfLine } from './parse.ts';
 
@@ -38,7 +38,7 @@ export const pause: Definition = {
     const why = 'Reviews are paused.';
     await host.save({ paused: true });
     // A finished review of the head stays in view.
-    if (!isOf(host.state.finished, host.pull)) await showHalted(host, { why, halt: { state: 'paused' } });
+    if (!isCurrent(host.state.finished, host.pull)) await showHalted(host, { why, halt: { state: 'paused' } });
     return nothing(why);
   },
 };

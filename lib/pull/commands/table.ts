@@ -2,6 +2,7 @@ import { marker } from '../../report/comments/markers.ts';
 import { codeSpan, paragraphs, phrase } from '../../report/markdown/escaping.ts';
 import { nothing } from '../admission/decision.ts';
 import { say } from '../show.ts';
+import { ask } from './ask.ts';
 import { describe } from './describe.ts';
 import { dismiss } from './dismiss.ts';
 import { fix } from './fix.ts';
@@ -9,7 +10,6 @@ import { followUps } from './follow-ups.ts';
 import type { Definition } from './order.ts';
 import { override } from './override.ts';
 import type { Command } from './parse.ts';
-import { ask } from './question.ts';
 import { pause, resume, review } from './review.ts';
 
 /** Its text is what was wrong with another command. */

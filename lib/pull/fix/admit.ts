@@ -3,25 +3,23 @@ import type { Config } from '../../config/schema.ts';
 import type { Report } from '../../findings/report.ts';
 import { docsWish } from '../../fix/docs.ts';
 import { readFailedChecks } from '../../github/checks/ci-results.ts';
-import { findCommit, recentCommits } from '../../github/commits.ts';
+import { recentCommits } from '../../github/commits.ts';
 import { rulingBranch } from '../../github/pulls/pull.ts';
 import { phrase } from '../../report/markdown/escaping.ts';
 import { type Decision, nothing } from '../admission/decision.ts';
 import type { Admission } from '../host.ts';
-import { type FixOrder, keyOf, type Try } from './order.ts';
-import { branchOf, conclude, wasAnswered } from './replies.ts';
+import type { FixOrder, Try } from './order.ts';
+import { branchOf, commitOf, sayLastWord, wasAnswered } from './replies.ts';
 import { requiredChecks } from './watch.ts';
 
 async function decline(host: Admission, order: FixOrder, why: string): Promise<Decision> {
-  if (!order.unasked || order.attempt > 1) await conclude(host, order, phrase(why));
+  if (!order.unasked || order.attempt > 1) await sayLastWord(host, order, phrase(why));
   return nothing(why);
 }
 
 /** Whether a try has its commit or its reply already. */
 export async function wasTried(host: Admission, order: Try): Promise<boolean> {
-  const { github, pull } = host;
-  const commit = pull.fork ? undefined : await findCommit(github, branchOf(pull), keyOf(order));
-  return commit !== undefined || wasAnswered(host, order);
+  return (await commitOf(host, order)) !== undefined || wasAnswered(host, order);
 }
 
 /** Lets a try through to the model, unless it has been made before. */

@@ -3,16 +3,15 @@ import { digest } from '../../findings/digest.ts';
 import { commitMessage, fixComment } from '../../fix/render.ts';
 import { type FixResult, withoutPatch } from '../../fix/result.ts';
 import { hasStatus } from '../../github/client/errors.ts';
-import { createCommit, findCommit, readDefaultBranch } from '../../github/commits.ts';
-import { readBranchTip } from '../../github/files.ts';
-import { rulingBranch } from '../../github/pulls/pull.ts';
+import { createCommit, readBranchTip, readDefaultBranch } from '../../github/commits.ts';
+import { type Pull, rulingBranch } from '../../github/pulls/pull.ts';
 import { phrase } from '../../report/markdown/escaping.ts';
 import { shortCommit } from '../../report/wording.ts';
 import type { PullHost } from '../host.ts';
 import { docsAfter } from './admit.ts';
 import { type Committed, type FixOrder, keyOf } from './order.ts';
 import { forbiddenPath } from './paths.ts';
-import { branchOf, commitLink, conclude, reply } from './replies.ts';
+import { branchOf, commitLink, commitOf, reply, sayLastWord } from './replies.ts';
 
 type Patch = NonNullable<FixResult['patch']>;
 type Outcome = { commit: string } | { refusal: string };
@@ -43,23 +42,29 @@ async function refusalOf(host: PullHost, order: FixOrder, { files }: Patch): Pro
 
 async function commitOnce(host: PullHost, order: FixOrder, result: FixResult, patch: Patch): Promise<Outcome> {
   const { github, pull, secrets } = host;
-  const [branch, request] = [branchOf(pull), keyOf(order)];
-  const made = async () => (pull.fork ? undefined : findCommit(github, branch, request));
-  const earlier = await made();
+  const earlier = await commitOf(host, order);
   if (earlier) return { commit: earlier };
   const refusal = await refusalOf(host, order, patch);
   if (refusal) return { refusal };
   try {
-    const commit = { ...commitMessage(result, secrets), request, parent: order.head, files: patch.files };
-    return { commit: await createCommit(github, branch, commit) };
+    const commit = { ...commitMessage(result, secrets), request: keyOf(order), parent: order.head, files: patch.files };
+    return { commit: await createCommit(github, branchOf(pull), commit) };
   } catch (error) {
     if (!hasStatus(error, 403, 404, 413, 422)) throw error;
     // A call that seemed to fail may have landed just before its repeat.
-    const commit = await made();
+    const commit = await commitOf(host, order);
     if (commit) return { commit };
     if ((await readBranchTip(github, pull, pull.headBranch)) !== order.head) return { refusal: movedOn(order) };
     return { refusal: error.message + (error.status === 403 ? ' A commit takes “Contents: write”.' : '') };
   }
+}
+
+/** Undefined where the result's own headline says it all. */
+function uncommittedLead(pull: Pull, { unasked, attempt, head }: FixOrder, refusal?: string): string | undefined {
+  const subject = unasked ? 'A patch for the docs' : 'A patch';
+  if (refusal) return `**${subject} is ready, and was not committed.** ${phrase(refusal)}`;
+  if (attempt > 1) return `**Another try gave no patch, so ${commitLink(pull, head)} still fails its checks.**`;
+  return unasked ? '**The docs could not be brought in step with this change.**' : undefined;
 }
 
 /**
@@ -87,23 +92,15 @@ export async function deliverFix(
   }
   // Each push brings the docs up again, and the same news is told once.
   const key = volunteered ? `docs-${digest(status, outcome ? (patch?.diff ?? '') : '')}` : keyOf(order);
-  const subject = order.unasked ? 'A patch for the docs' : 'A patch';
-  const lead = outcome
-    ? `**${subject} is ready, and was not committed.** ${phrase(outcome.refusal)}`
-    : order.attempt > 1
-      ? `**Another try gave no patch, so ${commitLink(pull, order.head)} still fails its checks.**`
-      : order.unasked
-        ? '**The docs could not be brought in step with this change.**'
-        : undefined;
+  const lead = uncommittedLead(pull, order, outcome?.refusal);
   await reply(host, order, fixComment(result, { key, lead, showPatch: true, secrets }));
   return undefined;
 }
 
 /** For a try that broke off at any point. */
 export async function abandonFix(host: PullHost, order: FixOrder, problem: string): Promise<void> {
-  const { github, pull } = host;
-  const commit = pull.fork ? undefined : await findCommit(github, branchOf(pull), keyOf(order));
+  const commit = await commitOf(host, order);
   if (!commit) return void (await deliverFix(host, order, withoutPatch('incomplete', problem)));
-  const news = `**Assay committed ${commitLink(pull, commit)}, and does not know whether its checks pass.**`;
-  await conclude(host, order, `${news} ${phrase(problem)}`);
+  const news = `**Assay committed ${commitLink(host.pull, commit)}, and does not know whether its checks pass.**`;
+  await sayLastWord(host, order, `${news} ${phrase(problem)}`);
 }

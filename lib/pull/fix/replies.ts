@@ -1,4 +1,4 @@
-import type { Branch } from '../../github/commits.ts';
+import { type Branch, findCommit } from '../../github/commits.ts';
 import { findReply } from '../../github/pulls/comments.ts';
 import type { Pull } from '../../github/pulls/pull.ts';
 import { readThreads } from '../../github/pulls/threads.ts';
@@ -12,6 +12,10 @@ import { type FixOrder, keyOf, type Try } from './order.ts';
 
 export const branchOf = ({ owner, repo, headBranch }: Pull): Branch => ({ owner, repo, branch: headBranch });
 
+/** The commit that a try has made already. Assay never writes to a fork. */
+export const commitOf = async ({ github, pull }: PullHost, order: Try): Promise<string | undefined> =>
+  pull.fork ? undefined : findCommit(github, branchOf(pull), keyOf(order));
+
 export const commitLink = ({ repoUrl }: Pull, commit: string): string =>
   link(shortCommit(commit), `${repoUrl}/commit/${commit}`);
 
@@ -23,7 +27,7 @@ export const reply = async (host: PullHost, order: FixOrder, body: string): Prom
   say(host, await threadOf(host, order), body);
 
 /** The last word on a try, in Markdown. There is only one. */
-export const conclude = (host: PullHost, order: FixOrder, text: string): Promise<void> =>
+export const sayLastWord = (host: PullHost, order: FixOrder, text: string): Promise<void> =>
   reply(host, order, paragraphs(marker('reply', `${keyOf(order)}/end`), text));
 
 export async function wasAnswered(host: PullHost, order: Try): Promise<boolean> {

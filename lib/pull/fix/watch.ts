@@ -6,7 +6,7 @@ import { namedFiles } from '../../report/wording.ts';
 import type { Cause } from '../cause.ts';
 import type { PullHost } from '../host.ts';
 import type { Committed, FixOrder } from './order.ts';
-import { commitLink, conclude } from './replies.ts';
+import { commitLink, sayLastWord } from './replies.ts';
 
 const MAX_TRIES = 3;
 
@@ -28,7 +28,7 @@ export async function lookAtChecks(
   const { github, pull, word } = host;
   const name = commitLink(pull, commit);
   const end = async (text: string[], next?: Cause): Promise<Look> => {
-    await conclude(host, order, text.filter(Boolean).join(' '));
+    await sayLastWord(host, order, text.filter(Boolean).join(' '));
     return { waiting: false, next };
   };
   // A pull request can show its old head for a moment after a push.

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { Webhooks } from '@octokit/webhooks';
 import * as z from 'zod';
+import type { Settings } from '../settings.ts';
+import { runName, type Trigger } from '../trigger.ts';
 import { type Reading, readEvent } from './events.ts';
-import type { Settings } from './settings.ts';
-import type { Trigger } from './trigger.ts';
 
 export interface Delivery {
   /** With lower-case names. */
@@ -49,7 +49,7 @@ export async function receive(delivery: Delivery, receiver: Receiver): Promise<{
   if ('ignored' in reading) return { status: 200, message: reading.ignored };
 
   const { trigger, name = deliveryName(delivery) } = reading;
-  const run = `${trigger.target.repositoryId}-${trigger.target.number}-${name}`;
+  const run = runName(trigger.target, name);
   return (await receiver.start(run, trigger))
     ? { status: 202, message: `Started run ${run}.` }
     : { status: 200, message: `Run ${run} was started before.` };

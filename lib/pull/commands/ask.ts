@@ -1,13 +1,13 @@
 import { ConfigError } from '../../config/load.ts';
-import type { Evidence } from '../../findings/finding.ts';
 import { canWrite } from '../../github/people.ts';
 import { rulingBranch } from '../../github/pulls/pull.ts';
 import { resolveThread } from '../../github/pulls/replies.ts';
 import { engineThread, type ReviewThread, readThreads } from '../../github/pulls/threads.ts';
 import { answerReply } from '../../report/comments/replies.ts';
 import { redactAll } from '../../secrets/redact.ts';
-import { type Decision, nothing, type Question } from '../admission/decision.ts';
+import { type Decision, nothing } from '../admission/decision.ts';
 import type { Admission, PullHost } from '../host.ts';
+import type { Answer, Question } from '../question.ts';
 import { CONCEDED } from '../reception.ts';
 import { refresh, say, takeFeedback } from '../show.ts';
 import type { Definition } from './order.ts';
@@ -24,10 +24,6 @@ interface Asked {
   /** It came by the command, and not as a mere reply. */
   requested: boolean;
 }
-
-/** `base` is the merge base, which evidence may quote. */
-export type Answer =
-  { ok: true; base: string; body: string; evidence: Evidence[]; concedes: boolean } | { ok: false; problem: string };
 
 /** Lets a question through to the model, or a reply in one of Assay's threads. */
 export async function admitQuestion(host: Admission, asked: Asked): Promise<Decision> {

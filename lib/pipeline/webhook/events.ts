@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { isKnownEvent, readCause } from '../pull/events.ts';
-import { allowsOwner } from '../setup/app/allowed-owners.ts';
-import type { Settings } from './settings.ts';
-import type { Trigger } from './trigger.ts';
+import { isKnownEvent, readCause } from '../../pull/events.ts';
+import { allowsOwner } from '../../setup/app/allowed-owners.ts';
+import type { Settings } from '../settings.ts';
+import type { Trigger } from '../trigger.ts';
 
 const Account = z.object({ login: z.string() });
 const Envelope = z.object({

@@ -1,11 +1,11 @@
 import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
 import * as z from 'zod';
-import type { Finding } from '../../findings/finding.ts';
-import { Report } from '../../findings/report.ts';
-import { stands } from '../../findings/standing.ts';
-import { marker, readMarker } from '../../report/comments/markers.ts';
-import { isIncomplete } from '../../report/outcome.ts';
-import { redactAll } from '../../secrets/redact.ts';
+import type { Finding } from '../findings/finding.ts';
+import { Report } from '../findings/report.ts';
+import { stands } from '../findings/standing.ts';
+import { marker, readMarker } from '../report/comments/markers.ts';
+import { isIncomplete } from '../report/outcome.ts';
+import { redactAll } from '../secrets/redact.ts';
 
 /** About half of a comment. The rest is for what people read. */
 const MAX_CHARACTERS = 30_000;
