@@ -38,7 +38,8 @@ test("the tables of the Action's inputs and outputs are current (after a change,
   const { inputs, outputs } = parse(read('action.yml'));
   const rowOf = ([name, { description, default: preset }]) =>
     `| \`${name}\` | ${description}${preset ? ` The default is \`${preset}\`.` : ''} |\n`;
-  const tableOf = (title, fields) => `| ${title} | Meaning |\n|---|---|\n${Object.entries(fields).map(rowOf).join('')}\n`;
+  const tableOf = (title, fields) =>
+    `| ${title} | Meaning |\n|---|---|\n${Object.entries(fields).map(rowOf).join('')}\n`;
   const tables = tableOf('Input', inputs) + tableOf('Output', outputs);
   const current = read('docs/action.md').replace(/(?<=<!-- action\.yml -->\n).*(?=<!-- end -->)/s, () => tables);
   expect(current).toContain(tables);
