@@ -64,6 +64,11 @@ test("only lib/network calls Node's fetch, which ignores the environment's proxy
   expect(shipped.filter((path) => /(?<![.\w])fetch\(/.test(readFileSync(path, 'utf8')))).toEqual([]);
 });
 
+test("nothing takes zod's `z` or `core` as a value, which would keep all its locales in the bundle", () => {
+  const whole = /^import (?!type|\* as).* from 'zod'|\bz\.core\.\w/m;
+  expect(sources.filter((path) => whole.test(readFileSync(path, 'utf8')))).toEqual([]);
+});
+
 const CONSTRUCTS = /^(lib\/infra\/|state-machines\/|lib\/aws\/logs\.ts|aws-cdk-lib)/;
 const LOCAL = /^(lib\/local\/|bin\/start\.ts)/;
 const allBut = (...patterns) => ({ test: (name) => !patterns.some((pattern) => pattern.test(name)) });

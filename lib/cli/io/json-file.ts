@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
-import * as z from 'zod';
+import type * as z from 'zod';
+import { toDotPath } from 'zod/v4/core';
 import type { Fault } from '../../config/interpret.ts';
 import { decodeWritten } from '../../repo/text/code-pages.ts';
 import { oneLine } from '../../report/plain-text.ts';
@@ -60,7 +61,7 @@ export async function readJsonFile<T>(
     ...found.filter(({ harmless }) => !harmless),
     ...(parsed.error?.issues ?? []).map(({ path, message }) => ({
       path,
-      message: `${z.core.toDotPath(path) || 'The whole file'}: ${message}`,
+      message: `${toDotPath(path) || 'The whole file'}: ${message}`,
     })),
   ];
   if (!parsed.success || faults.length > 0) {

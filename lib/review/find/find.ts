@@ -6,13 +6,11 @@ import type { Report } from '../../findings/report.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Session } from '../session.ts';
 import { byStableId } from './candidate.ts';
-import { runCommands } from './commands.ts';
 import { runCrossFilePass } from './cross-file-pass.ts';
 import { type Funds, runFilePasses } from './file-pass.ts';
 import { candidatesIn, type Found, joinFound, lacksMoney } from './found.ts';
-import { survey } from './survey.ts';
 
-/** Parsing for the map keeps the thread busy, so the first requests go out before it starts. */
+/** Loading and parsing for the map keep the thread busy, so the first requests go out before it starts. */
 const HEAD_START_MS = 300;
 /** Of what is left over, the part for files that were cut. The rest is to verify what they find. */
 const LEFT_OVER_SHARE = 0.7;
@@ -63,6 +61,7 @@ export async function find(using: Session, search: Search): Promise<Found> {
   const funds = { wallet: wallet.part(Math.max(0, leftIn(wallet) - keptBack)), tentative: true };
   const files = using.hasModel ? runFilePasses(using, plan, funds, (units) => onFound({ units })) : [];
   await Promise.race([files, sleep(HEAD_START_MS, undefined, { ref: false })]);
+  const [{ survey }, { runCommands }] = await Promise.all([import('./survey.ts'), import('./commands.ts')]);
   const told = (part: Partial<Found>) => {
     onFound(part);
     return part;
