@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { visible, withoutRunnerCommands } from '../report/plain-text.ts';
 import { redact } from '../secrets/redact.ts';
 import { defineCommands } from './commands.ts';
 import { EXIT, isUsageError, messageOf } from './exit.ts';
@@ -8,10 +9,13 @@ const FOOTER = `
 Exit status: 0 done, 1 a finding at or above --fail-on, 2 bad usage or configuration, 3 incomplete.
 The model is reached through ANTHROPIC_API_KEY and ANTHROPIC_BASE_URL.`;
 
+/** A message may quote a repository's text. */
+const complain = (message: string) => process.stderr.write(`${withoutRunnerCommands(visible(redact(message)))}\n`);
+
 /** Left to Node, each of these would end with status 1, which means a finding. */
 export function guardProcess(): void {
   const giveUp = (message: string) => {
-    process.stderr.write(`${redact(message)}\n`);
+    complain(message);
     process.exit(EXIT.incomplete);
   };
   // Progress that nobody reads must not end a review that is being paid for.
@@ -39,7 +43,7 @@ export async function main(argv: string[]): Promise<number> {
     return status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
-    process.stderr.write(`${redact(messageOf(error))}\n`);
+    complain(messageOf(error));
     return isUsageError(error) ? EXIT.usage : EXIT.incomplete;
   }
 }

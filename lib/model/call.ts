@@ -20,7 +20,7 @@ const UNANSWERED_GRACE_MS = 1000;
 const OUT_OF_MONEY: Failure = { kind: 'budget', message: 'The cost limit was reached.' };
 
 /** One conversation's way to one model. */
-export interface Line {
+export interface Connection {
   access: Access;
   client: MessagesClient;
   price: Price;
@@ -45,7 +45,7 @@ export interface Turn {
 type Reply = { message: Anthropic.Message; failure?: undefined } | { failure: Failure; error?: unknown };
 type Caller = Pick<Conversation<unknown>, 'pass' | 'label' | 'model' | 'signal'>;
 
-async function stream(line: Line, caller: Caller, request: Request, maxTokens: number, begun: () => void) {
+async function stream(connection: Connection, caller: Caller, request: Request, maxTokens: number, begun: () => void) {
   const { pass, label, model, signal } = caller;
   const startedAt = Date.now();
   let seen: Anthropic.Message | undefined;
@@ -56,8 +56,8 @@ async function stream(line: Line, caller: Caller, request: Request, maxTokens: n
   const stopped = AbortSignal.any([signal]);
   stopped.onabort = () => setTimeout(() => cut.abort(), seen ? 0 : UNANSWERED_GRACE_MS).unref();
   try {
-    const params = { ...request, model: modelId(line.access, model), max_tokens: maxTokens };
-    const events = line.client.messages.stream(params, { signal: cut.signal });
+    const params = { ...request, model: modelId(connection.access, model), max_tokens: maxTokens };
+    const events = connection.client.messages.stream(params, { signal: cut.signal });
     events.on('streamEvent', ({ type }, snapshot) => {
       seen = snapshot;
       counted ||= type === 'message_delta';
@@ -67,7 +67,7 @@ async function stream(line: Line, caller: Caller, request: Request, maxTokens: n
     const abandoned = once(cut.signal, 'abort').then(() => Promise.reject(cut.signal.reason));
     reply = { message: await Promise.race([events.finalMessage(), abandoned]) };
   } catch (error) {
-    reply = { failure: signal.aborted ? interruption(signal) : failureOf(error, line.access, model), error };
+    reply = { failure: signal.aborted ? interruption(signal) : failureOf(error, connection.access, model), error };
   }
   stopped.onabort = null;
   if (!seen) return { reply, costUsd: 0 };
@@ -76,18 +76,18 @@ async function stream(line: Line, caller: Caller, request: Request, maxTokens: n
   const ms = Date.now() - startedAt;
   const made = Math.max(tokensAtMost(seen.content), Math.ceil((ms * TOKENS_A_SECOND) / 1000));
   const output_tokens = counted ? seen.usage.output_tokens : Math.min(maxTokens, made);
-  const usage = usageOf({ ...seen.usage, output_tokens }, line.price);
+  const usage = usageOf({ ...seen.usage, output_tokens }, connection.price);
   const estimated = counted ? {} : { estimated: true };
-  line.calls.push({ pass, label, model, startedAt, ms, ...usage, ...estimated });
+  connection.calls.push({ pass, label, model, startedAt, ms, ...usage, ...estimated });
   return { reply, costUsd: usage.costUsd };
 }
 
 /** Reserves the most that the call can cost, which is when nothing is found in the cache, and settles it afterwards. */
-async function attempt(line: Line, caller: Caller, turn: Turn): Promise<Reply> {
-  const { traffic, lease } = line;
+async function attempt(connection: Connection, caller: Caller, turn: Turn): Promise<Reply> {
+  const { traffic, lease } = connection;
   const { signal } = caller;
   const obstacle = () => (signal.aborted ? interruption(signal) : traffic.blocked);
-  const { input, cacheWrite, output } = ratesFor(line.price, turn.promptTokensAtMost);
+  const { input, cacheWrite, output } = ratesFor(connection.price, turn.promptTokensAtMost);
   const promptUsd = (turn.promptTokensAtMost * Math.max(input, cacheWrite)) / 1e6;
   const costWith = (tokens: number) => promptUsd + (tokens * output) / 1e6;
   const [leastUsd, wantUsd] = [costWith(Math.min(LEAST_OUTPUT_TOKENS, turn.maxTokens)), costWith(turn.maxTokens)];
@@ -100,7 +100,7 @@ async function attempt(line: Line, caller: Caller, turn: Turn): Promise<Reply> {
   const { reply, costUsd } = await traffic.admit(turn.prefix, signal, async (begun) => {
     const failure = obstacle();
     if (failure) return { reply: { failure }, costUsd: 0 };
-    return stream(line, caller, turn.request(short && grantedUsd < 2 * leastUsd), maxTokens, begun);
+    return stream(connection, caller, turn.request(short && grantedUsd < 2 * leastUsd), maxTokens, begun);
   });
   lease.charge(costUsd);
   const starved = short && !reply.failure && reply.message.stop_reason === 'max_tokens';
@@ -108,11 +108,11 @@ async function attempt(line: Line, caller: Caller, turn: Turn): Promise<Reply> {
 }
 
 /** One turn of a conversation, tried again while that may help. */
-export async function call(line: Line, caller: Caller, turn: Turn): Promise<Reply> {
-  const { traffic, access } = line;
+export async function call(connection: Connection, caller: Caller, turn: Turn): Promise<Reply> {
+  const { traffic, access } = connection;
   let withoutFormat = false;
   for (let count = 1; ; count++) {
-    const reply = await attempt(line, caller, turn).catch((error: unknown): Reply => {
+    const reply = await attempt(connection, caller, turn).catch((error: unknown): Reply => {
       if (error instanceof JournalError) return { failure: { kind: 'unavailable', message: error.message } };
       throw error;
     });

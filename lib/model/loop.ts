@@ -1,6 +1,6 @@
 import type { Anthropic } from '@anthropic-ai/sdk';
 import type { Failure } from '../findings/usage.ts';
-import { call, type Line } from './call.ts';
+import { type Connection, call } from './call.ts';
 import type { Conversation, Ending, Trail } from './conversation.ts';
 import { mostTokens, thinkingOf, tokensFor } from './effort.ts';
 import { outputConfig, readAnswer, schemaInWords } from './output.ts';
@@ -30,7 +30,11 @@ function refusal({ stop_details }: Anthropic.Message): Failure {
  * The tool loop. Nothing that was sent is ever changed, save where the cache markers stand: the service refuses a
  * thinking block whose history differs.
  */
-export async function runLoop<T>(conversation: Conversation<T>, line: Line, trail: Trail): Promise<Ending<T>> {
+export async function runLoop<T>(
+  conversation: Conversation<T>,
+  connection: Connection,
+  trail: Trail,
+): Promise<Ending<T>> {
   const { model, effort, tools, output, maxTurns } = conversation;
   const shared = await sendable(conversation, conversation.shared);
   const fixed = {
@@ -56,13 +60,13 @@ export async function runLoop<T>(conversation: Conversation<T>, line: Line, trai
   for (let turn = 1; turn <= maxTurns; turn++) {
     let content = next;
     let tellsSchema = false;
-    const reply = await call(line, conversation, {
+    const reply = await call(connection, conversation, {
       prefix,
       maxTokens,
       promptTokensAtMost: tokensSoFar + tokensAtMost([next, LAST_TURN, schemaTold ? '' : schemaInWords(output)]),
       request(lastAffordable) {
         const last = tools.length > 0 && (lastAffordable || turn === maxTurns);
-        const { refusesFormat } = line.traffic;
+        const { refusesFormat } = connection.traffic;
         tellsSchema = (refusesFormat || formatDropped) && !schemaTold;
         const told = tellsSchema ? [...next, text(schemaInWords(output))] : next;
         content = last ? [...told, text(LAST_TURN)] : told;
@@ -119,7 +123,7 @@ export async function runLoop<T>(conversation: Conversation<T>, line: Line, trai
     }
     if (!mayRepair) return fail(FAILURES.malformed);
     repaired = true;
-    formatDropped = read.complaint !== undefined && line.access.provider === 'gateway';
+    formatDropped = read.complaint !== undefined && connection.access.provider === 'gateway';
     next = [text(await sendable(conversation, complaint ?? ''))];
   }
   return fail(FAILURES.turns);

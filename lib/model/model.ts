@@ -34,8 +34,8 @@ export function createModel({ access, prices, concurrency = 48, fallbackModel }:
     try {
       const price = priceOf(model, prices, { regional: isRegional(access) });
       connecting ??= connect(access);
-      const line = { access, client: await connecting, price, traffic, lease, calls: trail.calls };
-      return await runLoop(conversation, line, trail);
+      const connection = { access, client: await connecting, price, traffic, lease, calls: trail.calls };
+      return await runLoop(conversation, connection, trail);
     } catch (error) {
       if (!(error instanceof UnknownModelError || error instanceof ConnectionSetupError)) throw error;
       return { ok: false, failure: { kind: 'access', message: error.message } };

@@ -120,6 +120,7 @@ test('bad usage ends with status 2, names its cause, and sends nothing', async (
     [[], { ASSAY_PRICES: '{' }, /ASSAY_PRICES: must be JSON/],
     [['--config', 'unknown.yml'], {}, /"claude-new" is not known/],
     [['--base', 'nowhere'], {}, /"nowhere" is not a commit/],
+    [['--base', '##[error]\x1b[2J'], {}, /"##\\\[error\]\\x1b\[2J" is not a commit/],
     [['--repo', scratchFolder()], {}, /not a git repository/],
     [['--max-cost', 'lots'], {}, /--max-cost/],
     [['--previous', 'not-a-report.json'], {}, /is not a report/],
