@@ -20,7 +20,7 @@ function instructionIn(thread: ReviewThread, { sender, word }: Admission, typed:
   if (own.length === 0 && !typed) return undefined;
   const place = `About ${JSON.stringify(thread.path)}${thread.line === null ? '' : `, line ${thread.line}`}:`;
   const said = redact(own.map(({ body }) => body).join('\n\n')).slice(0, MAX_INSTRUCTION_CHARACTERS);
-  return [place, said, typed].filter(Boolean).join('\n\n');
+  return [place, typed, said].filter(Boolean).join('\n\n');
 }
 
 export const fix: Definition = {
