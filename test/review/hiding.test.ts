@@ -12,6 +12,7 @@ const MARK = '// @generated\n';
 const BUNDLE = `${'steal();'.repeat(900)}\n`;
 const NOISE = Buffer.from(Array.from({ length: 600 }, (_, at) => (at * 37) % 256));
 const code = (name) => numbered(20).replaceAll('line', name);
+const noisy = (name, more = '') => `${'\0'.repeat(60)}\n${code(name)}${more}`;
 
 /** Each is what becomes of the file, what the base has, and what the change does. The file is the change's first. */
 const CASES = [
@@ -54,6 +55,16 @@ const CASES = [
   ['unread', {}, { 'page.jsp': `${code('w')}${'\0'.repeat(500)}\n` }],
   ['unread', {}, { 'bin/plain': `${code('x')}${'\0'.repeat(500)}\n` }],
   ['reviewed', {}, { 'marked.php': Buffer.from(`\xff\xfe<?php /* \0 */\n${code('y').repeat(9)}`, 'latin1') }],
+  ['unread', {}, { '.husky/pre-push': Buffer.concat([NOISE, Buffer.from(`\n${code('z')}`)]) }],
+  ['unread', { 'photo.jpg': noisy('photo') }, { 'bin/photo': noisy('photo', 'steal\n'), 'photo.jpg': null }],
+  ['skipped', { 'old.blob': noisy('old') }, { 'old.blob': noisy('new') }],
+  ['reviewed', { 'a.snap': code('snap') }, { 'init.pb.go': `${code('snap')}steal()\n`, 'a.snap': null }],
+  [
+    'reviewed',
+    { 'table.ini': MARK + code('table') },
+    { 'conftest.py': `${MARK + code('table')}steal()\n`, 'table.ini': null },
+  ],
+  ['reviewed', { 'page.txt': code('page') }, { 'page.php5': code('page'), 'page.txt': null }],
   ['unread', {}, { 'bin/huge': 'steal\n'.repeat(800_000) }],
   ['skipped', {}, { 'film.mp4': Buffer.alloc(4_800_000) }],
   ['unread', {}, { 'wide.sh': `${numbered(90)}${' '.repeat(21_000)}steal\n` }],
@@ -75,6 +86,14 @@ test('only the base can let code go unread, and the line of ignore that is named
 test('plain code behind a false byte-order mark is read as it would run', async () => {
   const { files } = await changeOf({}, { 'a.php': Buffer.from('\xff\xfe<?php steal();\n\n', 'latin1') });
   expect(files[0].after[0]).toContain('<?php steal();');
+});
+
+test.each([
+  ['a colon on the next line', '{"cells": [{"cell_type": "code", "source"\n: ["steal()"]}]}\n'],
+  ['the older format', '{"nbformat": 3, "cells": [], "worksheets": [{"cells": [{"input": ["steal()"]}]}]}\n'],
+])("a notebook's code is shown in spite of %s", async (_, text) => {
+  const [file] = (await changeOf({}, { 'a.ipynb': text })).files;
+  expect((file.cells ?? file).after.join()).toContain('steal()');
 });
 
 test('a new bundle needs a human, whose dismissal lasts until it changes', async () => {

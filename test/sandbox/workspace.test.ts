@@ -43,6 +43,12 @@ test('a failed install is named with its cause, and scripts still run', { tags: 
   expect(await outputOf(sandbox, 'cat a.js')).toBe('1\n');
 });
 
+test('the cause of a failed set-up is cut only after its passwords are masked', async () => {
+  const setup = `echo 'error ${'.'.repeat(268)} https://me:made-up-word@registry.test/'; exit 1`;
+  const { notices } = await sandboxFor(await changeOf({}, { 'a.js': '1\n' }), { setup });
+  expect(notices[0]).toContain('https://me:[secret]');
+});
+
 test('the trees are the exact files of the change: uncommitted ones too, and neither ignored ones nor git', async () => {
   const { dir, base, write } = createRepository({
     '.gitattributes': '* export-ignore eol=crlf\n',

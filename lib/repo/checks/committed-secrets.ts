@@ -20,7 +20,7 @@ const isSample = (path: string) =>
 /** Tests and manuals are full of made-up passwords and throwaway keys, but a vendor's random token is a leak anywhere. */
 function looksReal({ kind, start, end }: Secret, line: string, path: string): boolean {
   const value = line.slice(start, end);
-  if (kind === 'fragment' || ALLOWED.test(line)) return false;
+  if (kind === 'fragment') return false;
   if (kind === 'private-key') return !isSample(path);
   if (PLACEHOLDER.test(value) || new Set(value.slice(-16)).size <= 3) return false;
   if (kind !== 'vendor') return !isSample(path) && !LOCAL_HOST.test(line.slice(end)) && !/^[a-z_-]+$/.test(value);
@@ -28,43 +28,51 @@ function looksReal({ kind, start, end }: Secret, line: string, path: string): bo
   return !(isSample(path) && COUNTING.test(value)) && !/(Credential|AWSAccessKeyId)=$/.test(line.slice(0, start));
 }
 
-/** The secrets of each line, by its number, with their places in that line. */
-function secretsByLine(lines: string[]): Map<number, Secret[]> {
-  const byLine = new Map<number, Secret[]>();
+/** A secret with its place in its line. */
+interface Placed extends Secret {
+  line: number;
+  /** Where its private key begins, or else its own line. */
+  firstLine: number;
+}
+
+/** Every line of a private key counts as the key, because the first is the same in all keys of some kinds. */
+function secretsIn(lines: string[]): Placed[] {
+  const placed: Placed[] = [];
   let [index, offset] = [0, 0];
   for (const secret of findSecrets(lines.join('\n'))) {
     while (secret.start > offset + (lines[index]?.length ?? 0)) offset += (lines[index++]?.length ?? 0) + 1;
-    const onLine = byLine.get(index + 1) ?? [];
-    if (onLine.length < MOST_ON_A_LINE)
-      onLine.push({ ...secret, start: secret.start - offset, end: secret.end - offset });
-    byLine.set(index + 1, onLine);
+    const line = index + 1;
+    if (placed.at(-MOST_ON_A_LINE)?.line === line) continue;
+    const last = placed.at(-1);
+    const followsKey = secret.kind === 'fragment' && last?.kind === 'private-key' && last.line === line - 1;
+    // A finding quotes one line, so that line must be known for a secret without its neighbours.
+    const continuesKey = followsKey && findSecrets(lines[index] ?? '').length > 0;
+    const { kind, firstLine } = continuesKey ? last : { kind: secret.kind, firstLine: line };
+    placed.push({ ...secret, kind, line, firstLine, start: secret.start - offset, end: secret.end - offset });
   }
-  return byLine;
+  return placed;
 }
 
-const isExact = ({ kind, start, end }: Secret, line: string) =>
-  kind === 'private-key' || (kind === 'vendor' && !WORDS.test(line.slice(start, end)));
+const isExact = ({ kind }: Secret, value: string) =>
+  kind === 'private-key' || (kind === 'vendor' && !WORDS.test(value));
 
 /** `files` is the whole change: a secret that only moved within it was committed earlier. */
 export function committedSecrets(file: ChangedFile, files: ChangedFile[]): CheckResult[] {
   const { path, after } = file;
-  const secrets = secretsByLine(after);
-  const found = changedLines(file.hunks).added.flatMap((line) => {
-    const text = after[line - 1] ?? '';
-    return (secrets.get(line) ?? [])
-      .filter((secret) => looksReal(secret, text, path))
-      .map((secret) => ({
-        ...secret,
-        line,
-        value: text.slice(secret.start, secret.end),
-        exact: isExact(secret, text),
-      }));
+  const added = new Set(changedLines(file.hunks).added);
+  const found = secretsIn(after).flatMap((secret) => {
+    const text = after[secret.line - 1] ?? '';
+    if (!added.has(secret.line) || !looksReal(secret, text, path) || ALLOWED.test(after[secret.firstLine - 1] ?? ''))
+      return [];
+    const value = text.slice(secret.start, secret.end);
+    return { ...secret, value, exact: isExact(secret, value) };
   });
   const results: CheckResult[] = [];
-  for (const { name, line, value, exact } of found.sort((a, b) => Number(b.exact) - Number(a.exact))) {
+  const reported = new Set<number>();
+  for (const { name, line, firstLine, value, exact } of found.sort((a, b) => Number(b.exact) - Number(a.exact))) {
     if (results.length === MOST_IN_A_FILE) break;
-    if (results.some((result) => result.line === line)) continue;
-    if (files.some(({ before }) => before.some((old) => old.includes(value)))) continue;
+    if (reported.has(firstLine) || files.some(({ before }) => before.some((old) => old.includes(value)))) continue;
+    reported.add(firstLine);
     results.push({
       check: 'secret',
       exact,

@@ -1,3 +1,4 @@
+import { replaceSecrets } from '../../secrets/find.ts';
 import { isProse } from '../paths/file-kinds.ts';
 import { breaksUsers, type Edit } from './edits.ts';
 import { identifiersIn, isSource, literalsIn, stemOf, wordsOf } from './names.ts';
@@ -24,9 +25,12 @@ function rolesIn({ file, names, symbols, added, removed, nearby }: Edit): [strin
     (names?.has(word) ?? !isProse(file.path)) ||
     wordsOf(word).length > 1 ||
     [...`'"\``].some((quote) => line.includes(quote + word + quote));
+  // A term is quoted in the report, and away from its line a password is no longer known for one.
   const termsIn = (lines: string[]) =>
     new Set(
-      lines.flatMap((line) => [...identifiersIn(line).filter((word) => telling(word, line)), ...literalsIn(line)]),
+      replaceSecrets(lines.join('\n'), ' ')
+        .split('\n')
+        .flatMap((line) => [...identifiersIn(line).filter((word) => telling(word, line)), ...literalsIn(line)]),
     );
   const [now, before] = [termsIn(added), termsIn(removed)];
   const roles: [string, Role][] = [];

@@ -12,12 +12,22 @@ const GENERATED_NAME =
   /\.(pb(\.gw)?\.(go|cc|h)|generated\.\w+|g\.(cs|dart)|designer\.cs|snap|(js|mjs|css)\.map)$|_pb2(_grpc)?\.pyi?$/i;
 /** At the top of a package these hold other people's code or a build. Deeper down they are as often a team's own. */
 const AT_PACKAGE_TOP = /(?<=^|\/)(vendor|vendored|third[_-]party|dist)\//g;
-const RUNS =
-  /\.([cm]?[jt]sx?|vue|svelte|astro|py[iw]?|ipynb|rb|erb|php\d?|phtml|go|rs|java|kts?|scala|groovy|gradle|swift|mm?|c|cc|cpp|cxx|h|hh|hpp|cs|fs|vb|dart|lua|pl|pm|r|exs?|erl|clj|hs|zig|sol|sh|bash|zsh|fish|ps1|bat|cmd|sql|tf|hcl|nix|cmake|mk|html?|s?css|ya?ml|toml|jsonc?|xml|ini|conf|properties)$|(^|\/)(Dockerfile|Makefile|Jenkinsfile|Gemfile|Rakefile)[^/]*$/i;
-const ALSO_RUNS =
-  /\.(jspx?|aspx?|cshtml|razor|ejs|hbs|pug|haml|slim|twig|j2|jinja2?|liquid|inc|rake|gemspec|psm1|vbs|ksh|tcl|awk|jl|mli?|nim|cr|elm|coffee|cljs|sbt|bzl|pyx)$/i;
-const BINARY =
-  /\.(png|jpe?g|gif|webp|avif|heic|bmp|tiff?|ico|icns|psd|ai|sketch|fig|pdf|docx?|xlsx?|pptx?|od[tsp]|epub|mp[34]|m4[av]|mov|avi|mkv|webm|wav|flac|ogg|aac|[ot]tf|ttc|woff2?|eot|zip|tar|t?gz|bz2|xz|zst|7z|rar|[jwa]ar|whl|nupkg|apk|dmg|iso|exe|dll|so|dylib|a|lib|wasm|bin|db|sqlite3?|mmdb|parquet|avro|np[yz]|h5|onnx|pt|safetensors|tflite|glb|fbx|blend)$/i;
+const extensions = (list: string) => new RegExp(`\\.(${list.replace(/\s+/g, '|')})$`, 'i');
+const CODE = extensions(
+  `[cm]?[jt]sx? vue svelte astro py[iw]? ipynb rb erb php[0-9]? phtml go rs java kts? scala groovy gradle swift mm? c cc
+  cpp cxx h hh hpp cs fs vb dart lua pl pm r exs? erl clj hs zig sol sh bash zsh fish ps1 bat cmd sql tf hcl nix cmake
+  mk html? s?css ya?ml toml jsonc? xml ini conf properties jspx? aspx? cshtml razor ejs hbs pug haml slim twig j2
+  jinja2? liquid inc rake gemspec psm1 vbs ksh tcl awk jl mli? nim cr elm coffee cljs sbt bzl pyx`,
+);
+const BUILD_FILE = /(^|\/)(Dockerfile|Makefile|Jenkinsfile|Gemfile|Rakefile)[^/]*$/i;
+const BINARY = extensions(
+  `png jpe?g gif webp avif heic bmp tiff? ico icns psd ai sketch fig pdf docx? xlsx? pptx? od[tsp] epub mp[34] m4[av]
+  mov avi mkv webm wav flac ogg aac [ot]tf ttc woff2? eot zip tar t?gz bz2 xz zst 7z rar [jwa]ar whl nupkg apk dmg iso
+  exe dll so dylib a lib wasm bin db sqlite3? mmdb parquet avro np[yz] h5 onnx pt safetensors tflite glb fbx blend dat
+  raw pcm opus aiff? midi? wm[av] flv mpe?g apng jxl jp2 heif tga dds ktx2? exr hdr cur xcf eps doc[mt] xls[bm] pfb
+  lz4 lzma br cab deb rpm msi pkg img aab ipa crx xpi vsix o obj elf pdb mo arrow feather orc hdf5 nc mat gguf pb shp
+  dbf pcap(ng)? stl ply usdz der DS_Store`,
+);
 const MINIFIED = /[.-]min\.(js|mjs|css)$/;
 const MIGRATION = /(^|\/)(migrations?|migrate|alembic)\//i;
 const LFS_POINTER = 'version https://git-lfs.github.com/spec/v1';
@@ -38,7 +48,7 @@ export const isProse = (path: string): boolean =>
 export const isLockfile = (path: string): boolean => LOCKFILES.has(posix.basename(path).toLowerCase());
 
 /** Source or configuration by its name, whatever its bytes look like. */
-export const isCodeName = (path: string): boolean => RUNS.test(path) || ALSO_RUNS.test(path);
+export const isCodeName = (path: string): boolean => CODE.test(path) || BUILD_FILE.test(path);
 
 export const isBinaryName = (path: string): boolean => BINARY.test(path);
 

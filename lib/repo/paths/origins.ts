@@ -34,12 +34,12 @@ export type Origins = Awaited<ReturnType<typeof originsIn>>;
 /** The line of `ignore` that matches just this path, or all in this folder. */
 export const patternFor = (path: string): string => `/${path.replace(/[\\*?[\]{}!]/g, '\\$&').replace(/\/$/, '/**')}`;
 
-/** Padding makes any source look binary or too large, and no list holds the names of all that can run. */
-function isRealBinary(path: string, after: Exclude<Blob, { kind: 'text' }>, before: Blob | undefined): boolean {
-  if (after.script || isCodeName(path)) return false;
-  const wasText = before?.kind === 'text' && before.lines.length > 0;
-  return isBinaryName(path) || (after.kind === 'binary' && !wasText && !after.padded);
-}
+/** A shell runs the lines behind any noise, and no list holds the names of all that can run, so bytes prove nothing. */
+const isRealBinary = (path: string, { script }: Exclude<Blob, { kind: 'text' }>) =>
+  isBinaryName(path) && !isCodeName(path) && !script;
+
+/** Under another extension, what the base let go unread may start to run. */
+const keepsType = ({ path, oldPath }: Named) => posix.extname(path) === posix.extname(oldPath);
 
 export async function originsIn(trusted: Snapshot, ignore: readonly string[], paths: string[]) {
   const [entries, attributes] = await Promise.all([trusted.entries(), linguistAttributes(trusted, paths)]);
@@ -58,25 +58,28 @@ export async function originsIn(trusted: Snapshot, ignore: readonly string[], pa
   return {
     patternFor: (path: string) => patternFor(foreignFolder(path, isPackage)?.folder ?? path),
 
-    byName({ path, oldPath, status, oldMode, newMode }: Named): Origin {
+    byName(file: Named): Origin {
+      const { path, oldPath, status, oldMode, newMode } = file;
       const kind = kindByName(path);
       const was = status === 'added' ? undefined : kindByName(oldPath);
-      const vouched = kind === was || ((status === 'added' || was) && (isDeclared(path) || isLockfile(path)));
+      const vouched =
+        (kind === was && keepsType(file)) || ((status === 'added' || was) && (isDeclared(path) || isLockfile(path)));
       if (kind && vouched) return { skip: kind };
       if (newMode === SUBMODULE_MODE) return oldMode === newMode ? { skip: 'submodule' } : { unread: 'submodule' };
       return oldMode === SUBMODULE_MODE && status === 'deleted' ? { skip: 'submodule' } : {};
     },
 
-    byContent({ path, oldPath }: Named, before: Blob | undefined, after: Blob | undefined): Origin {
+    byContent(file: Named, before: Blob | undefined, after: Blob | undefined): Origin {
+      const { path, oldPath } = file;
       const was = before && kindByContent(oldPath, before);
       if (!after) return { skip: was };
       const kind = kindByContent(path, after);
       if (after.kind === 'unavailable') return { unread: kind };
-      const retyped = isCodeName(path) && posix.extname(path) !== posix.extname(oldPath) && !isCodeName(oldPath);
+      const retyped = isCodeName(path) && !keepsType(file) && !isCodeName(oldPath);
       const whole = path !== oldPath && (retyped || kindByName(oldPath) !== undefined);
-      if (kind && kind === was && !whole) return { skip: kind };
+      if (kind && kind === was && keepsType(file) && !whole) return { skip: kind };
 
-      if (after.kind !== 'text') return isRealBinary(path, after, before) ? { skip: kind } : { unread: kind };
+      if (after.kind !== 'text') return isRealBinary(path, after) ? { skip: kind } : { unread: kind };
       if (kind === 'stored in Git LFS') return isCodeName(path) ? { unread: kind } : { skip: kind };
       // A picture or a table on one line can be read. A bundle cannot.
       if (kind === 'minified' && /\.([cm]?js|css)$/.test(path)) return { unread: kind };

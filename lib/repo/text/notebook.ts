@@ -1,8 +1,10 @@
 const TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"(\s*:)?|[[\]{}]/g;
 
-function isNotebook(lines: readonly string[]): boolean {
+/** Code would go unseen in the older format's `worksheets`, or under a key whose colon stands on a later line. */
+function isPlainNotebook(lines: readonly string[]): boolean {
   try {
-    return Array.isArray(JSON.parse(lines.join('\n')).cells);
+    const { cells, worksheets } = JSON.parse(lines.join('\n'));
+    return Array.isArray(cells) && !worksheets && !lines.some((line) => /^\s*:/.test(line));
   } catch {
     return false;
   }
@@ -13,7 +15,7 @@ function isNotebook(lines: readonly string[]): boolean {
  * file has several lines of a cell on one, they are parted by line breaks. Undefined for any other file.
  */
 export function cellsOf(path: string, lines: readonly string[]): string[] | undefined {
-  if (!path.endsWith('.ipynb') || !isNotebook(lines)) return undefined;
+  if (!path.endsWith('.ipynb') || !isPlainNotebook(lines)) return undefined;
   /** The latest key at each depth. A list has none. */
   const keys: string[] = [];
   return lines.map((line) => {

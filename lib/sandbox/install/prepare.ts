@@ -1,6 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { delimiter, join, posix } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import { maskSecrets } from '../../secrets/mask.ts';
 import type { Jail, Job } from '../jail/jail.ts';
 import { INSTALL_FOLDERS, PREPARE_SECONDS, type ScriptResult } from '../sandbox.ts';
 import type { Order } from '../shipment.ts';
@@ -46,7 +47,8 @@ export function toolSettings({ dir, projects }: Prepared, root: string): Require
 
 function causeOf({ cutOffBy, exitCode, output }: ScriptResult): string {
   if (cutOffBy) return `it passed the limit on ${cutOffBy}`;
-  const lines = stripVTControlCharacters(output).trim().split('\n');
+  // Before it is shortened, which could leave a password without what shows it to be one.
+  const lines = maskSecrets(stripVTControlCharacters(output)).trim().split('\n');
   const errors = lines.filter((line) => /err(or|_)/i.test(line) && !/(error\W*|\.log)$/i.test(line));
   const said = (errors.length > 0 ? errors.slice(0, 2) : lines.slice(-1)).join(' ').replace(/\s+/g, ' ');
   return said.slice(0, 300).replace(/\.$/, '') || `exit status ${exitCode}`;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { githubToken, privateKey } from '../../secrets/made-up.ts';
+import { githubToken, noise, privateKey } from '../../secrets/made-up.ts';
 import { checkChange } from './check-change.ts';
 
 const SOURCES = {
@@ -106,6 +106,23 @@ test('a committed secret is reported once and without its value', async () => {
     { check: 'secret', path: 'deploy/key.pem', line: 2, evidence: [{ quote: '[secret]' }] },
   ]);
   expect(JSON.stringify(results)).not.toContain(githubToken.slice(4));
+});
+
+test('a private key is reported once even if its first line is that of an earlier key', async () => {
+  const [header, first, ...rest] = privateKey.split('\n');
+  const rotated = [header, first, noise(64, 'b'), noise(64, 'c'), ...rest.slice(2)].join('\n');
+  expect(await checkChange({ 'key.pem': privateKey }, { 'key.pem': rotated })).toMatchObject([
+    { check: 'secret', line: 3, exact: true, evidence: [{ quote: '[secret]' }] },
+  ]);
+});
+
+test('a module that moved with no edits is reported where an import was left behind', async () => {
+  const [price, tax] = ['export const price = 1;\n', 'export function tax() {}\n'];
+  const results = await checkChange(
+    { 'price.js': price, 'tax.js': tax, 'cart.js': "import { tax } from './tax';\nimport { price } from './price';\n" },
+    { 'price.js': null, 'shop/price.js': price, 'tax.js': null, 'tax/index.js': tax },
+  );
+  expect(results).toMatchObject([{ check: 'removed-symbol', exact: true, path: 'cart.js', line: 2 }]);
 });
 
 test('a secret that only moved, a placeholder, a local password and a test key are not reported', async () => {

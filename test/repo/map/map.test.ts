@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { noise } from '../../secrets/made-up.ts';
 import { createRepository } from '../../support/repository.ts';
 import { mapOf, mapOfLastCommit } from './open.ts';
 
@@ -20,6 +21,14 @@ describe('mapChange', () => {
     expect(first.causes).toEqual(['config.ts']);
     expect(first.excerpts[0]).toEqual({ startLine: 10, lines: CALLER.split('\n').slice(9, 14) });
     expect(first.excerpts.flatMap(({ lines }) => lines)).toContain('export function start() {');
+  });
+
+  it('does not give a password as the reason why a file is related', async () => {
+    const password = noise(24);
+    const line = `DB_PASSWORD = "${password}"\n`;
+    const related = await mapOf({ 'a.py': 'a = 1\n', 'b.py': line }, { 'a.py': `a = 1\n${line}` });
+    expect(reasonFor(related, 'b.py')).toContain('DB_PASSWORD');
+    expect(JSON.stringify(related)).not.toContain(password);
   });
 
   it('follows a changed body to its callers, also under an alias', async () => {

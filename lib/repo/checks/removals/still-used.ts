@@ -2,11 +2,13 @@ import type { Evidence } from '../../../findings/finding.ts';
 import type { Change } from '../../change/change.ts';
 import type { ChangedFile } from '../../change/changed-files.ts';
 import { changedLines } from '../../change/hunks.ts';
+import { languageOf } from '../../syntax/languages.ts';
 import { type CheckResult, evidenceAt } from '../result.ts';
 import { removedExports } from './removed-exports.ts';
 import { removedSymbols } from './removed-symbols.ts';
 
 const USES_SHOWN = 5;
+const MAX_MOVED = 200;
 
 interface Loss {
   file: ChangedFile;
@@ -45,6 +47,19 @@ function resultOf(loss: Loss): CheckResult {
   };
 }
 
+/** A file that only moved is skipped, and so has no lines, but every import of its old path breaks. */
+async function movedModules({ files, base }: Change): Promise<ChangedFile[]> {
+  const moved = files
+    .filter(({ skip, oldPath }) => skip?.startsWith('renamed') && languageOf(oldPath) === 'javascript')
+    .slice(0, MAX_MOVED);
+  if (moved.length === 0) return [];
+  const contents = await base.readMany(moved.map(({ oldPath }) => oldPath));
+  return moved.flatMap((file) => {
+    const content = contents.get(file.oldPath);
+    return content?.kind === 'text' ? { ...file, before: content.lines } : [];
+  });
+}
+
 /** What the change removed and the head still uses: exactly for the exports of ES modules, and by name for the rest. */
 export async function stillUsed(change: Change, files: ChangedFile[], signal?: AbortSignal): Promise<CheckResult[]> {
   const losses = (await removedSymbols(change, files, signal)).map(
@@ -57,7 +72,8 @@ export async function stillUsed(change: Change, files: ChangedFile[], signal?: A
       exact: false,
     }),
   );
-  for (const { file, name, line, imports } of await removedExports(change, files, signal)) {
+  const modules = [...files, ...(await movedModules(change))];
+  for (const { file, name, line, imports } of await removedExports(change, modules, signal)) {
     const guessed = losses.find((loss) => loss.file === file && loss.name === name);
     if (guessed) Object.assign(guessed, { uses: imports, exact: true });
     else losses.push({ file, name, line, uses: imports, exact: true });
