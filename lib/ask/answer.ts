@@ -6,7 +6,7 @@ import { isPlaceholder } from '../review/evidence/wording.ts';
 import { QuoteAnswer } from '../review/find/claim.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
 import { showComments } from '../review/passes/briefing.ts';
-import { showDiff } from '../review/passes/diff-view.ts';
+import { showDiffs } from '../review/passes/diff-view.ts';
 import { fitting, quoted, sections, showEvidence, tag } from '../review/passes/layout.ts';
 import { showSurroundings } from '../review/passes/surroundings.ts';
 import { openSession, type Session, toHost } from '../review/session.ts';
@@ -25,14 +25,14 @@ export interface Question {
 export type Answer =
   { ok: true; body: string; evidence: Evidence[]; concedes: boolean } | { ok: false; problem: string };
 
-async function promptFor({ change, guidance }: Session, { question, thread, finding }: Question): Promise<string> {
+async function promptFor({ change, guidance }: Pick<Session, 'change' | 'guidance'>, { question, thread, finding }: Question): Promise<string> {
   const code = thread
     ? await showSurroundings(change, {
         path: thread.path,
         line: thread.line ?? finding?.line ?? 1,
         side: finding?.side ?? 'RIGHT',
       })
-    : tag('diff', fitting(change.files.filter(({ skip }) => !skip).map(showDiff), DIFF_ROOM));
+    : tag('diff', fitting(showDiffs(change.files), DIFF_ROOM));
   return sections(
     thread && guidance([thread.path]),
     code,
@@ -45,13 +45,11 @@ async function promptFor({ change, guidance }: Session, { question, thread, find
 /** Answers a question about a change, or a reply to a finding. An answer that misquotes the code is not given. */
 export async function answerQuestion(request: ReviewRequest, host: ReviewHost, asked: Question): Promise<Answer> {
   const session = await openSession(request, host, toHost(host));
-  const choice = session.config.models.verify;
-  const prompt = await promptFor(session, asked);
   const { answer, failure } = await session.runPass({
     name: 'answer',
     label: asked.thread?.path ?? 'a question',
-    choice,
-    prompt,
+    choice: session.config.models.verify,
+    prompt: await promptFor(session, asked),
     output: ModelAnswer,
     quotes: ({ evidence }) => evidence,
     maxTokens: MAX_TOKENS,

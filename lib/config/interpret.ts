@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 import type { Shape } from './json-schema.ts';
-import { folded, isProse, type Reading, readBoolean, readList, readScalar } from './scalars.ts';
+import { folded, isFreeText, type Reading, readBoolean, readList, readScalar } from './scalars.ts';
 import type { KeyPath } from './yaml-source.ts';
 
 export interface Fault {
@@ -10,7 +10,7 @@ export interface Fault {
 
 const DEPLOYMENT_KEY = /url|host|endpoint|proxy|gateway|provider|token$|api_?-?key|secret/i;
 
-export const nameOf = (path: KeyPath): string =>
+export const keyName = (path: KeyPath): string =>
   path.map((key, index) => (typeof key === 'number' ? `[${key}]` : `${index ? '.' : ''}${String(key)}`)).join('') ||
   'The file';
 
@@ -42,7 +42,7 @@ export function nearestKey(key: string, keys: string[]): { nearest: string; gap:
 
 function unknownKey(path: KeyPath, siblings: string[], root: Shape): string {
   const key = String(path.at(-1)).slice(0, 80);
-  const start = `${quoted(nameOf(path))} is not a key.`;
+  const start = `${quoted(keyName(path))} is not a key.`;
   const { nearest, gap, meant } = nearestKey(key, siblings);
   const moved = keysBelow(root).find((keys) => [keys.at(-1) ?? '', keys.join('.')].map(folded).includes(folded(key)));
   if (moved && gap > 1) {
@@ -62,7 +62,7 @@ export function interpret(input: unknown, root: Shape): { value: unknown; faults
   const faults: Fault[] = [];
   const refuse = (path: KeyPath, message: string) => void faults.push({ path, message });
   const take = (path: KeyPath, text: string, reading: Reading) =>
-    'value' in reading ? reading.value : refuse(path, `${nameOf(path)} is ${quoted(text)}, ${reading.fault}`);
+    'value' in reading ? reading.value : refuse(path, `${keyName(path)} is ${quoted(text)}, ${reading.fault}`);
 
   function mapping(value: unknown, properties: Record<string, Shape>, path: KeyPath): unknown {
     const asSwitch = typeof value === 'string' && properties.enabled && readBoolean(value);
@@ -70,7 +70,7 @@ export function interpret(input: unknown, root: Shape): { value: unknown; faults
     const keys = Object.keys(properties);
     if (!isMapping(value)) {
       const found = Array.isArray(value) ? 'a list' : quoted(value);
-      return refuse(path, `${nameOf(path)} is ${found}, but it must hold "key: value" lines for ${keys.join(', ')}.`);
+      return refuse(path, `${keyName(path)} is ${found}, but it must hold "key: value" lines for ${keys.join(', ')}.`);
     }
     const entries = Object.entries(value).map(([key, inner]) => {
       const shape = Object.hasOwn(properties, key) ? properties[key] : undefined;
@@ -91,12 +91,12 @@ export function interpret(input: unknown, root: Shape): { value: unknown; faults
       return (Array.isArray(listed) ? listed : [listed]).map((item, index) => read(item, items, [...path, index]));
     }
     if (typeof value === 'string') return take(path, value, readScalar(value, String(path.at(-1)), shape));
-    if (isProse(shape) && Array.isArray(value) && value.every((line) => typeof line === 'string'))
+    if (isFreeText(shape) && Array.isArray(value) && value.every((line) => typeof line === 'string'))
       return value.join('\n');
     const advice = shape.type === 'string' ? ' Put text that has ": " or brackets in quotes.' : '';
     return refuse(
       path,
-      `${nameOf(path)} must be one value, not a ${Array.isArray(value) ? 'list' : 'mapping'}.${advice}`,
+      `${keyName(path)} must be one value, not a ${Array.isArray(value) ? 'list' : 'mapping'}.${advice}`,
     );
   }
 

@@ -2,7 +2,7 @@ import type * as z from 'zod';
 import type { Snapshot } from '../repo/snapshot.ts';
 import { decodeWritten } from '../repo/text/code-pages.ts';
 import { decodeText } from '../repo/text/text.ts';
-import { type Fault, interpret, nameOf, quoted } from './interpret.ts';
+import { type Fault, interpret, keyName, quoted } from './interpret.ts';
 import { configJsonSchema } from './json-schema.ts';
 import { followLinks } from './links.ts';
 import { Config } from './schema.ts';
@@ -46,7 +46,7 @@ const valueAt = (root: unknown, path: KeyPath): unknown =>
   path.reduce((value, key) => (value as Record<PropertyKey, unknown> | undefined)?.[key], root);
 
 function explain(issue: z.core.$ZodIssue, value: unknown): string {
-  const name = nameOf(issue.path);
+  const name = keyName(issue.path);
   if (value === undefined) return `${name} has no value. Give it one, or remove the entry.`;
   const unit = typeof value === 'string' ? 'characters' : Array.isArray(value) ? 'items' : undefined;
   if (issue.code === 'too_big' && unit) return `${name} has more than ${issue.maximum} ${unit}.`;
@@ -81,7 +81,7 @@ function applyLimits(config: Config, written: unknown, { limits = {} }: LoadOpti
     const asked = valueAt(written, path);
     if (most === undefined) return Number(valueAt(config, path));
     if (typeof asked !== 'number') return most;
-    if (asked > most) notices.push(`${nameOf(path)} is ${asked}, above this deployment's limit, so ${most} applies.`);
+    if (asked > most) notices.push(`${keyName(path)} is ${asked}, above this deployment's limit, so ${most} applies.`);
     return Math.min(asked, most);
   };
   for (const key of Object.keys(config.limits) as (keyof Config['limits'])[]) {
@@ -109,7 +109,7 @@ function parseText(text: string, name: string, options: LoadOptions): LoadedConf
   const { value, faults } = interpret(source.value, configJsonSchema());
   const parsed = Config.safeParse(value);
   for (const issue of parsed.error?.issues ?? []) {
-    const known = faults.some(({ path }) => nameOf(path) === nameOf(issue.path));
+    const known = faults.some(({ path }) => keyName(path) === keyName(issue.path));
     if (!known) faults.push({ path: issue.path, message: explain(issue, valueAt(value, issue.path)) });
   }
   const problems = [...faults, ...crossedBounds(value)].map(({ path, message }) => ({

@@ -8,7 +8,7 @@ const YES = /^(true|yes|y|on|1|enabled?)$/i;
 const NO = /^(false|no|n|off|0|disabled?)$/i;
 const SECONDS_IN: Record<string, number> = { s: 1, m: 60, h: 3600 };
 
-export const isProse = (shape: Shape): boolean => (shape.maxLength ?? 0) >= 1000;
+export const isFreeText = (shape: Shape): boolean => (shape.maxLength ?? 0) >= 1000;
 
 /** Letter case, dashes and underscores do not tell two names apart. */
 export const folded = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
@@ -47,7 +47,7 @@ function readChoice(text: string, choices: string[]): Reading {
 }
 
 export function readScalar(raw: string, key: string, shape: Shape): Reading {
-  if (isProse(shape)) return { value: raw };
+  if (isFreeText(shape)) return { value: raw };
   // A word processor's quotation marks are not quotation marks to YAML.
   const text = raw.trim().replace(/^[“„‘](.*)[”“’]$/, '$1');
   if (shape.type === 'boolean') return readBoolean(text);
@@ -66,7 +66,7 @@ export function readList(text: string, item: Shape): Reading {
   // A comma inside braces belongs to a glob. Names with a pattern (globs, ticket keys) seldom hold a space.
   const separator = item.pattern || item.enum ? /[,;\s]/ : /[,;]/;
   const several = lines.some((line) => separator.test(line.trim().replace(/\{[^{}]*\}/g, '')));
-  if (!several || isProse(item)) return { value: lines };
+  if (!several || isFreeText(item)) return { value: lines };
   if (item.enum) return { value: text.split(/[,;\s]+/).filter(Boolean) };
   return { fault: 'which could be one item or several. Write a list, such as ["a", "b"].' };
 }

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { type CallRecord, totalUsage } from '../findings/usage.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
 import type { Pass } from '../review/passes/converse.ts';
-import { showDiff } from '../review/passes/diff-view.ts';
+import { showDiffs } from '../review/passes/diff-view.ts';
 import { fitting, sections, tag } from '../review/passes/layout.ts';
 import { openSession, toHost } from '../review/session.ts';
 
@@ -26,7 +26,7 @@ export async function askWithTools<T>(
     if (event.type === 'pass-ended') calls.push(...event.record.calls);
     toHost(host)(event);
   });
-  const diffs = change.files.filter(({ skip }) => !skip).map(showDiff);
+  const diffs = showDiffs(change.files);
   const shown = fitting(diffs, DIFF_CHARACTERS);
   const { answer, failure } = await runPass({
     ...pass,

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { Outcome } from '../model/conversation.ts';
 import type { Model } from '../model/model.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import { showDiff } from '../review/passes/diff-view.ts';
+import { showDiffs } from '../review/passes/diff-view.ts';
 import { quoted, tag } from '../review/passes/layout.ts';
 import { readPrompt } from '../review/prompts.ts';
 import { maskSecrets } from '../secrets/mask.ts';
@@ -22,7 +22,7 @@ export function reviewDiffOnly(
     ...config.models.crossFile,
     system: readPrompt('baseline'),
     shared: tag('description', quoted(`${context.title}\n\n${context.description}`, 6000)),
-    prompt: tag('diff', change.files.filter(({ skip }) => !skip).map(showDiff)),
+    prompt: tag('diff', showDiffs(change.files)),
     tools: [],
     output: BaselineAnswer,
     maxTurns: 2,

@@ -8,6 +8,8 @@ export type Severity = z.infer<typeof Severity>;
 export const isAtLeast = (severity: Severity, least: Severity): boolean =>
   SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(least);
 
+export const graverOf = (one: Severity, other: Severity): Severity => (isAtLeast(one, other) ? one : other);
+
 export const Category = z.enum([
   'correctness',
   'security',

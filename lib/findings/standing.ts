@@ -3,13 +3,14 @@ import type { Report } from './report.ts';
 
 type Findings = Pick<Report, 'findings'>;
 
+export const isClosed = ({ state }: Finding): boolean => state === 'fixed' || state === 'dismissed';
+
 /** Neither dropped, fixed nor dismissed. */
-export const stands = ({ route, state }: Finding): boolean =>
-  route !== 'drop' && state !== 'fixed' && state !== 'dismissed';
+export const stands = (finding: Finding): boolean => finding.route !== 'drop' && !isClosed(finding);
 
 /** A real defect that the change did not cause. It is mentioned, and is neither a comment nor a question. */
-export const isPreExisting = ({ preExisting, state, repeats }: Finding): boolean =>
-  preExisting === true && !repeats && state !== 'fixed' && state !== 'dismissed';
+export const isPreExisting = (finding: Finding): boolean =>
+  finding.preExisting === true && !finding.repeats && !isClosed(finding);
 
 export const standing = (report: Findings, route: 'post' | 'human'): Finding[] =>
   report.findings.filter((finding) => stands(finding) && finding.route === route);

@@ -37,7 +37,7 @@ const showFinding = ({ suggestion, proof, ...finding }: Finding) =>
   );
 
 export async function writeFix(
-  { change, config, guidance, runPass }: Session,
+  { change, config, guidance, runPass }: Pick<Session, 'change' | 'config' | 'guidance' | 'runPass'>,
   findings: Finding[],
   { instruction, only, failedChecks = [] }: FixWish,
   earlier?: EarlierTry,

@@ -8,14 +8,13 @@ import { Refusal } from './edits.ts';
 import { type EarlierTry, type FixAnswer, writeFix } from './fix-pass.ts';
 import { buildPatch } from './patch.ts';
 import { readPatch } from './read-patch.ts';
-import { type FixResult, type FixWish, isFixable } from './result.ts';
+import { type FixResult, type FixWish, isFixable, type PatchCheck, withoutPatch } from './result.ts';
 import { runPatch, type Target } from './run-patch.ts';
 
 const TRIES = 2;
 const MAX_SCRIPT = 4000;
 
 type Attempt = Pick<FixResult, 'status' | 'explanation' | 'patch' | 'checks'> & { patched?: Target[] };
-const without = (status: FixResult['status'], explanation: string): Attempt => ({ status, explanation, checks: [] });
 
 /** The findings that a wish is for, at their lines in this commit. One whose code has changed since is rechecked. */
 async function wanted(session: Session, { previous }: ReviewRequest, wish: FixWish): Promise<Finding[]> {
@@ -40,7 +39,7 @@ function withScript(target: Target, { mended }: FixAnswer): Target {
 }
 
 async function attempt(
-  [request, host, session]: [ReviewRequest, ReviewHost, Session],
+  { request, host, session }: { request: ReviewRequest; host: ReviewHost; session: Session },
   wish: FixWish,
   targets: Target[],
   answer: FixAnswer,
@@ -48,19 +47,19 @@ async function attempt(
   const explanation = answer.explanation.trim() || 'The model gave no explanation.';
   // Whether a finding is gone is for a recheck to say, not for the writer.
   const idle = answer.nothingToDo && targets.length === 0 && !wish.failedChecks;
-  if (answer.edits.length === 0) return without(idle ? 'nothing-to-do' : 'declined', explanation);
+  if (answer.edits.length === 0) return withoutPatch(idle ? 'nothing-to-do' : 'declined', explanation);
   const patch = await buildPatch(request.change, request.config, answer.edits, wish.only).catch((error: unknown) => {
     if (error instanceof Refusal) return error;
     throw error;
   });
-  if (patch instanceof Refusal) return without('rejected', patch.message);
+  if (patch instanceof Refusal) return withoutPatch('rejected', patch.message);
 
   const named = targets.filter(
     ({ finding, mendedBefore }) => mendedBefore || answer.mended.some(({ id }) => id === finding.id),
   );
   const patched = named.length > 0 ? named : targets;
   const checks = await runPatch(session, patch, patched);
-  const some = (status: string) => checks.some((check) => check.status === status);
+  const some = (status: PatchCheck['status']) => checks.some((check) => check.status === status);
   if (some('failed') || some('unfinished')) {
     const names = [...(patched.length > 0 ? ['recheck' as const] : []), 'review' as const];
     checks.push(
@@ -103,10 +102,10 @@ export async function proposeFix(request: ReviewRequest, host: ReviewHost, wish:
   });
 
   const unknown = wish.findings?.find((id) => !findings.some((finding) => finding.id === id));
-  if (unknown !== undefined) return end(without('declined', `The review has no defect with the id ${unknown}.`));
+  if (unknown !== undefined) return end(withoutPatch('declined', `The review has no defect with the id ${unknown}.`));
   if (targets.length === 0 && !wish.instruction && !mendedBefore)
     return end(
-      without('nothing-to-do', findings.length > 0 ? 'It has been fixed already.' : 'There is no confirmed finding.'),
+      withoutPatch('nothing-to-do', findings.length > 0 ? 'It has been fixed already.' : 'There is no confirmed finding.'),
     );
 
   let last: Attempt | undefined;
@@ -122,9 +121,9 @@ export async function proposeFix(request: ReviewRequest, host: ReviewHost, wish:
       notices.add(`A second try gave no patch. ${answer?.explanation ?? failure?.message}`);
       return end(last);
     }
-    if (!answer) return end(without('incomplete', failure.message));
+    if (!answer) return end(withoutPatch('incomplete', failure.message));
     targets = targets.map((target) => withScript(target, answer));
-    last = await attempt([request, host, session], wish, targets, answer);
+    last = await attempt({ request, host, session }, wish, targets, answer);
     if (last.status !== 'rejected' || tries === TRIES) return end(last);
     earlier = { answer, objections: objectionsTo(last) };
   }

@@ -16,6 +16,8 @@ export interface Target {
   mendedBefore: boolean;
 }
 
+type Running = Pick<Session, 'config' | 'sandbox' | 'signal'>;
+
 /** The sandbox as the patch sees it: its base is the author's head, and its head has the patch. */
 function withPatch(sandbox: Sandbox, { files }: Patch): Sandbox {
   const run: Sandbox['run'] = (script, signal) =>
@@ -42,13 +44,10 @@ async function reproduce(sandbox: Sandbox, target: Target, signal: AbortSignal):
   return { ...check, status: 'passed', detail };
 }
 
-async function runTests({ config, signal }: Session, sandbox: Sandbox, patch: Patch): Promise<PatchCheck[]> {
+async function runTests({ config, signal }: Running, sandbox: Sandbox, patch: Patch): Promise<PatchCheck[]> {
   const { failures, ran, notices } = await runProjectChecks(patch.alone, config.sandbox, sandbox, signal);
-  const check = (status: PatchCheck['status'], detail: string, output?: string): PatchCheck => ({
-    ...{ name: 'tests', status },
-    ...{ detail, output },
-  });
-  // A command that ran and has a notice, such as a flaky one, has not passed. A notice shortens a long command.
+  const check = (status: PatchCheck['status'], detail: string, output?: string): PatchCheck => ({ name: 'tests', status, detail, output });
+  // A command with a notice, such as that it was given only some of the paths, has not passed. A notice shortens a long command.
   const passed = ran.filter(
     (script) =>
       !failures.some(({ command }) => command === script) &&
@@ -64,7 +63,7 @@ async function runTests({ config, signal }: Session, sandbox: Sandbox, patch: Pa
 }
 
 /** Runs each reproduction before and after the patch, and the project's own checks of the files that it edits. */
-export async function runPatch(session: Session, patch: Patch, targets: Target[]): Promise<PatchCheck[]> {
+export async function runPatch(session: Running, patch: Patch, targets: Target[]): Promise<PatchCheck[]> {
   const all = (status: PatchCheck['status'], detail: string): PatchCheck[] =>
     [...(targets.length > 0 ? ['reproduction' as const] : []), 'tests' as const].map((name) => ({
       name,

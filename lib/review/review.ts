@@ -1,7 +1,7 @@
 import type { Report } from '../findings/report.ts';
 import { decide } from './decide/decide.ts';
 import { runFilePasses } from './find/file-pass.ts';
-import { cutForMoney, find, findWithLeftOvers, type Search } from './find/find.ts';
+import { passesLackingMoney, find, findWithLeftOvers, type Search } from './find/find.ts';
 import type { ReviewHost, ReviewRequest } from './host.ts';
 import { earlierFindings, isKnown } from './judge/earlier.ts';
 import { type Hearing, judge } from './judge/judge.ts';
@@ -48,8 +48,10 @@ export async function review(request: ReviewRequest, host: ReviewHost): Promise<
   let found = await find(session, search);
   let judged = await judge(session, hearing, found);
   // While money that was kept back gets further with what was cut, it goes round again.
-  for (let cut = Infinity, last = false; cutForMoney(found) > 0 && !last; ) {
-    [last, cut] = [cutForMoney(found) >= cut, cutForMoney(found)];
+  for (let before = Infinity, last = false; !last && passesLackingMoney(found) > 0; ) {
+    const lacking = passesLackingMoney(found);
+    last = lacking >= before;
+    before = lacking;
     found = await findWithLeftOvers(session, search, found, last);
     judged = await judge(session, hearing, found, judged);
   }

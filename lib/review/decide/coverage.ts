@@ -2,6 +2,8 @@ import { digest } from '../../findings/digest.ts';
 import type { Finding } from '../../findings/finding.ts';
 import type { Report } from '../../findings/report.ts';
 import type { ChangedFile } from '../../repo/change/changed-files.ts';
+import { pushTo } from '../../repo/map/names.ts';
+import { count } from '../../report/wording.ts';
 import type { Found } from '../find/found.ts';
 import type { Judged } from '../judge/judged.ts';
 import { atMost } from '../passes/layout.ts';
@@ -9,8 +11,6 @@ import type { Piece } from '../plan/pieces.ts';
 import type { Plan } from '../plan/plan.ts';
 
 const CUT_SHORT = 'The review ended before this step.';
-
-const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 /** For each piece of the plan, why it went unreviewed, or undefined if it was reviewed. */
 function causesOf({ units, same }: Plan, found: Found): Map<Piece, string | undefined> {
@@ -25,8 +25,7 @@ function causesOf({ units, same }: Plan, found: Found): Map<Piece, string | unde
 /** What became of each changed file. */
 export function filesOf(plan: Plan, found: Found, hasModel: boolean): Report['files'] {
   const parts = new Map<ChangedFile, { piece: Piece; cause?: string }[]>();
-  for (const [piece, cause] of causesOf(plan, found))
-    parts.set(piece.file, [...(parts.get(piece.file) ?? []), { piece, cause }]);
+  for (const [piece, cause] of causesOf(plan, found)) pushTo(parts, piece.file, { piece, cause });
 
   function outcomeOf(file: ChangedFile): Omit<Report['files'][number], 'path'> {
     const own = parts.get(file) ?? [];
@@ -74,9 +73,9 @@ export function problemsOf(plan: Plan, found: Found, { rulings, rechecks }: Judg
     if (failure) lossTo(failure.message).verdicts++;
   return [...losses].map(([cause, { files, steps, verdicts }]) => {
     const lost = [
-      ...(files.size > 0 ? [counted(files.size, 'file')] : []),
+      ...(files.size > 0 ? [count(files.size, 'file')] : []),
       ...steps,
-      ...(verdicts > 0 ? [`the verification of ${counted(verdicts, 'finding')}`] : []),
+      ...(verdicts > 0 ? [`the verification of ${count(verdicts, 'finding')}`] : []),
     ];
     return `${cause} Left undone: ${lost.join(', ')}.`;
   });
@@ -85,8 +84,7 @@ export function problemsOf(plan: Plan, found: Found, { rulings, rechecks }: Judg
 /** Changed code that nobody has read or vouched for. The id names the content, so a dismissal ends with the next edit. */
 export function unreadFindings(files: ChangedFile[]): Finding[] {
   const byPattern = new Map<string, ChangedFile[]>();
-  for (const file of files)
-    if (file.unread) byPattern.set(file.unread.pattern, [...(byPattern.get(file.unread.pattern) ?? []), file]);
+  for (const file of files) if (file.unread) pushTo(byPattern, file.unread.pattern, file);
   return [...byPattern].map(([pattern, group]) => ({
     id: digest(group.map(({ path, unread }) => [path, unread?.content])).slice(0, 12),
     path: group[0]?.path ?? '',

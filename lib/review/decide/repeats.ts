@@ -1,4 +1,4 @@
-import { type Finding, isAtLeast } from '../../findings/finding.ts';
+import { type Finding, graverOf, isAtLeast } from '../../findings/finding.ts';
 import { stands } from '../../findings/standing.ts';
 
 /** Whether nothing is lost when only `one` is shown. */
@@ -18,7 +18,7 @@ const asRepeat = (finding: Finding, { id }: Finding): Finding => ({
 /** An earlier finding keeps its id and its thread when a new claim shows it to be surer or worse. */
 function raised(earlier: Finding, by: Finding): Finding {
   const { id, state, claims } = earlier;
-  const severity = isAtLeast(earlier.severity, by.severity) ? earlier.severity : by.severity;
+  const severity = graverOf(earlier.severity, by.severity);
   const sure = earlier.verdict === 'confirmed' && by.verdict !== 'confirmed';
   return sure ? earlier : { ...by, id, state, claims, severity };
 }

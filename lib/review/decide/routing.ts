@@ -34,8 +34,6 @@ function points({ verdict, severity, quotesHold, places, agreed, reproduced, asi
   return Math.min(99, PROVEN + (severity === 'minor' ? 0 : 5) + (places > 1 ? 3 : 0) + agreement + proof);
 }
 
-const confidenceOf = (grounds: Grounds): number => points(grounds) / 100;
-
 const DOUBTS = {
   confirmed: 'A verifier confirmed it, but not every quote was found in the commit.',
   plausible: 'A verifier could not settle it from the repository.',
@@ -63,7 +61,7 @@ export const routeAgain = ({ verdict, severity, confidence }: Finding, settings:
 export function routeOf(grounds: Grounds, settings: Settings): Routed {
   const { verdict, quotesHold, severity } = grounds;
   const { thresholds, gate } = settings;
-  const confidence = confidenceOf(grounds);
+  const confidence = points(grounds) / 100;
   const to = (route: Finding['route'], reason: string) => ({ confidence, route, reason });
 
   if (verdict === 'withdrawn') return to('drop', DOUBTS.withdrawn);

@@ -1,5 +1,5 @@
 /** Where a quote stands. Lines count from 1. */
-export interface Found {
+export interface Occurrence {
   start: number;
   end: number;
   /** The quote covers these lines from edge to edge. */
@@ -41,8 +41,8 @@ function lineAt(ends: number[], offset: number): number {
   return low + 1;
 }
 
-function nearest({ text, ends }: Squeezed, needle: string, near: number): Found | undefined {
-  let best: { found: Found; cost: number } | undefined;
+function nearest({ text, ends }: Squeezed, needle: string, near: number): Occurrence | undefined {
+  let best: { found: Occurrence; cost: number } | undefined;
   let at = needle ? text.indexOf(needle) : -1;
   for (let count = 0; at >= 0 && count < MAX_OCCURRENCES; count++, at = text.indexOf(needle, at + 1)) {
     const [start, end] = [lineAt(ends, at), lineAt(ends, at + needle.length - 1)];
@@ -59,7 +59,7 @@ function nearest({ text, ends }: Squeezed, needle: string, near: number): Found 
  * Finds a quote in a file, whatever its white space, and takes the occurrence nearest to the line that was claimed.
  * A quote that was copied with its line numbers or diff marks is found too.
  */
-export function findQuote(lines: readonly string[], quote: string, near: number): Found | undefined {
+export function findQuote(lines: readonly string[], quote: string, near: number): Occurrence | undefined {
   const file = squeezeFile(lines);
   for (const reading of new Set([quote, quote.replace(/^[+ -]? *\d+\|/gm, ''), quote.replace(/^[+-]/gm, '')])) {
     const found = nearest(file, squeeze(reading), near);

@@ -40,18 +40,22 @@ export const haveOneTitle = (a: { title: string }, b: { title: string }): boolea
   plainTitle(a.title) === plainTitle(b.title);
 
 /** Names what is said of some code, wherever that code has moved. */
-export const refOf = ({ code, title }: Pick<Finding, 'code' | 'title'>): string =>
+export const gistOf = ({ code, title }: Pick<Finding, 'code' | 'title'>): string =>
   digest(squeeze(code), plainTitle(title)).slice(0, 8);
 
 /** Names a candidate in one review. The same words on other lines are another claim. */
 export const nameOf = (candidate: Candidate): string =>
-  digest(refOf(candidate), candidate.path, candidate.side, candidate.line).slice(0, 8);
+  digest(gistOf(candidate), candidate.path, candidate.side, candidate.line).slice(0, 8);
 
-/** By ids that stay the same when lines move, so that a stored answer which refers to one still does. */
+/** Stays the same when lines move, so that a stored answer which refers to it still does. */
+export const stableIdOf = (candidate: Candidate): string =>
+  digest(gistOf(candidate), candidate.path, candidate.body).slice(0, 8);
+
+/** Where two have one id, the later gets another. */
 export function byStableId(candidates: Candidate[]): Map<string, Candidate> {
   const named = new Map<string, Candidate>();
   for (const candidate of new Map(candidates.map((one) => [nameOf(one), one])).values()) {
-    let id = digest(refOf(candidate), candidate.path, candidate.body).slice(0, 8);
+    let id = stableIdOf(candidate);
     while (named.has(id)) id = digest(id).slice(0, 8);
     named.set(id, candidate);
   }
@@ -60,6 +64,12 @@ export function byStableId(candidates: Candidate[]): Map<string, Candidate> {
 
 export const areOnOneLine = (a: Place, b: Place): boolean =>
   a.path === b.path && a.side === b.side && (a.startLine ?? a.line) <= b.line && (b.startLine ?? b.line) <= a.line;
+
+/** Whether GitHub takes a comment on this line. */
+export function isInDiff({ files }: Change, { path, line }: Pick<Place, 'path' | 'line'>, side: Place['side'] = 'RIGHT'): boolean {
+  const file = files.find((changed) => changed.path === path);
+  return file !== undefined && !file.opaque && withinDiff(file.hunks, side, { start: line, end: line }) !== undefined;
+}
 
 /** The lines that a comment goes on. A range that leaves the diff is narrowed to the hunk that it touches. */
 export function placeOf(change: Change, located: Located): { place: Place; narrowed: boolean } {

@@ -1,9 +1,8 @@
 import type { Change } from '../../repo/change/change.ts';
 import { rowsOf } from '../../repo/change/hunks.ts';
 import { type CommandFailure, commandsFor, runProjectChecks } from '../../sandbox/checks/project-checks.ts';
-import { withinDiff } from '../evidence/anchor.ts';
 import type { Session } from '../session.ts';
-import type { Candidate } from './candidate.ts';
+import { type Candidate, isInDiff } from './candidate.ts';
 import type { Found } from './found.ts';
 
 type Running = Pick<Session, 'change' | 'config' | 'sources' | 'sandbox' | 'signal' | 'notify'>;
@@ -15,13 +14,6 @@ const TITLES = {
   custom: "A check of the project's own fails with this change",
 };
 const QUOTED_PLACES = 3;
-
-function isInDiff({ files }: Change, { path, line }: { path: string; line: number }): boolean {
-  const file = files.find((changed) => changed.path === path);
-  return (
-    file !== undefined && !file.opaque && withinDiff(file.hunks, 'RIGHT', { start: line, end: line }) !== undefined
-  );
-}
 
 /** Where a failure goes whose output names no line. */
 function firstEdit({ files }: Change): { path: string; line: number } {

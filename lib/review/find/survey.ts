@@ -3,9 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { interruption } from '../../model/failures.ts';
 import { runChecks } from '../../repo/checks/checks.ts';
 import { mapChange } from '../../repo/map/map.ts';
-import { withinDiff } from '../evidence/anchor.ts';
 import type { Session } from '../session.ts';
-import type { Candidate } from './candidate.ts';
+import { type Candidate, isInDiff } from './candidate.ts';
 import type { Survey } from './found.ts';
 
 /** After a stop, a map or checks that are nearly done are worth this wait. */
@@ -25,8 +24,7 @@ async function checkCandidates({ change, sources }: Surveying, signal: AbortSign
       return {
         ...result,
         code: lines?.[line - 1] ?? '',
-        inDiff:
-          file !== undefined && !file.opaque && withinDiff(file.hunks, side, { start: line, end: line }) !== undefined,
+        inDiff: isInDiff(change, result, side),
         pass: 'check' as const,
         origin: check,
       };

@@ -1,7 +1,8 @@
 import type { Config } from '../../config/schema.ts';
-import { type Finding, isAtLeast, SEVERITIES, type Severity } from '../../findings/finding.ts';
+import { type Finding, graverOf, isAtLeast, SEVERITIES, type Severity } from '../../findings/finding.ts';
+import { isClosed } from '../../findings/standing.ts';
 import { distinctEvidence } from '../evidence/sources.ts';
-import { areOnOneLine, type Candidate, haveOneTitle, nameOf, refOf } from '../find/candidate.ts';
+import { areOnOneLine, type Candidate, haveOneTitle, nameOf, gistOf } from '../find/candidate.ts';
 import { candidatesIn, type Found, type Objection } from '../find/found.ts';
 import { type Earlier, isRetried } from './earlier.ts';
 
@@ -32,14 +33,14 @@ function joined(first: Candidate, second: Candidate): Candidate {
   const [kept, other] = worth(second) > worth(first) ? [second, first] : [first, second];
   return {
     ...kept,
-    severity: isAtLeast(kept.severity, other.severity) ? kept.severity : other.severity,
+    severity: graverOf(kept.severity, other.severity),
     evidence: distinctEvidence([...kept.evidence, ...other.evidence]),
     agreed: first.agreed || first.origin !== second.origin,
   };
 }
 
 /** Names a claim that an earlier finding stands for. The same words at a higher severity are news. */
-export const claimMark = (candidate: Candidate): string => `${refOf(candidate)}:${candidate.severity}`;
+export const claimMark = (candidate: Candidate): string => `${gistOf(candidate)}:${candidate.severity}`;
 
 function standsFor({ finding, located, stale }: Earlier, candidate: Candidate): boolean {
   if (!located || candidate.rejected || finding.path !== candidate.path) return false;
@@ -59,32 +60,15 @@ const isEdited = ({ finding, located }: Earlier, candidate: Candidate) =>
   !located &&
   finding.pass === 'check' &&
   candidate.pass === 'check' &&
-  stillOpen(finding) &&
+  !isClosed(finding) &&
   finding.path === candidate.path &&
   haveOneTitle(finding, candidate);
 
-const stillOpen = ({ state }: Finding) => state !== 'fixed' && state !== 'dismissed';
-
 function asCandidate(finding: Finding): Candidate {
-  const { path, line, startLine, side, code, inDiff, pass, severity, category, title, body, suggestion, evidence } =
-    finding;
-  return {
-    path,
-    line,
-    startLine,
-    side,
-    code,
-    around: finding.around,
-    inDiff,
-    pass,
-    severity,
-    category,
-    title,
-    body,
-    suggestion,
-    evidence,
-    origin: 'earlier',
-  };
+  const { path, line, startLine, side, code, around, inDiff } = finding;
+  const { pass, severity, category, title, body, suggestion, evidence } = finding;
+  const place = { path, line, startLine, side, code, around, inDiff };
+  return { ...place, pass, severity, category, title, body, suggestion, evidence, origin: 'earlier' };
 }
 
 /** Sorts what was found, and what verifiers `noticed`, into cases. Pure. */
@@ -112,7 +96,7 @@ export function docketOf(found: Found, earlier: Earlier[], noticed: Candidate[] 
     const { finding } = one;
     const heuristic =
       finding.pass === 'check' &&
-      stillOpen(finding) &&
+      !isClosed(finding) &&
       again &&
       (finding.verdict === 'unverified' || (one.stale && !again.exact));
     if (!isRetried(one) && !heuristic) continue;

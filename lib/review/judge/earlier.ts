@@ -1,14 +1,14 @@
 import { digest } from '../../findings/digest.ts';
 import type { Evidence, Finding } from '../../findings/finding.ts';
 import type { Report } from '../../findings/report.ts';
-import { stands } from '../../findings/standing.ts';
+import { isClosed, stands } from '../../findings/standing.ts';
 import type { Change } from '../../repo/change/change.ts';
 import { rowsOf } from '../../repo/change/hunks.ts';
 import { evidenceOf, type Located, type Quote, quoteOf } from '../evidence/sources.ts';
 import { twinWithin } from '../evidence/twins.ts';
 import { placeOf } from '../find/candidate.ts';
 import { textOf } from '../passes/diff-view.ts';
-import { unnumbered } from '../passes/layout.ts';
+import { revisionOf, unnumbered } from '../passes/layout.ts';
 import { showScene } from '../passes/surroundings.ts';
 import type { Session } from '../session.ts';
 
@@ -60,7 +60,7 @@ async function bringForward(
   previous: Report,
   reported: Finding,
 ): Promise<Earlier> {
-  async function follow(quote: Quote, source: Evidence['source']): Promise<Located | undefined> {
+  async function follow(quote: Quote, source?: Evidence['source']): Promise<Located | undefined> {
     for (const path of pathsNow(change, previous, quote.path)) {
       const found = await sources.locate({ ...quote, path }, source === 'rule');
       if (found) return found;
@@ -68,10 +68,7 @@ async function bringForward(
     return undefined;
   }
   const { id, path, line, startLine, side, code } = reported;
-  const nearest = await follow(
-    { path, line: startLine ?? line, quote: code, revision: side === 'LEFT' ? 'base' : 'head' },
-    undefined,
-  );
+  const nearest = await follow({ path, line: startLine ?? line, quote: code, revision: revisionOf(side) });
   const anchor = nearest && twinWithin(nearest, reported.around);
   const moved = anchor ? anchor.start - (startLine ?? line) : 0;
   const quotes = await Promise.all(
@@ -113,10 +110,7 @@ async function bringForward(
  */
 export async function earlierFindings(using: Following, previous: Report | undefined): Promise<Earlier[]> {
   const carried = (finding: Finding) =>
-    !finding.unread &&
-    (finding.route !== 'drop' ||
-      ['fixed', 'dismissed'].includes(finding.state) ||
-      (finding.pass === 'verify' && !finding.repeats));
+    !finding.unread && (finding.route !== 'drop' || isClosed(finding) || (finding.pass === 'verify' && !finding.repeats));
   return previous
     ? Promise.all(previous.findings.filter(carried).map((finding) => bringForward(using, previous, finding)))
     : [];
@@ -130,5 +124,5 @@ export const isRetried = ({ finding, located, stale, leftTheDiff }: Earlier): bo
   finding.pass !== 'check' &&
   located &&
   !leftTheDiff &&
-  !['fixed', 'dismissed'].includes(finding.state) &&
+  !isClosed(finding) &&
   (finding.verdict === 'unverified' || !stands(finding) || (stale && finding.verdict !== 'confirmed'));

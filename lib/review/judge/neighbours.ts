@@ -11,18 +11,12 @@ export interface Neighbours {
   earlier: Finding[];
 }
 
+type Whereabouts = { path: string; line: number | null; evidence?: Finding['evidence'] };
+
 /** By the ids that the verifier is shown, the nearest first. */
 export function pointsNear(context: ReviewContext, candidate: Candidate, { cases, earlier }: Neighbours) {
   const paths = new Set([candidate.path, ...candidate.evidence.map(({ path }) => path)]);
-  const distance = ({
-    path,
-    line,
-    evidence = [],
-  }: {
-    path: string;
-    line: number | null;
-    evidence?: Finding['evidence'];
-  }) => {
+  const distance = ({ path, line, evidence = [] }: Whereabouts) => {
     if (path === candidate.path) return Math.abs((line ?? 0) - candidate.line);
     return paths.has(path) || evidence.some((quote) => paths.has(quote.path)) ? 1e6 : 1e7;
   };

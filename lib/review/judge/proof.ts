@@ -9,8 +9,9 @@ const MAX_SHOWN_SCRIPT = 4000;
 const KEPT_CHARACTERS = 2000;
 
 /** The end of an output is where a failure shows. */
-const ending = (output: string) =>
-  output.length > KEPT_CHARACTERS ? `…${output.slice(-KEPT_CHARACTERS).toWellFormed()}` : output;
+function ending(output: string): string {
+  return output.length > KEPT_CHARACTERS ? `…${output.slice(-KEPT_CHARACTERS).toWellFormed()}` : output;
+}
 
 async function reproduce(
   sandbox: Sandbox,
@@ -22,13 +23,13 @@ async function reproduce(
   if (!sandbox.complete) return undefined;
   const runOn = async (where: Omit<Script, 'script'>) => {
     const { exitCode, output } = await sandbox.run({ script, ...where }, signal);
-    return { exitCode, output: ending(await maskSecrets(output)) };
+    return { exitCode, output: ending(maskSecrets(output)) };
   };
   const head = await runOn({ revision: 'head' });
   const base = await runOn({ revision: 'base' });
   const reproduced = base.exitCode === 0 && head.exitCode !== 0 && head.exitCode !== null;
   const fixed = reproduced && edit ? await runOn({ revision: 'head', edit }) : undefined;
-  return { script: await maskSecrets(script), base, head, fixed, reproduced, fixTested: fixed?.exitCode === 0 };
+  return { script: maskSecrets(script), base, head, fixed, reproduced, fixTested: fixed?.exitCode === 0 };
 }
 
 /** Runs the verifier's reproduction, if it gave one. Only a pass on the base and a failure on the head count. */

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { digest } from '../../findings/digest.ts';
-import { type Finding, isAtLeast } from '../../findings/finding.ts';
+import { type Finding, graverOf } from '../../findings/finding.ts';
 import { distinctEvidence } from '../evidence/sources.ts';
 import { isPlaceholder } from '../evidence/wording.ts';
 import { placeOf } from '../find/candidate.ts';
@@ -60,7 +60,7 @@ export async function recheck(
     ...finding,
     ...(spot ? placeOf(change, spot).place : {}),
     ...news,
-    severity: answer.worse !== 'no' && shown && isAtLeast(answer.worse, severity) ? answer.worse : severity,
+    severity: answer.worse !== 'no' && shown ? graverOf(answer.worse, severity) : severity,
     evidence: distinctEvidence([...checked.evidence, ...(status === 'fixed' ? [] : finding.evidence)]),
     reads,
   };

@@ -2,10 +2,10 @@ import * as z from 'zod';
 import { Severity } from '../../findings/finding.ts';
 import { distinctEvidence, quoteOf } from '../evidence/sources.ts';
 import { isPlaceholder } from '../evidence/wording.ts';
-import { byStableId, type Candidate, placeClaim } from '../find/candidate.ts';
+import { type Candidate, placeClaim, stableIdOf } from '../find/candidate.ts';
 import { Claim, QuoteAnswer } from '../find/claim.ts';
 import { showPoint } from '../passes/briefing.ts';
-import { fitting, numbered, quoted, sections, showEvidence, tag } from '../passes/layout.ts';
+import { fitting, numbered, quoted, revisionOf, sections, showEvidence, tag } from '../passes/layout.ts';
 import { showNamed, showScene } from '../passes/surroundings.ts';
 import type { Session } from '../session.ts';
 import type { Case } from './docket.ts';
@@ -65,25 +65,11 @@ type Verifying = Pick<
 >;
 
 /** The claim without its finder's conversation. */
-function showClaim({
-  path,
-  line,
-  startLine,
-  side,
-  code,
-  category,
-  title,
-  body,
-  suggestion,
-  evidence,
-}: Candidate): string {
-  const lines = tag('lines', numbered(code.split('\n'), startLine ?? line), {
-    path,
-    revision: side === 'LEFT' ? 'base' : 'head',
-  });
-  const fix =
-    suggestion !== undefined &&
-    tag('suggestion', suggestion ? numbered(suggestion.split('\n'), startLine ?? line) : '[delete the lines]');
+function showClaim(candidate: Candidate): string {
+  const { path, line, startLine = line, side, code, category, title, body, suggestion, evidence } = candidate;
+  const show = (text: string) => numbered(text.split('\n'), startLine);
+  const lines = tag('lines', show(code), { path, revision: revisionOf(side) });
+  const fix = suggestion !== undefined && tag('suggestion', suggestion ? show(suggestion) : '[delete the lines]');
   const outside = evidence.filter(({ source }) => source === 'dependency').map(showEvidence);
   return tag('claim', [quoted(`${title}\n\n${body}`), lines, ...outside, fix], { category });
 }
@@ -101,7 +87,7 @@ export async function verify(
     ...candidate,
     evidence: [...candidate.evidence, ...(objection?.evidence ?? [])],
   });
-  const failures = new Map(failing.map((one) => [[...byStableId([one.candidate]).keys()].join(), one]));
+  const failures = new Map(failing.map((one) => [stableIdOf(one.candidate), one]));
   const code = sections(
     using.guidance([candidate.path]),
     scene,
@@ -113,21 +99,12 @@ export async function verify(
     objection && tag('objection', quoted(objection.reason, 1000)),
   );
   const points = pointsNear(using.context, candidate, neighbours);
+  const raised = points.map(({ text }) => text);
   const result = await using.runPass<z.infer<typeof AnswerWithSandbox>>({
     name: 'verify',
     label: candidate.title,
     choice: using.config.models.verify,
-    prompt: sections(
-      code,
-      tag(
-        'already_raised',
-        fitting(
-          points.map(({ text }) => text),
-          RAISED_ROOM,
-        ),
-      ),
-      showClaim(candidate),
-    ),
+    prompt: sections(code, tag('already_raised', fitting(raised, RAISED_ROOM)), showClaim(candidate)),
     // What else has been raised bears only on `repeats`, and that is checked by itself.
     subject: sections(code, showClaim(candidate)),
     accepts: ({ repeats, verdict }) =>

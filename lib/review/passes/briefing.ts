@@ -6,7 +6,7 @@ import type { ChangedFile } from '../../repo/change/changed-files.ts';
 import { globMatcher } from '../../repo/paths/globs.ts';
 import { splitLines } from '../../repo/text/text.ts';
 import type { ReviewRequest } from '../host.ts';
-import { atMost, clip, inline, numbered, quoted, sections, showEvidence, tag } from './layout.ts';
+import { atMost, clip, inline, numbered, quoted, revisionOf, sections, showEvidence, tag } from './layout.ts';
 
 const LISTED_FILES = 100;
 
@@ -52,27 +52,14 @@ function showCheck({ name, summary, annotations, preExisting }: FailedCheck): st
 export const showComments = (comments: Thread['comments']): string[] =>
   comments.map(({ author, body }) => `${inline(author)} wrote:\n${quoted(body, 1500)}`);
 
+type Point = Pick<Finding, 'path' | 'line' | 'startLine' | 'side' | 'severity' | 'title' | 'body'>;
+
 /** A claim or a finding, for a pass that may refer to it by `id`. */
-export const showPoint = (
-  id: string,
-  {
-    path,
-    line,
-    startLine,
-    side,
-    severity,
-    title,
-    body,
-  }: Pick<Finding, 'path' | 'line' | 'startLine' | 'side' | 'severity' | 'title' | 'body'>,
-  quotes: Evidence[] = [],
-): string =>
-  tag('finding', [quoted(`${title}\n${body}`, 1200), ...quotes.map(showEvidence)], {
-    id,
-    path,
-    line: startLine ?? line,
-    revision: side === 'LEFT' ? 'base' : 'head',
-    severity,
-  });
+export function showPoint(id: string, point: Point, quotes: Evidence[] = []): string {
+  const { path, line, startLine = line, side, severity, title, body } = point;
+  const attributes = { id, path, line: startLine, revision: revisionOf(side), severity };
+  return tag('finding', [quoted(`${title}\n${body}`, 1200), ...quotes.map(showEvidence)], attributes);
+}
 
 /** A long thread keeps the comment that began it and the latest ones. */
 export const showThread = ({ id, path, line, comments }: Thread): string =>

@@ -74,7 +74,7 @@ export async function converse<T>(setting: Setting, pass: Pass<T>, tools: Tool[]
     maxTokens: pass.maxTokens,
     wallet: pass.wallet ?? setting.wallet,
     signal: setting.signal,
-    filter: (text) => maskSecrets(text),
+    filter: maskSecrets,
   })) ?? { ok: false, failure: NO_MODEL, calls: [], toolCalls: [], transcript: [] };
 
   const { calls, toolCalls, transcript } = outcome;

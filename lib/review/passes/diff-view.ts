@@ -63,3 +63,6 @@ export function showRows(file: ChangedFile, all: Row[], part?: string): string {
 }
 
 export const showDiff = (file: ChangedFile): string => showRows(file, file.hunks.flatMap(rowsOf));
+
+/** One diff for each file that is not skipped. */
+export const showDiffs = (files: ChangedFile[]): string[] => files.filter(({ skip }) => !skip).map(showDiff);

@@ -1,4 +1,4 @@
-import type { Evidence } from '../../findings/finding.ts';
+import type { Evidence, Finding } from '../../findings/finding.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
 
 // How text is laid out for the model. Each line of outside text gets a prefix, so none can pass for a tag.
@@ -46,6 +46,8 @@ export function tag(name: string, body: Part | Part[], attributes: Record<string
   const head = shown.map(([key, value]) => ` ${key}=${JSON.stringify(String(value))}`).join('');
   return text && `<${name}${head}>\n${text}\n</${name}>`;
 }
+
+export const revisionOf = (side: Finding['side']) => (side === 'LEFT' ? 'base' : 'head');
 
 export const showEvidence = ({ path, line, quote, source }: Evidence): string =>
   tag('quote', numbered(quote.split('\n'), line), { path, source });

@@ -1,6 +1,6 @@
 import type { Evidence, Finding } from '../../findings/finding.ts';
 import type { Change } from '../../repo/change/change.ts';
-import { rowsOf } from '../../repo/change/hunks.ts';
+import { type Row, rowsOf } from '../../repo/change/hunks.ts';
 import { findSymbol } from '../../repo/map/find-symbol.ts';
 import { enclosingRanges } from '../../repo/syntax/enclosing.ts';
 import { languageOf } from '../../repo/syntax/languages.ts';
@@ -40,11 +40,11 @@ export async function showSurroundings(change: Change, { path, line, side }: Spo
   const at = side === 'LEFT' ? (all.find((row) => row.oldLine >= line)?.newLine ?? line) : line;
   const { start, end } = await rangeAround(path, lines, Math.min(at, lines.length), reach);
   const whole = reach === REACH.own && all.length <= WHOLE_DIFF_ROWS;
-  const isNear = ({ newLine, oldLine }: (typeof all)[number]) =>
+  const isNear = ({ newLine, oldLine }: Row) =>
     newLine >= start && newLine <= end + 1 && (side === 'RIGHT' || Math.abs(oldLine - line) <= reach.inFunction);
   const rows = whole ? all : all.filter(isNear);
   if (file && rows.some((row) => row.mark !== ' '))
-    return showRows(file, withContext(file, rows, [{ start, end }], true));
+    return showRows(file, withContext(file, rows, [{ start, end }]));
   return tag('unchanged_lines', numbered(lines.slice(start - 1, end), start), { path });
 }
 

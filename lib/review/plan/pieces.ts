@@ -58,32 +58,26 @@ function splitRows(file: ChangedFile): Row[][] {
 }
 
 /** The head's lines that help to read these rows: all of a short file, or else the enclosing functions. */
-function linesAround(file: ChangedFile, rows: Row[], enclosing: LineRange[], only: boolean): Set<number> {
-  const lines = new Set<number>();
-  const add = (start: number, end: number) => {
-    for (let line = Math.max(1, start); line <= Math.min(end, file.after.length); line++) lines.add(line);
-  };
-  if (only) {
-    for (const { start, end } of enclosing) add(start, end);
-    return lines;
-  }
+function rangesAround(file: ChangedFile, rows: Row[], enclosing: LineRange[]): LineRange[] {
   // A test stands by itself, and its enclosing function is often the whole suite.
   const alone = isTest(file.path);
-  if ((!alone && isShownWhole(file)) || file.cells) add(1, file.after.length);
-  for (const { mark, newLine } of rows) {
-    if (mark === ' ') continue;
-    add(newLine - NEAR_LINES, newLine + NEAR_LINES);
+  if ((!alone && isShownWhole(file)) || file.cells) return [{ start: 1, end: file.after.length }];
+  return rows.flatMap(({ mark, newLine }) => {
+    if (mark === ' ') return [];
+    const near = { start: newLine - NEAR_LINES, end: newLine + NEAR_LINES };
     const range = enclosing.find(({ start, end }) => start <= newLine && newLine <= end);
-    if (!range || alone) continue;
-    add(range.start, range.start);
-    add(Math.max(range.start, newLine - ENCLOSING_LINES), Math.min(range.end, newLine + ENCLOSING_LINES));
-  }
-  return lines;
+    if (!range || alone) return near;
+    const heading = { start: range.start, end: range.start };
+    const start = Math.max(range.start, newLine - ENCLOSING_LINES);
+    return [near, heading, { start, end: Math.min(range.end, newLine + ENCLOSING_LINES) }];
+  });
 }
 
-/** Rows of a diff among the unchanged lines around them, or `only` among those of `enclosing`. */
-export function withContext(file: ChangedFile, rows: Row[], enclosing: LineRange[], only = false): Row[] {
-  const around = linesAround(file, rows, enclosing, only);
+/** Rows of a diff among the unchanged lines of the head that lie in `ranges`. */
+export function withContext(file: ChangedFile, rows: Row[], ranges: LineRange[]): Row[] {
+  const around = new Set<number>();
+  for (const { start, end } of ranges)
+    for (let line = Math.max(1, start); line <= Math.min(end, file.after.length); line++) around.add(line);
   for (const row of rows) if (row.mark === ' ') around.delete(row.newLine);
   // A line that another part adds must not pass for an old one here.
   for (const line of changedLines(file.hunks).added) around.delete(line);
@@ -97,7 +91,7 @@ export function piecesOf(file: ChangedFile, enclosing: LineRange[]): Piece[] {
   const parts = splitRows(file);
   return parts.map((rows, index) => {
     const part = parts.length > 1 ? `${index + 1} of ${parts.length}` : undefined;
-    const shown = withContext(file, rows, enclosing);
+    const shown = withContext(file, rows, rangesAround(file, rows, enclosing));
     return {
       file,
       part,

@@ -56,7 +56,7 @@ export async function isInSandbox({ head }: Change, path: string): Promise<boole
 
 export const ONLY_AT_HEAD = 'Not available: installed packages can be read only at the head.';
 
-export function readingTools(change: Change, access?: InstalledAccess): Tool[] {
+export function readingTools(change: Change, access: InstalledAccess): Tool[] {
   const readFile = defineTool({
     name: 'read_file',
     description: `Read a file of the repository, with line numbers, up to ${LINES_AT_ONCE} lines at a time.`,
@@ -70,9 +70,9 @@ export function readingTools(change: Change, access?: InstalledAccess): Tool[] {
       const named = cleanPath(given);
       const path = (revision === 'base' && change.files.find((file) => file.path === named)?.oldPath) || named;
       const content = await change[revision].read(path);
-      if (access && content.kind === 'missing' && isInstalledPath(path)) {
+      if (content.kind === 'missing' && isInstalledPath(path)) {
         if (revision === 'base') return ONLY_AT_HEAD;
-        const text = await access.use((sandbox) => sandbox.read(path));
+        const text = await access.use((installed) => installed.read(path));
         if (text === undefined) return 'No such text file is installed. Use list_files on its folder.';
         return showWindow(splitLines(text), start_line, end_line);
       }
@@ -97,14 +97,14 @@ export function readingTools(change: Change, access?: InstalledAccess): Tool[] {
       if (inSubmodule(entries, name)) return IN_SUBMODULE;
       const prefix = name && `${name}/`;
       const all =
-        access && (await isInSandbox(change, name))
-          ? (await access.use((sandbox) => sandbox.list(name))).map((installed) => prefix + installed)
+        (await isInSandbox(change, name))
+          ? (await access.use((from) => from.list(name))).map((entry) => prefix + entry)
           : [...entries.keys()];
       const below = all.filter((path) => path.startsWith(prefix));
       const rows = containing
         ? below.filter((path) => path.toLowerCase().includes(containing.toLowerCase()))
         : [...new Set(below.map((path) => path.slice(0, path.indexOf('/', prefix.length) + 1) || path))];
-      const installed = name || containing ? [] : (access?.folders() ?? []);
+      const installed = name || containing ? [] : access.folders();
       const listed = atMost(rows.map(inline), LISTED_FILES);
       return (
         [...listed, ...installed.map((path) => `${inline(path)}/ [installed]`)].join('\n') ||

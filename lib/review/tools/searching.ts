@@ -23,7 +23,7 @@ const interestOf = (path: string) =>
   skipByName(path) ? 3 : isProse(path) || !languageOf(path) ? 2 : isTest(path) ? 1 : 0;
 
 /** By file, source before tests and prose, so that a common name still shows its real callers. The rest are counted. */
-async function showMatches(matches: Match[], cut: boolean, most = MATCHES_SHOWN): Promise<string> {
+function showMatches(matches: Match[], cut: boolean, most = MATCHES_SHOWN): string {
   const byPath = new Map<string, Match[]>();
   for (const match of matches) pushTo(byPath, match.path, match);
   const share = matches.length <= most ? most : Math.max(LEAST_IN_A_FILE, most / byPath.size);
@@ -39,7 +39,7 @@ async function showMatches(matches: Match[], cut: boolean, most = MATCHES_SHOWN)
     const some = found.slice(0, share);
     rows.push(inline(path));
     // Masking comes first: half of a secret would no longer look like one.
-    for (const { line, text } of some) rows.push(numberedLine(line, clip(await maskSecrets(text), width)));
+    for (const { line, text } of some) rows.push(numberedLine(line, clip(maskSecrets(text), width)));
     if (some.length < found.length) rows.push(`[${found.length - some.length} more in this file]`);
     shown += some.length;
   }
@@ -56,7 +56,7 @@ async function nothingFound(snapshot: Snapshot): Promise<string> {
   return `No match in the repository's own files. Installed packages${submodules ? ' and submodules' : ''} were not searched.`;
 }
 
-export function searchingTools(change: Change, access?: InstalledAccess): Tool[] {
+export function searchingTools(change: Change, access: InstalledAccess): Tool[] {
   const search = defineTool({
     name: 'search',
     description: 'Find the lines of the repository that hold some text.',
@@ -71,13 +71,13 @@ export function searchingTools(change: Change, access?: InstalledAccess): Tool[]
       const snapshot = change[revision];
       const within = cleanPath(path).replace(/^\.$/, '').replaceAll('**/', '*');
       if (inSubmodule(await snapshot.entries(), within)) return IN_SUBMODULE;
-      if (access && (await isInSandbox(change, within))) {
+      if (await isInSandbox(change, within)) {
         if (revision === 'base') return ONLY_AT_HEAD;
         // Among installed packages a pattern stands for the whole folder that it is in.
         const query = { pattern, regex: regex ?? false, path: within.replace(/\/[^/]*\*.*$/, '') };
-        const found = await access.use((sandbox) => sandbox.search(query));
+        const found = await access.use((installed) => installed.search(query));
         return (
-          (await showMatches(found.matches, found.cut)) ||
+          showMatches(found.matches, found.cut) ||
           'No match in what is installed at this path. list_files shows whether the package is there at all.'
         );
       }
@@ -118,9 +118,9 @@ export function searchingTools(change: Change, access?: InstalledAccess): Tool[]
       return sections(
         ...(await Promise.all(bodies)),
         definitions.length === 0 && 'No definition was recognised. If there is one, it may be among these lines.',
-        others.length > 0 && `Also defined in\n${await showMatches(others, false)}`,
+        others.length > 0 && `Also defined in\n${showMatches(others, false)}`,
         uses.length > 0
-          ? `Used in\n${await showMatches(uses, cut, MATCHES_SHOWN / 2)}`
+          ? `Used in\n${showMatches(uses, cut, MATCHES_SHOWN / 2)}`
           : 'No use by this name was found.',
       );
     },
