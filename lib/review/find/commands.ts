@@ -49,11 +49,11 @@ async function candidateOf({ change, sources }: Running, failure: CommandFailure
 export async function runCommands(using: Running): Promise<Found['commands']> {
   const { change, config, sandbox, signal, notify } = using;
   if (!sandbox || !config.sandbox.checks) return undefined;
-  const due = await commandsFor(change, config.sandbox, signal).catch(() => undefined);
-  if (due && due.commands.length + due.notices.length === 0) return { ran: [], complete: true, candidates: [] };
+  const due = await commandsFor(change, config.sandbox, signal);
+  if (due.commands.length + due.notices.length === 0) return { ran: [], complete: true, candidates: [] };
   // Where the sandbox does not come, a notice says so already.
   const checks = await sandbox
-    .use((ready) => runProjectChecks(change, config.sandbox, ready, signal))
+    .use((ready) => runProjectChecks(change, config.sandbox, ready, signal, due))
     .catch(() => undefined);
   if (!checks) return undefined;
   for (const notice of checks.notices) notify(notice);

@@ -4,7 +4,7 @@ import { isProse } from '../../repo/paths/file-kinds.ts';
 import { redact } from '../../secrets/redact.ts';
 import type { Sandbox } from '../sandbox.ts';
 import { type Command, type CommandKind, scriptOf } from './command.ts';
-import { findCommands } from './find-commands.ts';
+import { type FoundCommands, findCommands } from './find-commands.ts';
 import { compare, placesIn, problemsIn } from './output.ts';
 import { type Outcome, runCommand } from './run-command.ts';
 
@@ -94,28 +94,32 @@ async function newFailure(change: Change, command: Command, head: Outcome, run: 
   };
 }
 
-export async function commandsFor(change: Change, { commands }: Config['sandbox'], signal: AbortSignal) {
-  const named = commands.map((program): Command => ({ kind: 'custom', folder: '.', program }));
+/** The commands that a change calls for. It never throws. */
+export async function commandsFor(change: Change, settings: Config['sandbox'], signal: AbortSignal): Promise<FoundCommands> {
+  if (!settings.checks) return { commands: [], notices: [] };
+  const named = settings.commands.map((program): Command => ({ kind: 'custom', folder: '.', program }));
   if (named.length > 0) return { commands: named, notices: [] };
   const paths = change.files.flatMap(({ skip, path, oldPath }) => (skip || isProse(path) ? [] : [path, oldPath]));
-  return findCommands(change, [...new Set(paths)], signal);
+  return findCommands(change, [...new Set(paths)], signal).catch((error: Error) => ({
+    commands: [],
+    notices: [`The project's own checks could not be found. ${error.message}`],
+  }));
 }
 
-/** Runs the project's own commands, and gives the failures that are new on the head. It never throws. */
+/**
+ * Runs the project's own commands, and gives the failures that are new on the head. It never throws. `due` is for a
+ * caller that has asked `commandsFor` already.
+ */
 export async function runProjectChecks(
   change: Change,
   settings: Config['sandbox'],
   sandbox: Sandbox,
   signal: AbortSignal,
+  due?: FoundCommands,
 ): Promise<ProjectChecks> {
-  const checks: ProjectChecks = { failures: [], ran: [], notices: [] };
-  if (!settings.checks) return checks;
   const deadline = Date.now() + settings.checkSeconds * 1000;
-  const { commands, notices } = await commandsFor(change, settings, signal).catch((error: Error) => ({
-    commands: [],
-    notices: [`The project's own checks could not be found. ${error.message}`],
-  }));
-  checks.notices.push(...notices);
+  const { commands, notices } = due ?? (await commandsFor(change, settings, signal));
+  const checks: ProjectChecks = { failures: [], ran: [], notices: [...notices] };
 
   const run: Run = (command, revision) => runCommand(sandbox, command, revision, deadline, signal);
   for (const [index, command] of commands.entries()) {
