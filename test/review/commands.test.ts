@@ -12,13 +12,13 @@ const PROJECT = {
 const BROKEN = { 'sum.sh': `${BUG.code}\n` };
 
 /** A branch whose reviews run `check.sh`. */
-function checkedBranch() {
+function checkedBranch(commands = ['sh check.sh']) {
   const topic = branch(PROJECT);
-  const sandbox = { commands: ['sh check.sh'] };
-  return async (files, script, host = {}) => {
+  const sandbox = { commands };
+  return async (files, script, host = {}, context = {}) => {
     topic.commit(files);
     const options = { config: { sandbox }, host: { sandbox: sandboxFor(await topic.change(), sandbox), ...host } };
-    return topic.push({ 'log.txt': `${JSON.stringify(files)}\n` }, script, options);
+    return topic.push({ 'log.txt': `${JSON.stringify(files)}\n` }, script, { ...options, context });
   };
 }
 
@@ -65,4 +65,17 @@ test('a failure stands while a review cannot run the command', async () => {
 test('the commands run with no model too', async () => {
   const { findings } = await checkedBranch()(BROKEN, finding([]), { model: undefined });
   expect(findings).toMatchObject([{ route: 'post', command: 'sh check.sh' }]);
+});
+
+test('two commands that fail at one line are two findings, and dismissing one leaves the other', async () => {
+  const commands = ['sh check.sh', 'sh ./check.sh'];
+  const push = checkedBranch(commands);
+  const first = await push(BROKEN, finding([]));
+  expect(first.findings).toMatchObject(commands.map((command) => ({ command, route: 'post' })));
+  const [one, other] = first.findings.map(({ id }) => id);
+  const second = await push({ 'other.sh': 'echo hello\n' }, finding([]), {}, { dismissed: [one] });
+  expect(second.findings).toMatchObject([
+    { id: other, command: commands[1], state: 'open' },
+    { id: one, state: 'dismissed' },
+  ]);
 });

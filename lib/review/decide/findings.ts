@@ -38,21 +38,10 @@ export const dismissed = (finding: Finding): Finding => ({
 /** What a check reported is fixed when the same check, run on the same file, no longer finds it. */
 function checkedAgain(finding: Finding, again: Candidate | undefined): Finding {
   if (!again) return { ...finding, state: 'fixed', update: 'The check that found this no longer does.' };
-  const { path, line, startLine, side, code, inDiff, evidence, command, body, proof } = again;
+  const { path, line, startLine, side, code, fingerprint, inDiff, evidence, command, body, proof } = again;
+  const place = { path, line, startLine, side, code, fingerprint, inDiff };
   const output = command && { command, body, proof };
-  return {
-    ...finding,
-    path,
-    line,
-    startLine,
-    side,
-    code,
-    inDiff,
-    evidence,
-    ...output,
-    state: 'open',
-    update: undefined,
-  };
+  return { ...finding, ...place, ...output, evidence, state: 'open', update: undefined };
 }
 
 function carriedOn(
@@ -135,7 +124,7 @@ export function decideFindings(given: Given, unread: Finding[]): Finding[] {
   );
   // The finding that explained a failure last time still does, while it stands.
   for (const { name, candidate } of cases.filter((one) => one.candidate.command)) {
-    const cause = earlier.find(({ finding }) => finding.claims?.includes(claimMark(candidate)));
+    const cause = earlier.find(({ finding }) => !finding.command && finding.claims?.includes(claimMark(candidate)));
     if (cause) explained.unshift([name, cause.finding.id]);
   }
   return [...foldRepeats(byName, repeats, new Map(explained)), ...unread].sort(

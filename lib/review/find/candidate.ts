@@ -16,7 +16,7 @@ export interface Candidate
   extends Place,
     Pick<
       Finding,
-      'pass' | 'severity' | 'category' | 'title' | 'body' | 'suggestion' | 'evidence' | 'proof' | 'command'
+      'pass' | 'severity' | 'category' | 'title' | 'body' | 'suggestion' | 'evidence' | 'proof' | 'command' | 'fingerprint'
     > {
   /** The conversation or check that it came from. */
   origin: string;
@@ -43,9 +43,9 @@ export const haveOneTitle = (a: { title: string }, b: { title: string }): boolea
 export const gistOf = ({ code, title }: Pick<Finding, 'code' | 'title'>): string =>
   digest(squeeze(code), plainTitle(title)).slice(0, 8);
 
-/** Names a candidate in one review. The same words on other lines are another claim. */
+/** Names a candidate in one review. The same words on other lines, or of another command, are another claim. */
 export const nameOf = (candidate: Candidate): string =>
-  digest(gistOf(candidate), candidate.path, candidate.side, candidate.line).slice(0, 8);
+  digest(gistOf(candidate), candidate.path, candidate.side, candidate.line, candidate.command).slice(0, 8);
 
 /** Stays the same when lines move, so that a stored answer which refers to it still does. */
 export const stableIdOf = (candidate: Candidate): string =>

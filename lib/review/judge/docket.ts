@@ -42,6 +42,10 @@ function joined(first: Candidate, second: Candidate): Candidate {
 /** Names a claim that an earlier finding stands for. The same words at a higher severity are news. */
 export const claimMark = (candidate: Candidate): string => `${gistOf(candidate)}:${candidate.severity}`;
 
+/** Masked, all values look alike, and a person has dismissed only the one that was there. */
+const isOtherSecret = ({ state, fingerprint }: Finding, candidate: Candidate) =>
+  state === 'dismissed' && fingerprint !== undefined && fingerprint !== candidate.fingerprint;
+
 function standsFor({ finding, located, stale }: Earlier, candidate: Candidate): boolean {
   if (!located || candidate.rejected || finding.path !== candidate.path) return false;
   // The first is its own. The others were found to repeat it in code that has changed since, and may outlast its fix.
@@ -51,7 +55,7 @@ function standsFor({ finding, located, stale }: Earlier, candidate: Candidate): 
     haveOneTitle(finding, candidate) &&
     isAtLeast(finding.severity, candidate.severity);
   // A check words all its results alike, so only their lines tell neighbours apart.
-  if (candidate.pass === 'check') return isItself && finding.code === candidate.code;
+  if (candidate.pass === 'check') return isItself && finding.code === candidate.code && !isOtherSecret(finding, candidate);
   return isItself || (areOnOneLine(finding, candidate) && marks.includes(claimMark(candidate)));
 }
 
@@ -76,10 +80,18 @@ export function docketOf(found: Found, earlier: Earlier[], noticed: Candidate[] 
   const cases = new Map<string, Case>();
   const known = new Map(earlier.map((one): [Earlier, Candidate[]] => [one, []]));
   const { objections = [], agreed = [] } = found.crossFile?.result ?? {};
+  const isUnmatched = (one: Earlier) => known.get(one)?.length === 0;
+  // Failing commands share their title, and often their line. One may take over the finding of a command that is no
+  // longer run, since its text changes with the paths that it is given.
+  const suitsCommand = (one: Earlier, { command }: Candidate) =>
+    !command ||
+    one.finding.command === command ||
+    (isUnmatched(one) && !found.commands?.ran.includes(one.finding.command ?? ''));
   for (const candidate of [...candidatesIn(found), ...noticed]) {
+    const suited = earlier.filter((one) => suitsCommand(one, candidate));
     const same =
-      earlier.find((one) => standsFor(one, candidate)) ??
-      earlier.find((one) => isEdited(one, candidate) && known.get(one)?.length === 0);
+      suited.find((one) => standsFor(one, candidate)) ??
+      suited.find((one) => isEdited(one, candidate) && isUnmatched(one));
     const name = nameOf(candidate);
     const twin = cases.get(name)?.candidate;
     if (same) known.get(same)?.push(candidate);
