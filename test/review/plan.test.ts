@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { Config } from '../../lib/config/schema.ts';
+import { sameEditNotices } from '../../lib/review/decide/coverage.ts';
 import { planReview } from '../../lib/review/plan/plan.ts';
 import { unitsOfShard } from '../../lib/review/plan/units.ts';
 import { changeOf } from '../support/change.ts';
@@ -65,6 +66,17 @@ it('reads a few of 120 files with one mechanical edit, and every file that has a
   expect(units.flatMap(pathsOf)).toHaveLength(7);
   expect(units.flatMap(pathsOf)).toEqual(expect.arrayContaining(['m77.js', 'login.js']));
   expect(same.size).toBe(114);
+});
+
+it('reads the risky lines and the source among the tests of a mechanical edit, and says what it did not read', async () => {
+  const files = (call) => ({
+    ...Object.fromEntries(Array.from({ length: 100 }, (_, n) => [`a/m${n}.test.js`, `${call}(${n});\n`])),
+    'z/plain.js': `${call}(1);\n`,
+    'z/risky.js': `exec(${call}(1));\n`,
+  });
+  const plan = await planReview((await changeOf(files('save'), files('store'))).files, Config.parse({}));
+  expect(plan.units.flatMap(pathsOf)).toEqual(expect.arrayContaining(['z/plain.js', 'z/risky.js']));
+  expect(sameEditNotices(plan)).toEqual([expect.stringMatching(/^No model read 95 files with the same edit/)]);
 });
 
 it('reads the one file of a mechanical edit in which a line has also moved', async () => {

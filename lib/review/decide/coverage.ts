@@ -2,7 +2,7 @@ import { digest } from '../../findings/digest.ts';
 import type { Finding } from '../../findings/finding.ts';
 import type { Report } from '../../findings/report.ts';
 import type { ChangedFile } from '../../repo/change/changed-files.ts';
-import { pushTo } from '../../repo/map/names.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import { count } from '../../report/wording.ts';
 import type { Found } from '../find/found.ts';
 import type { Judged } from '../judge/judged.ts';
@@ -36,7 +36,7 @@ export function filesOf(plan: Plan, found: Found, hasModel: boolean): Report['fi
       missed.length < own.length ? ` ${own.length - missed.length} of its ${own.length} parts were reviewed.` : '';
     if (missed[0]) return { status: 'failed', reason: missed[0] + share };
     const sample = plan.same.get(own[0].piece)?.[0];
-    return { status: 'reviewed', reason: sample && `the same edit as in ${sample.file.path}` };
+    return { status: 'reviewed', reason: sample && `not read itself: it has the same edit as ${sample.file.path}` };
   }
   return plan.files.map((file) => ({
     path: file.path,
@@ -52,8 +52,8 @@ export function sameEditNotices({ same }: Plan): string[] {
     counts.set(names, (counts.get(names) ?? 0) + 1);
   }
   return [...counts].map(
-    ([names, count]) =>
-      `${count} more files have the same edit as ${names}. Code compared them, and only those were read.`,
+    ([names, unread]) =>
+      `No model read ${count(unread, 'file')} with the same edit as these samples: ${names}. They are judged by the samples, so a finding there may hold for them too, and a defect that turns on their other code is not seen.`,
   );
 }
 

@@ -1,5 +1,6 @@
 import { type ChangedFile, MAX_CHANGED_LINE } from '../../repo/change/changed-files.ts';
 import { changedLines, type Row, rowsOf } from '../../repo/change/hunks.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import { isTest } from '../../repo/paths/file-kinds.ts';
 import type { LineRange } from '../../repo/syntax/parse.ts';
 import { isShown, showRows, textOf } from '../passes/diff-view.ts';
@@ -31,6 +32,15 @@ const weightOf = (file: ChangedFile, row: Row) => Math.min(textOf(file, row).len
 
 export const changedText = ({ file, rows }: Piece, marks = '+-'): string[] =>
   rows.filter((row) => marks.includes(row.mark)).map((row) => textOf(file, row));
+
+/** A piece is in the group of each of its keys. */
+export function groupBy<Key>(pieces: Piece[], keysOf: (piece: Piece) => Key[]): Map<Key, Piece[]> {
+  const groups = new Map<Key, Piece[]>();
+  for (const piece of pieces) {
+    for (const key of new Set(keysOf(piece))) pushTo(groups, key, piece);
+  }
+  return groups;
+}
 
 /** Whole hunks while they fit. Only a hunk that is too long alone is divided. */
 function splitRows(file: ChangedFile): Row[][] {

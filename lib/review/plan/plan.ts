@@ -3,9 +3,8 @@ import type { ChangedFile } from '../../repo/change/changed-files.ts';
 import { rowsOf } from '../../repo/change/hunks.ts';
 import { isTest } from '../../repo/paths/file-kinds.ts';
 import { globMatcher } from '../../repo/paths/globs.ts';
-import { pushTo } from '../../repo/push-to.ts';
 import { enclosingRanges } from '../../repo/syntax/enclosing.ts';
-import { isShownWhole, type Piece, piecesOf } from './pieces.ts';
+import { groupBy, isShownWhole, type Piece, piecesOf } from './pieces.ts';
 import { isSensitive } from './risk.ts';
 import { sameEdits } from './same-edits.ts';
 import { type Tie, tiesOf } from './ties.ts';
@@ -33,8 +32,7 @@ export async function planReview(files: ChangedFile[], config: Config): Promise<
   const bare = files.flatMap((file) => (file.skip ? [] : piecesOf(file, [])));
   const alike = sameEdits(bare.filter(({ file }) => !sensitive(file.path)));
 
-  const piecesByFile = new Map<ChangedFile, Piece[]>();
-  for (const piece of bare.filter((each) => !alike.has(each))) pushTo(piecesByFile, piece.file, piece);
+  const piecesByFile = groupBy(bare, (piece) => (alike.has(piece) ? [] : [piece.file]));
   for (const file of piecesByFile.keys()) {
     if (!isShownWhole(file) && !isTest(file.path)) piecesByFile.set(file, await inEnclosingCode(file));
   }

@@ -23,11 +23,16 @@ export function isTrivial(piece: Piece): boolean {
   return HASH_COMMENTS.test(path) && changedText(piece).every((text) => /^\s*(# (?!\S+:).*)?$/.test(text));
 }
 
+export const touchesRiskyCode = (piece: Piece): boolean => changedText(piece).some((text) => RISKY_CODE.test(text));
+
+/** Tests, and what looks generated or vendored. */
+export const isPeripheral = ({ file }: Piece): boolean => isTest(file.path) || file.foreign === true;
+
 /** Orders the work, so that a review cut short by money or time has covered what matters most. */
 export function riskOf(piece: Piece, sensitive: boolean): number {
-  const { path, status, foreign } = piece.file;
+  const { status } = piece.file;
   const size = Math.log2(1 + piece.changedLines);
   if (!sensitive && isTrivial(piece)) return size / 100;
-  const risk = size + (sensitive ? 10 : 0) + (changedText(piece).some((text) => RISKY_CODE.test(text)) ? 2 : 0);
-  return isTest(path) || foreign || status === 'deleted' ? risk / 4 : risk + (status === 'added' ? 1 : 2);
+  const risk = size + (sensitive ? 10 : 0) + (touchesRiskyCode(piece) ? 2 : 0);
+  return isPeripheral(piece) || status === 'deleted' ? risk / 4 : risk + (status === 'added' ? 1 : 2);
 }

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
-import { pushTo } from '../../repo/push-to.ts';
-import { changedText, type Piece } from './pieces.ts';
+import { changedText, groupBy, type Piece } from './pieces.ts';
+import { isPeripheral, touchesRiskyCode } from './risk.ts';
 
 /** Fewer files than this are affordable, and each is read in its own setting. */
 const LEAST_FILES = 100;
@@ -12,8 +12,8 @@ const tokensOf = (line: string) => line.match(/[\w$]+|\s+|./g) ?? [];
 function substitutions(before: string, after: string): string[] {
   const [old, now] = [tokensOf(before), tokensOf(after)];
   if (old.length === now.length) return old.flatMap((token, at) => (token === now[at] ? [] : `${token}\n${now[at]}`));
-  while (old.length > 0 && old[0] === now[0]) [old, now].map((tokens) => tokens.shift());
-  while (old.length > 0 && old.at(-1) === now.at(-1)) [old, now].map((tokens) => tokens.pop());
+  while (old.length > 0 && old[0] === now[0]) for (const tokens of [old, now]) tokens.shift();
+  while (old.length > 0 && old.at(-1) === now.at(-1)) for (const tokens of [old, now]) tokens.pop();
   return [`${old.join('')}\n${now.join('')}`];
 }
 
@@ -31,19 +31,25 @@ function editOf(piece: Piece): string {
   return JSON.stringify([posix.extname(piece.file.path), steps]);
 }
 
+const isPlainEdit = ({ part, file }: Piece) => !part && file.status === 'modified' && file.oldMode === file.newMode;
+
+/** The piece with the most changed lines, and others spread over the rest. */
+function samplesOf(pieces: Piece[]): Piece[] {
+  const step = Math.ceil(pieces.length / SAMPLES);
+  return pieces.toSorted((a, b) => b.changedLines - a.changedLines).filter((_, at) => at % step === 0);
+}
+
 /** Where one mechanical edit repeats across very many files: each piece that need not be read, and the samples that are. */
 export function sameEdits(pieces: Piece[]): Map<Piece, Piece[]> {
-  const groups = new Map<string, Piece[]>();
-  for (const piece of pieces.length < LEAST_FILES ? [] : pieces) {
-    if (piece.part || piece.file.status !== 'modified' || piece.file.oldMode !== piece.file.newMode) continue;
-    const edit = editOf(piece);
-    pushTo(groups, edit, piece);
-  }
   const same = new Map<Piece, Piece[]>();
-  for (const group of groups.values()) {
+  if (pieces.length < LEAST_FILES) return same;
+  for (const group of groupBy(pieces.filter(isPlainEdit), (piece) => [editOf(piece)]).values()) {
     if (group.length < LEAST_FILES) continue;
-    const samples = group.filter((_, at) => at % Math.ceil(group.length / SAMPLES) === 0);
-    for (const piece of group) if (!samples.includes(piece)) same.set(piece, samples);
+    // A harmless line does not speak for a risky one, nor a test for the code, so each kind has samples of its own.
+    for (const kind of groupBy(group, (piece) => [`${touchesRiskyCode(piece)} ${isPeripheral(piece)}`]).values()) {
+      const samples = samplesOf(kind);
+      for (const piece of kind) if (!samples.includes(piece)) same.set(piece, samples);
+    }
   }
   return same;
 }

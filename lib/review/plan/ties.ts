@@ -1,7 +1,6 @@
 import { posix } from 'node:path';
 import { isTest } from '../../repo/paths/file-kinds.ts';
-import { pushTo } from '../../repo/push-to.ts';
-import { changedText, type Piece } from './pieces.ts';
+import { changedText, groupBy, type Piece } from './pieces.ts';
 
 const DECLARED =
   /\b(?:function\*?|class|interface|type|enum|struct|trait|def|fn|func(?: \([^)]*\))?|#define|export (?:const|let))\s+([A-Za-z_$][\w$]{3,})|^\s*(?:[\w$<>[\],.?*&:]+ ){1,6}[*&]?([A-Za-z_$][\w$]{3,})\([^;]*[{,(]\s*$/;
@@ -28,14 +27,6 @@ export interface Tie {
   to: Piece;
   /** What `to` declares in its edit and `from` shows. Unset where the two share a file name. */
   name?: string;
-}
-
-function groupBy<Key>(pieces: Piece[], keysOf: (piece: Piece) => Key[]): Map<Key, Piece[]> {
-  const groups = new Map<Key, Piece[]>();
-  for (const piece of pieces) {
-    for (const key of new Set(keysOf(piece))) pushTo(groups, key, piece);
-  }
-  return groups;
 }
 
 /** How the pieces of a change hang together, the closest ties first. */
