@@ -61,6 +61,20 @@ test('a failure on a head that could not be set up is no reproduction', async ()
   expect(notices[0]).toMatch(/^The set-up command failed: got 1\. The review went on by reading/);
 });
 
+test('a script on a tree that could not be set up says so, and no prompt speaks of commands that do not fail', async () => {
+  const change = await sumChange();
+  const tools = ['head', 'base'].map((revision) => ({ name: 'run_script', input: { script: 'true', revision } }));
+  const script = finding([BUG]);
+  const verify = (asked) => (asked.turn === 1 ? { tools } : script.verify(asked));
+  const host = { sandbox: sandboxFor(change, { setup: CHECK }) };
+  const { asked, server } = await reviewWith(change, { ...script, verify }, { host });
+  expect(asked.at(-1).heard).toEqual([
+    expect.stringMatching(/^Exit status 0\. The install or the set-up of this revision failed.* It printed nothing\.$/),
+    'Exit status 0. It printed nothing.',
+  ]);
+  expect(JSON.stringify(server.requests.map(({ body }) => body))).not.toContain('failing_commands');
+});
+
 test('a quote that no installed package holds is no evidence, and a script cannot plant one', async () => {
   const change = await sumChange();
   const path = 'node_modules/sum/index.js';

@@ -16,6 +16,8 @@ import { prove } from './proof.ts';
 
 const MAX_TOKENS = 10_000;
 const RAISED_ROOM = 8000;
+const ABOUT_FAILURES =
+  "`<failing_commands>` are the project's own, and fail only with this change. Put the id of each one that this defect wholly accounts for in `explains`.";
 const UNREAD_LIBRARY = 'Does the library or service behave as this says? Its source was not read.';
 
 /** A defect beside the one that a pass was asked about. It is verified in its turn, so a few words do. */
@@ -96,6 +98,7 @@ export async function verify(
       'failing_commands',
       [...failures].map(([id, one]) => showPoint(id, one.candidate)),
     ),
+    failures.size > 0 && ABOUT_FAILURES,
     objection && tag('objection', quoted(objection.reason, 1000)),
   );
   const points = pointsNear(using.context, candidate, neighbours);
