@@ -3,7 +3,7 @@ import { Ajv, type AnySchema } from 'ajv';
 import { Ajv2019 } from 'ajv/dist/2019.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import formats from 'ajv-formats';
-import { redactAll } from '../secrets/redact.ts';
+import { redact } from '../secrets/redact.ts';
 
 const MAX_CHARACTERS = 50_000;
 const MAX_CHECK_MS = 3000;
@@ -12,6 +12,13 @@ export interface AnswerSchema {
   text: string;
   /** The value of a JSON text, or why it does not fit. */
   read(json: string): { value?: unknown; fault?: string };
+}
+
+/** The model writes the keys of this value too, so they are redacted like its strings. */
+function redacted(_key: string, value: unknown): unknown {
+  if (typeof value === 'string') return redact(value);
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [redact(key), inner]));
 }
 
 /**
@@ -33,7 +40,7 @@ export function answerSchema(schema: unknown): AnswerSchema {
     text,
     read(json) {
       try {
-        const value: unknown = redactAll(JSON.parse(json));
+        const value: unknown = JSON.parse(json, redacted);
         // A `pattern` can backtrack for hours, and no signal interrupts that.
         if (runInNewContext('fits(value)', { fits, value }, { timeout: MAX_CHECK_MS })) return { value };
         return { fault: ajv.errorsText(fits.errors?.slice(0, 10), { dataVar: 'value' }) };

@@ -87,6 +87,12 @@ test('a schema is checked in full, and a misspelt one is refused', () => {
   expect(words.read(`"${'a'.repeat(60)}!"`)).toEqual({ fault: expect.stringContaining('does not end') });
 });
 
+test('a credential in an answer is hidden, in a key as in a string', () => {
+  const token = ['ghp', 'Zk3Qw8Lm2Xc7Vb5Nn1Rt6Yu9Io4Pa0Sd8Fg2'].join('_');
+  const { value } = answerSchema({ type: 'array' }).read(JSON.stringify([{ [token]: [token, 1, null] }]));
+  expect(value).toEqual([{ '[redacted]': ['[redacted]', 1, null] }]);
+});
+
 test('an input that is empty or never ends gives no answer, and costs nothing', async () => {
   const { dir, write } = createRepository(FILES);
   const { env, asked } = await scriptedModel({});
