@@ -6,6 +6,8 @@ import { findSecrets } from '../secrets/find.ts';
 import type { PatchedFile } from './result.ts';
 
 const MAX_NEW_CHARACTERS = 100_000;
+/** A regular expression cannot hold much more on one line. */
+const MAX_OLD_CHARACTERS = 30_000;
 
 export const Edit = z.object({
   path: z.string(),
@@ -33,6 +35,8 @@ async function original(head: Snapshot, path: string): Promise<PatchedFile | und
 /** The model sees no line ends, so its text gets those of the place where it goes. */
 export function replaceOnce(text: string, edit: Edit): string {
   if (edit.old === '') throw refusal(edit.path, 'the file exists, and the edit does not say what to replace');
+  if (edit.old.length > MAX_OLD_CHARACTERS)
+    throw refusal(edit.path, `the text to replace has more than ${MAX_OLD_CHARACTERS} characters; make several smaller edits`);
   const pattern = edit.old.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/\r?\n/g, '(?:\\r\\n|(?<!\\r)\\n)');
   const search = new RegExp(pattern, 'g');
   const match = search.exec(text);

@@ -26,14 +26,14 @@ const among = (labels: string[], name: string | null) =>
 const showIssue = ({ number, title, body }: IssueFacts, most: number, name = 'issue') =>
   tag(name, quoted(`${title}\n\n${body ?? ''}`, most), { number });
 
-/** Reads a new issue against the repository. It runs no code, and spends at most `triage.maxCostUsd`. */
+/** Reads a new issue against the repository. It runs no code, fetches no package, and spends at most `triage.maxCostUsd`. */
 export async function triageIssue(
   request: ReviewRequest,
   host: ReviewHost,
   { issue, others, labels }: NewIssue,
 ): Promise<TriageResult> {
   const { triage, models } = request.config;
-  const reading = { ...host, sandbox: undefined, dependencies: undefined, wallet: host.wallet.part(triage.maxCostUsd) };
+  const reading = { ...host, sandbox: undefined, registries: undefined, wallet: host.wallet.part(triage.maxCostUsd) };
   const session = await openSession(request, reading, toHost(host));
   const existing = (allowed: string[]) => allowed.flatMap((name) => among(labels, name) ?? []);
   const [kinds, priorities] = [existing(triage.kinds), existing(triage.priorities)];

@@ -107,3 +107,8 @@ test('an edit changes its own text and nothing else', () => {
     { seed: 1 },
   );
 });
+
+test('an edit of a huge text is refused, and breaks nothing', () => {
+  const old = 'a'.repeat(40_000);
+  expect(() => replaceOnce(old, { path: 'a', old, new: 'b' })).toThrow('make several smaller edits');
+});
