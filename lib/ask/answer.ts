@@ -25,7 +25,10 @@ export interface Question {
 export type Answer =
   { ok: true; body: string; evidence: Evidence[]; concedes: boolean } | { ok: false; problem: string };
 
-async function promptFor({ change, guidance }: Pick<Session, 'change' | 'guidance'>, { question, thread, finding }: Question): Promise<string> {
+async function promptFor(
+  { change, guidance }: Pick<Session, 'change' | 'guidance'>,
+  { question, thread, finding }: Question,
+): Promise<string> {
   const code = thread
     ? await showSurroundings(change, {
         path: thread.path,

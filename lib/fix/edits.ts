@@ -36,7 +36,10 @@ async function original(head: Snapshot, path: string): Promise<PatchedFile | und
 export function replaceOnce(text: string, edit: Edit): string {
   if (edit.old === '') throw refusal(edit.path, 'the file exists, and the edit does not say what to replace');
   if (edit.old.length > MAX_OLD_CHARACTERS)
-    throw refusal(edit.path, `the text to replace has more than ${MAX_OLD_CHARACTERS} characters; make several smaller edits`);
+    throw refusal(
+      edit.path,
+      `the text to replace has more than ${MAX_OLD_CHARACTERS} characters; make several smaller edits`,
+    );
   const pattern = edit.old.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/\r?\n/g, '(?:\\r\\n|(?<!\\r)\\n)');
   const search = new RegExp(pattern, 'g');
   const match = search.exec(text);

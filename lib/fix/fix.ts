@@ -105,7 +105,10 @@ export async function proposeFix(request: ReviewRequest, host: ReviewHost, wish:
   if (unknown !== undefined) return end(withoutPatch('declined', `The review has no defect with the id ${unknown}.`));
   if (targets.length === 0 && !wish.instruction && !mendedBefore)
     return end(
-      withoutPatch('nothing-to-do', findings.length > 0 ? 'It has been fixed already.' : 'There is no confirmed finding.'),
+      withoutPatch(
+        'nothing-to-do',
+        findings.length > 0 ? 'It has been fixed already.' : 'There is no confirmed finding.',
+      ),
     );
 
   let last: Attempt | undefined;

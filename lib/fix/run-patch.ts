@@ -46,7 +46,12 @@ async function reproduce(sandbox: Sandbox, target: Target, signal: AbortSignal):
 
 async function runTests({ config, signal }: Running, sandbox: Sandbox, patch: Patch): Promise<PatchCheck[]> {
   const { failures, ran, notices } = await runProjectChecks(patch.alone, config.sandbox, sandbox, signal);
-  const check = (status: PatchCheck['status'], detail: string, output?: string): PatchCheck => ({ name: 'tests', status, detail, output });
+  const check = (status: PatchCheck['status'], detail: string, output?: string): PatchCheck => ({
+    name: 'tests',
+    status,
+    detail,
+    output,
+  });
   // A command with a notice, such as that it was given only some of the paths, has not passed. A notice shortens a long command.
   const passed = ran.filter(
     (script) =>

@@ -1,7 +1,7 @@
 import type { Report } from '../findings/report.ts';
 import { decide } from './decide/decide.ts';
 import { runFilePasses } from './find/file-pass.ts';
-import { passesLackingMoney, find, findWithLeftOvers, type Search } from './find/find.ts';
+import { find, findWithLeftOvers, passesLackingMoney, type Search } from './find/find.ts';
 import type { ReviewHost, ReviewRequest } from './host.ts';
 import { earlierFindings, isKnown } from './judge/earlier.ts';
 import { type Hearing, judge } from './judge/judge.ts';

@@ -1,9 +1,11 @@
 import { type Finding, graverOf, isAtLeast } from '../../findings/finding.ts';
 import { stands } from '../../findings/standing.ts';
+import { isOtherSecret } from '../judge/docket.ts';
 
 /** Whether nothing is lost when only `one` is shown. */
 const covers = (one: Finding, other: Finding) =>
   isAtLeast(one.severity, other.severity) &&
+  !isOtherSecret(one, other) &&
   (one.state === 'dismissed' ||
     ((one.verdict === 'confirmed' || other.verdict !== 'confirmed') &&
       (one.route === 'post' || other.route !== 'post')));

@@ -7,7 +7,7 @@ import { cellsOf } from '../../repo/text/notebook.ts';
 import { splitLines } from '../../repo/text/text.ts';
 import { isInstalledPath } from '../../sandbox/sandbox.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
-import { type Occurrence, findQuote, squeeze } from './quotes.ts';
+import { findQuote, type Occurrence, squeeze } from './quotes.ts';
 
 const MAX_QUOTE_LINES = 12;
 const MAX_QUOTE_LINE_CHARACTERS = 500;
@@ -50,7 +50,12 @@ const isWrapped = ({ lines, start, end }: Located, quote: string) =>
   !squeeze(lines.slice(start - 1, end).join('')).startsWith(squeeze(quote));
 
 /** The quote points at lines that the change deleted, and was found only because other code has always had the same. */
-function isTwinOfDeleted(found: Occurrence, old: Occurrence | undefined, { hunks }: ChangedFile, near: number): boolean {
+function isTwinOfDeleted(
+  found: Occurrence,
+  old: Occurrence | undefined,
+  { hunks }: ChangedFile,
+  near: number,
+): boolean {
   if (!old || Math.abs(old.start - near) >= Math.abs(found.start - near)) return false;
   const { added, removed } = changedLines(hunks);
   return removed.includes(old.start) && !added.includes(found.start);

@@ -16,7 +16,16 @@ export interface Candidate
   extends Place,
     Pick<
       Finding,
-      'pass' | 'severity' | 'category' | 'title' | 'body' | 'suggestion' | 'evidence' | 'proof' | 'command' | 'fingerprint'
+      | 'pass'
+      | 'severity'
+      | 'category'
+      | 'title'
+      | 'body'
+      | 'suggestion'
+      | 'evidence'
+      | 'proof'
+      | 'command'
+      | 'fingerprint'
     > {
   /** The conversation or check that it came from. */
   origin: string;
@@ -66,7 +75,11 @@ export const areOnOneLine = (a: Place, b: Place): boolean =>
   a.path === b.path && a.side === b.side && (a.startLine ?? a.line) <= b.line && (b.startLine ?? b.line) <= a.line;
 
 /** Whether GitHub takes a comment on this line. */
-export function isInDiff({ files }: Change, { path, line }: Pick<Place, 'path' | 'line'>, side: Place['side'] = 'RIGHT'): boolean {
+export function isInDiff(
+  { files }: Change,
+  { path, line }: Pick<Place, 'path' | 'line'>,
+  side: Place['side'] = 'RIGHT',
+): boolean {
   const file = files.find((changed) => changed.path === path);
   return file !== undefined && !file.opaque && withinDiff(file.hunks, side, { start: line, end: line }) !== undefined;
 }

@@ -76,7 +76,8 @@ export async function find(using: Session, search: Search): Promise<Found> {
   return reviewWhole(using, search, found, { wallet: wallet.part(leftIn(wallet) * CROSS_FILE_SHARE), tentative: true });
 }
 
-export const passesLackingMoney = ({ units, crossFile }: Found): number => [...units, crossFile].filter(lacksMoney).length;
+export const passesLackingMoney = ({ units, crossFile }: Found): number =>
+  [...units, crossFile].filter(lacksMoney).length;
 
 /** Spends what later passes did not need on the passes that had to go without, riskiest first. The `last` try may take it all. */
 export async function findWithLeftOvers(using: Session, search: Search, before: Found, last: boolean): Promise<Found> {

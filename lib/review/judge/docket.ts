@@ -2,7 +2,7 @@ import type { Config } from '../../config/schema.ts';
 import { type Finding, graverOf, isAtLeast, SEVERITIES, type Severity } from '../../findings/finding.ts';
 import { isClosed } from '../../findings/standing.ts';
 import { distinctEvidence } from '../evidence/sources.ts';
-import { areOnOneLine, type Candidate, haveOneTitle, nameOf, gistOf } from '../find/candidate.ts';
+import { areOnOneLine, type Candidate, gistOf, haveOneTitle, nameOf } from '../find/candidate.ts';
 import { candidatesIn, type Found, type Objection } from '../find/found.ts';
 import { type Earlier, isRetried } from './earlier.ts';
 
@@ -43,8 +43,8 @@ function joined(first: Candidate, second: Candidate): Candidate {
 export const claimMark = (candidate: Candidate): string => `${gistOf(candidate)}:${candidate.severity}`;
 
 /** Masked, all values look alike, and a person has dismissed only the one that was there. */
-const isOtherSecret = ({ state, fingerprint }: Finding, candidate: Candidate) =>
-  state === 'dismissed' && fingerprint !== undefined && fingerprint !== candidate.fingerprint;
+export const isOtherSecret = ({ state, fingerprint }: Finding, other: Pick<Finding, 'fingerprint'>): boolean =>
+  state === 'dismissed' && !!fingerprint && !!other.fingerprint && fingerprint !== other.fingerprint;
 
 function standsFor({ finding, located, stale }: Earlier, candidate: Candidate): boolean {
   if (!located || candidate.rejected || finding.path !== candidate.path) return false;
@@ -55,7 +55,8 @@ function standsFor({ finding, located, stale }: Earlier, candidate: Candidate): 
     haveOneTitle(finding, candidate) &&
     isAtLeast(finding.severity, candidate.severity);
   // A check words all its results alike, so only their lines tell neighbours apart.
-  if (candidate.pass === 'check') return isItself && finding.code === candidate.code && !isOtherSecret(finding, candidate);
+  if (candidate.pass === 'check')
+    return isItself && finding.code === candidate.code && !isOtherSecret(finding, candidate);
   return isItself || (areOnOneLine(finding, candidate) && marks.includes(claimMark(candidate)));
 }
 

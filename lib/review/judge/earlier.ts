@@ -110,7 +110,8 @@ async function bringForward(
  */
 export async function earlierFindings(using: Following, previous: Report | undefined): Promise<Earlier[]> {
   const carried = (finding: Finding) =>
-    !finding.unread && (finding.route !== 'drop' || isClosed(finding) || (finding.pass === 'verify' && !finding.repeats));
+    !finding.unread &&
+    (finding.route !== 'drop' || isClosed(finding) || (finding.pass === 'verify' && !finding.repeats));
   return previous
     ? Promise.all(previous.findings.filter(carried).map((finding) => bringForward(using, previous, finding)))
     : [];

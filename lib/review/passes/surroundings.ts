@@ -43,8 +43,7 @@ export async function showSurroundings(change: Change, { path, line, side }: Spo
   const isNear = ({ newLine, oldLine }: Row) =>
     newLine >= start && newLine <= end + 1 && (side === 'RIGHT' || Math.abs(oldLine - line) <= reach.inFunction);
   const rows = whole ? all : all.filter(isNear);
-  if (file && rows.some((row) => row.mark !== ' '))
-    return showRows(file, withContext(file, rows, [{ start, end }]));
+  if (file && rows.some((row) => row.mark !== ' ')) return showRows(file, withContext(file, rows, [{ start, end }]));
   return tag('unchanged_lines', numbered(lines.slice(start - 1, end), start), { path });
 }
 

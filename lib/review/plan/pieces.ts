@@ -1,7 +1,7 @@
 import { type ChangedFile, MAX_CHANGED_LINE } from '../../repo/change/changed-files.ts';
 import { changedLines, type Row, rowsOf } from '../../repo/change/hunks.ts';
-import { pushTo } from '../../repo/push-to.ts';
 import { isTest } from '../../repo/paths/file-kinds.ts';
+import { pushTo } from '../../repo/push-to.ts';
 import type { LineRange } from '../../repo/syntax/parse.ts';
 import { isShown, showRows, textOf } from '../passes/diff-view.ts';
 

@@ -96,10 +96,9 @@ export function readingTools(change: Change, access: InstalledAccess): Tool[] {
       const name = cleanPath(folder).replace(/^\.$|\/+$/, '');
       if (inSubmodule(entries, name)) return IN_SUBMODULE;
       const prefix = name && `${name}/`;
-      const all =
-        (await isInSandbox(change, name))
-          ? (await access.use((from) => from.list(name))).map((entry) => prefix + entry)
-          : [...entries.keys()];
+      const all = (await isInSandbox(change, name))
+        ? (await access.use((from) => from.list(name))).map((entry) => prefix + entry)
+        : [...entries.keys()];
       const below = all.filter((path) => path.startsWith(prefix));
       const rows = containing
         ? below.filter((path) => path.toLowerCase().includes(containing.toLowerCase()))

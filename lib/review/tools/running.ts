@@ -17,7 +17,9 @@ export function scriptTool(access: SandboxAccess): Tool {
       if (script.length > MAX_SCRIPT_CHARACTERS || script.includes('\0')) {
         return `Not run: a script has at most ${MAX_SCRIPT_CHARACTERS} characters, and no NUL.`;
       }
-      const { exitCode, cutOffBy, output, incomplete } = await access.use((sandbox) => sandbox.run({ script, revision }, signal));
+      const { exitCode, cutOffBy, output, incomplete } = await access.use((sandbox) =>
+        sandbox.run({ script, revision }, signal),
+      );
       return [
         cutOffBy ? `Cut off: it passed the limit on ${cutOffBy}.` : `Exit status ${exitCode}.`,
         ...(incomplete ? [INCOMPLETE] : []),

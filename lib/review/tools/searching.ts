@@ -119,9 +119,7 @@ export function searchingTools(change: Change, access: InstalledAccess): Tool[] 
         ...(await Promise.all(bodies)),
         definitions.length === 0 && 'No definition was recognised. If there is one, it may be among these lines.',
         others.length > 0 && `Also defined in\n${showMatches(others, false)}`,
-        uses.length > 0
-          ? `Used in\n${showMatches(uses, cut, MATCHES_SHOWN / 2)}`
-          : 'No use by this name was found.',
+        uses.length > 0 ? `Used in\n${showMatches(uses, cut, MATCHES_SHOWN / 2)}` : 'No use by this name was found.',
       );
     },
   });

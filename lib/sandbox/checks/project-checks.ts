@@ -95,7 +95,11 @@ async function newFailure(change: Change, command: Command, head: Outcome, run: 
 }
 
 /** The commands that a change calls for. It never throws. */
-export async function commandsFor(change: Change, settings: Config['sandbox'], signal: AbortSignal): Promise<FoundCommands> {
+export async function commandsFor(
+  change: Change,
+  settings: Config['sandbox'],
+  signal: AbortSignal,
+): Promise<FoundCommands> {
   if (!settings.checks) return { commands: [], notices: [] };
   const named = settings.commands.map((program): Command => ({ kind: 'custom', folder: '.', program }));
   if (named.length > 0) return { commands: named, notices: [] };
