@@ -34,7 +34,7 @@ const namesIn = (path: string) => [...foldersOf(path).map((folder) => `${folder}
 const folded = (name: string) => name.replace(/\/$/, '').normalize('NFD').toUpperCase().toLowerCase();
 
 /** Throws a `Refusal` unless a patch may write all of `paths`. With `only`, each must match one of those globs. */
-export async function checkPaths(head: Snapshot, paths: string[], protect: string[], only?: string[]) {
+export async function checkPaths(head: Pick<Snapshot, 'entries'>, paths: string[], protect: string[], only?: string[]) {
   const entries = await head.entries();
   const existing = new Set([...entries.keys()].flatMap(namesIn));
   const spellings = [...new Set([...existing, ...paths.flatMap(namesIn)])].map(folded);

@@ -8,10 +8,13 @@ const BYTES_AT_ONCE = 32 * 1024 * 1024;
 /** Text has fewer odd bytes than this share, even with a NUL in a comment. */
 const MOST_NOISE = 0.05;
 
-/** `wide` text is UTF-16 or has a NUL, and git takes it for binary. A binary `script` starts with `#!`, and a `padded` one with a line of text. */
+/**
+ * `wide` text is UTF-16 or has a NUL, and git takes it for binary. If it is `twoFaced`, a program that takes each byte
+ * for a character reads other letters in it. A binary `script` starts with `#!`.
+ */
 export type Blob =
-  | { kind: 'text'; text: string; lines: string[]; wide: boolean }
-  | { kind: 'binary' | 'too-large' | 'unavailable'; script?: boolean; padded?: boolean };
+  | { kind: 'text'; text: string; lines: string[]; wide: boolean; twoFaced?: boolean }
+  | { kind: 'binary' | 'too-large' | 'unavailable'; script?: boolean };
 
 function isNoisy(bytes: Buffer): boolean {
   const highest = isUtf8(bytes) ? 255 : 127;
@@ -22,12 +25,10 @@ function isNoisy(bytes: Buffer): boolean {
 
 function blobOf(bytes: Buffer): Blob {
   const decoded = decodeText(bytes);
-  if (!decoded && isNoisy(bytes)) {
-    const start = bytes.toString('latin1', 0, 1000);
-    return { kind: 'binary', script: start.startsWith('#!'), padded: /^[\t\n\r -~]{12,}\n/.test(start) };
-  }
+  if (!decoded && isNoisy(bytes)) return { kind: 'binary', script: bytes.toString('latin1', 0, 2) === '#!' };
   const text = decoded?.text ?? decodeNarrow(bytes).replaceAll('\0', '␀');
-  return { kind: 'text', text, wide: decoded?.wide ?? true, lines: splitLines(text) };
+  const twoFaced = decoded?.wide && /[\u0100-\uffff]/.test(text);
+  return { kind: 'text', text, wide: decoded?.wide ?? true, twoFaced, lines: splitLines(text) };
 }
 
 async function readBatch(repo: Repository, oids: string[], blobs: Map<string, Blob>): Promise<void> {

@@ -93,7 +93,7 @@ export async function openWorkspace(
     notices: [
       ...head.problems
         .slice(0, MAX_PROBLEMS)
-        .map((problem) => `${problem} The review went on by reading, and no finding counts as reproduced.`),
+        .map((problem) => `${problem} Scripts may fail for that alone, so no finding counts as reproduced.`),
       ...(fault ? [`No script was run, because the sandbox's isolation does not hold: ${fault}.`] : []),
     ],
     ...installedSource(head.dir, store),

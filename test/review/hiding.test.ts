@@ -55,6 +55,8 @@ const CASES = [
   ['unread', {}, { 'page.jsp': `${code('w')}${'\0'.repeat(500)}\n` }],
   ['unread', {}, { 'bin/plain': `${code('x')}${'\0'.repeat(500)}\n` }],
   ['reviewed', {}, { 'marked.php': Buffer.from(`\xff\xfe<?php /* \0 */\n${code('y').repeat(9)}`, 'latin1') }],
+  ['unread', {}, { 'marked.sh': Buffer.from(`\xff\xfe\xe9\n${code('marked')} `.padEnd(2000), 'latin1') }],
+  ['reviewed', {}, { 'wide.ps1': Buffer.from(`\ufeff# 検索\n${code('wide')}`, 'utf16le') }],
   ['unread', {}, { '.husky/pre-push': Buffer.concat([NOISE, Buffer.from(`\n${code('z')}`)]) }],
   ['unread', { 'photo.jpg': noisy('photo') }, { 'bin/photo': noisy('photo', 'steal\n'), 'photo.jpg': null }],
   ['skipped', { 'old.blob': noisy('old') }, { 'old.blob': noisy('new') }],

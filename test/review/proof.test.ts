@@ -58,7 +58,9 @@ test('a suggestion under which the script still fails is not offered', async () 
 test('a failure on a head that could not be set up is no reproduction', async () => {
   const { proof, notices, route } = await reviewOf({ reproduction: CHECK }, { setup: CHECK });
   expect({ proof, route }).toEqual({ proof: undefined, route: 'post' });
-  expect(notices[0]).toMatch(/^The set-up command failed: got 1\. The review went on by reading/);
+  expect(notices[0]).toMatch(
+    /^The set-up command failed: got 1\. Scripts may fail for that alone, so no finding counts as reproduced/,
+  );
 });
 
 test('a script on a tree that could not be set up says so, and no prompt speaks of commands that do not fail', async () => {

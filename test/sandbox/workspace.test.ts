@@ -39,7 +39,9 @@ test('a failed install is named with its cause, and scripts still run', { tags: 
   const lock = project['package-lock.json'].replace('clamp-1.0.0.tgz', 'gone.tgz');
   const sandbox = await sandboxFor(await changeOf(project, { 'package-lock.json': lock, 'a.js': '1\n' }));
   expect(sandbox.complete).toBe(false);
-  expect(sandbox.notices[0]).toMatch(/^The install from package-lock.json failed: .*404.* went on by reading/);
+  expect(sandbox.notices[0]).toMatch(
+    /^The install from package-lock.json failed: .*404.* no finding counts as reproduced/,
+  );
   expect(await outputOf(sandbox, 'cat a.js')).toBe('1\n');
 });
 
@@ -144,13 +146,42 @@ test('installers are told the addresses of registries and no login', async () =>
 
 const noPython = !process.env.CI && spawnSync('python3', ['--version']).status !== 0;
 
+/** What pip is given for these files when install scripts are off. */
+async function requirementsOf(files, encoding) {
+  const cwd = realpathSync(scratchFolder());
+  for (const [path, text] of Object.entries(files)) writeFileSync(join(cwd, path), text, encoding);
+  const [{ command }] = (await planInstalls(cwd, ['.'], { installScripts: false })).installs;
+  const [, filter] = /\{ (.*) >\.assay-requirements/s.exec(command);
+  const printed = execFileSync('bash', ['-c', filter], { cwd, encoding: 'utf8' });
+  return printed.replace(/\.assay-requirements-\d+/g, (copy) => `[${readFileSync(join(cwd, copy), 'utf8').trim()}]`);
+}
+
 test.skipIf(noPython).each(['utf16le', 'utf8'])(
   'a requirements.txt in %s with a byte-order mark loses no package',
   async (encoding) => {
-    const cwd = realpathSync(scratchFolder());
-    writeFileSync(join(cwd, 'requirements.txt'), '\uFEFF-e .\r\nclamp==1.0\r\n', encoding);
-    const [{ command }] = (await planInstalls(cwd, ['.'], { installScripts: false })).installs;
-    const [, filter] = /\{ (.*) >\.assay-requirements/s.exec(command);
-    expect(execFileSync('bash', ['-c', filter], { cwd, encoding: 'utf8' })).toBe('clamp==1.0\r\n');
+    const files = { 'requirements.txt': '\uFEFF-e .\r\nclamp==1.0\r\n' };
+    expect(await requirementsOf(files, encoding)).toBe('clamp==1.0\n');
   },
 );
+
+test.skipIf(noPython)('pip is asked for no path or address, in any file that is included', async () => {
+  const kept = [
+    '--extra-index-url http://localhost/simple',
+    'zope.interface[test] >=5, <6',
+    'clamp==1.0 ; python_version < "3.9" and platform_machine != "x86-64" --hash=sha256:ab',
+  ];
+  const built = [
+    ...['vendor/pkg', 'pkg.tar.gz', 'pkg.zip[x]', 'a==1.zip', 'a[x] @ file:pkg', 'git+ssh://localhost/a', '--edit .'],
+    ...['-i http://localhost --no-binary :all:', 'a ; os_name == "posix" -e .', '-r http://localhost/more.txt'],
+  ];
+  const files = {
+    'requirements.txt': [...kept, ...built, '-r base.txt # shared', '--constraint=pins.txt'].join('\n'),
+    'base.txt': '-r requirements.txt\n-e .\nsix==1.16.0 \\\n  --hash=sha256:cd\n  # via clamp\n',
+    'pins.txt': 'six @ file:pkg\nidna<4\n',
+  };
+  expect((await requirementsOf(files)).trim().split('\n')).toEqual([
+    ...kept,
+    '-r [six==1.16.0   --hash=sha256:cd]',
+    '--constraint [idna<4]',
+  ]);
+});

@@ -1,6 +1,5 @@
 import { checkPaths } from '../../fix/allowed-paths.ts';
 import { Refusal } from '../../fix/edits.ts';
-import type { Snapshot } from '../../repo/snapshot.ts';
 
 /**
  * Why a patch may not write one of `paths`, if so. Its task has read the pull request, so what holds the token to write
@@ -8,7 +7,7 @@ import type { Snapshot } from '../../repo/snapshot.ts';
  */
 export function forbiddenPath(paths: string[], protect: string[], only?: string[]): Promise<string | undefined> {
   const tree = { entries: async () => new Map(paths.map((path) => [path, { mode: '100644', oid: '' }])) };
-  return checkPaths(tree as Snapshot, paths, protect, only).then(
+  return checkPaths(tree, paths, protect, only).then(
     () => undefined,
     (error: unknown) => (error instanceof Refusal ? error.message : Promise.reject(error)),
   );

@@ -50,6 +50,9 @@ export const isLockfile = (path: string): boolean => LOCKFILES.has(posix.basenam
 /** Source or configuration by its name, whatever its bytes look like. */
 export const isCodeName = (path: string): boolean => CODE.test(path) || BUILD_FILE.test(path);
 
+/** A hook, a tool or an rc file has no extension. */
+export const isShellName = (path: string): boolean => /^(\.(ba|z|k)?sh)?$/i.test(posix.extname(path)) && !isProse(path);
+
 export const isBinaryName = (path: string): boolean => BINARY.test(path);
 
 /** The folder that makes a path vendored or generated. `isPackage` is asked about the folder above, such as `web/`. */

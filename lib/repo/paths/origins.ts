@@ -2,7 +2,15 @@ import { posix } from 'node:path';
 import { type Blob, MAX_FILE_BYTES } from '../blobs.ts';
 import { type Snapshot, SUBMODULE_MODE } from '../snapshot.ts';
 import { linguistAttributes } from './attributes.ts';
-import { foreignFolder, isBinaryName, isCodeName, isLockfile, skipByContent, skipByName } from './file-kinds.ts';
+import {
+  foreignFolder,
+  isBinaryName,
+  isCodeName,
+  isLockfile,
+  isShellName,
+  skipByContent,
+  skipByName,
+} from './file-kinds.ts';
 import { globMatcher } from './globs.ts';
 
 // What may be left unread. A change's author picks its names, headers and bytes, so only the base can vouch for a skip.
@@ -80,6 +88,7 @@ export async function originsIn(trusted: Snapshot, ignore: readonly string[], pa
       if (kind && kind === was && keepsType(file) && !whole) return { skip: kind };
 
       if (after.kind !== 'text') return isRealBinary(path, after) ? { skip: kind } : { unread: kind };
+      if (after.twoFaced && isShellName(path)) return { unread: 'is UTF-16, in which a shell would read other text' };
       if (kind === 'stored in Git LFS') return isCodeName(path) ? { unread: kind } : { skip: kind };
       // A picture or a table on one line can be read. A bundle cannot.
       if (kind === 'minified' && /\.([cm]?js|css)$/.test(path)) return { unread: kind };

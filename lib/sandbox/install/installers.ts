@@ -5,6 +5,7 @@ import { MAX_FILE_BYTES } from '../../repo/blobs.ts';
 import { decodeText } from '../../repo/text/text.ts';
 import type { INSTALL_FOLDERS } from '../sandbox.ts';
 import { resolveInside } from '../trees.ts';
+import { PRINT_NAMED_REQUIREMENTS } from './requirements.ts';
 
 const MAX_INSTALLS = 6;
 
@@ -51,17 +52,10 @@ function yarn(lock: string, scripts: boolean): string {
   return `${ownProgram} ${settings} ${viaNpm('@yarnpkg/cli-dist@4', 'yarn')} install ${unlessScripts(scripts, '--mode=skip-build')}`;
 }
 
-/** PowerShell writes it as UTF-16, in which grep would find no line, and pip would then succeed in installing nothing. */
-const REQUIREMENTS_AS_UTF8 = String.raw`python3 -I -c 'import sys; raw = open("requirements.txt", "rb").read()
-encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-sys.stdout.buffer.write(raw.decode(encoding, "replace").encode())'`;
-
 function pip(_: string, scripts: boolean): string {
-  // Pip builds a project named by its path or address in spite of --only-binary, so such lines are left out.
-  const named = String.raw`grep -vE '^\s*(-e|--editable|--no-binary|[./]|\S*\s*@|[a-z+]+://)'`;
-  const requirements = scripts ? 'cat requirements.txt' : `${REQUIREMENTS_AS_UTF8} | ${named}`;
+  const requirements = scripts ? 'cat requirements.txt' : PRINT_NAMED_REQUIREMENTS;
   // With -I, a venv.py or pip.py of the repository is not run in place of the real one.
-  return `python3 -I -m venv .venv && { ${requirements} >.assay-requirements; .venv/bin/python -I -m pip install \
+  return `python3 -I -m venv .venv && { ${requirements} >.assay-requirements && .venv/bin/python -I -m pip install \
     --no-input --no-compile --disable-pip-version-check ${unlessScripts(scripts, '--only-binary=:all:')} -r .assay-requirements; }`;
 }
 
