@@ -1,13 +1,12 @@
 import { join } from 'node:path';
 import type { AssayProps } from '../infra/props.ts';
 import { TrackerTokens } from '../tickets/access.ts';
-import { type AnthropicOptions, type AnthropicStandIn, startAnthropic } from './anthropic/anthropic.ts';
+import { type AnthropicOptions, startAnthropic } from './anthropic/anthropic.ts';
 import { assemblyFor, CACHE } from './assembly.ts';
 import { startAws } from './aws/aws.ts';
-import type { Aws, AwsOptions } from './aws/types.ts';
-import { startGitHub } from './github/github.ts';
-import type { GitHub, GitHubOptions } from './github/types.ts';
-import { startTrackers, type Trackers, type TrackersOptions } from './trackers.ts';
+import type { AwsOptions } from './aws/types.ts';
+import { type GitHubOptions, startGitHub } from './github/github.ts';
+import { startTrackers, type TrackersOptions } from './trackers.ts';
 
 /** Stand for the stand-ins' addresses in the template, so that one assembly serves whatever ports they get. */
 export const PLACES = {
@@ -26,21 +25,10 @@ export interface DeploymentOptions {
   tickets?: TrackersOptions;
 }
 
-export interface Deployment {
-  /** Holds the template that it runs. */
-  assemblyDir: string;
-  aws: Aws;
-  github: GitHub;
-  /** Present if `model` was a script. */
-  anthropic?: AnthropicStandIn;
-  trackers: Trackers;
-  /** Resolves when no delivery is under way and nothing runs. */
-  idle(): Promise<void>;
-  stop(): Promise<void>;
-}
+export type Deployment = Awaited<ReturnType<typeof startDeployment>>;
 
 /** The synthesized stack with its built bundles on this machine, as the App of a GitHub stand-in. */
-export async function startDeployment(options: DeploymentOptions = {}): Promise<Deployment> {
+export async function startDeployment(options: DeploymentOptions = {}) {
   const { model } = options;
   const assemblyDir = await assemblyFor({
     githubApiUrl: PLACES.github,
@@ -71,11 +59,14 @@ export async function startDeployment(options: DeploymentOptions = {}): Promise<
 
   const started = cleanup.move();
   return {
+    /** Holds the template that it runs. */
     assemblyDir,
     aws,
     github,
+    /** Present if `model` was a script. */
     anthropic,
     trackers,
+    /** Resolves when no delivery is under way and nothing runs. */
     async idle() {
       // What a run posts causes deliveries, which may start further runs.
       for (let seen = -1; seen !== aws.calls.length; ) {

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
-import type { IncomingHttpHeaders, OutgoingHttpHeaders, Server } from 'node:http';
+import { createServer, type IncomingHttpHeaders, type OutgoingHttpHeaders, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
-import { asError } from './aws/errors.ts';
+import { asError } from './errors.ts';
 
 export interface Request {
   method: string;
@@ -48,6 +48,19 @@ export function serve(server: Server, answer: (request: Request) => Promise<Repl
       outgoing.writeHead(500).end(JSON.stringify({ __type: 'StandInFailure', message: asError(error).message }));
     }
   });
+}
+
+export async function startServer(answer: (request: Request) => Promise<Reply>) {
+  const server = createServer();
+  serve(server, answer);
+  return { url: await listen(server), stop: () => close(server) };
+}
+
+/** The key and the service that an AWS signature names. The signature itself is not checked. */
+export function signatureScope(authorization: string | null | undefined): { key?: string; service?: string } {
+  const [, key, service] =
+    /^AWS4-HMAC-SHA256 Credential=([^/]+)\/\d+\/[\w-]+\/([\w-]+)\//.exec(authorization ?? '') ?? [];
+  return { key, service };
 }
 
 export function jsonReply(status: number, body: unknown, contentType = 'application/json'): Reply {

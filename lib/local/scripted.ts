@@ -1,6 +1,6 @@
 import { type PassName, readPrompt } from '../review/prompts.ts';
 import type { Answer } from './anthropic/message.ts';
-import type { MessagesRequest } from './anthropic/request.ts';
+import { type MessagesRequest, textsOf } from './anthropic/request.ts';
 
 /** A request of the engine, taken apart. */
 export interface Asked {
@@ -52,11 +52,6 @@ const EMPTY: Record<PassName, object> = {
   ask: { evidence: [], inputQuotes: [], cannotTell: false, body: '', yesOrNo: 'neither', value: '' },
   triage: { evidence: [], explanation: '', kind: null, priority: null, duplicates: [], missing: [] },
 };
-
-function textsOf(content: unknown): string[] {
-  if (typeof content === 'string') return [content];
-  return Array.isArray(content) ? content.flatMap((block) => textsOf(block.text ?? block.content)) : [];
-}
 
 export function readRequest(request: MessagesRequest): Asked {
   const system = textsOf(request.system).join('\n');

@@ -1,7 +1,6 @@
-import { createServer } from 'node:http';
 import { buildSchema, graphql } from 'graphql';
 import type { TrackerAccess } from '../tickets/access.ts';
-import { close, jsonReply, listen, type Reply, type Request, serve } from './http.ts';
+import { jsonReply, type Reply, type Request, startServer } from './http.ts';
 
 const CLOUD_ID = '0f8fad5b-d9cb-469f-a165-70867728950e';
 const TOKENS = {
@@ -31,16 +30,6 @@ export interface StoredTicket {
 export interface TrackersOptions extends Partial<Record<Tracker, Record<string, StoredTicket>>> {
   /** Which kind of token Jira takes. A scoped one works only at the gateway, and a personal one is Data Center's. */
   jiraToken?: 'classic' | 'scoped' | 'personal';
-}
-
-export interface Trackers {
-  url: string;
-  /** The addresses and tokens that the stand-in accepts. */
-  access: TrackerAccess;
-  requests: { method: string; path: string }[];
-  /** Gives this answer to the tracker's next `times` requests. `'silence'` never answers. */
-  fail(tracker: Tracker, reply: Reply | 'silence', times?: number): void;
-  close(): Promise<void>;
 }
 
 const documentOf = (text: string) => ({
@@ -94,11 +83,10 @@ function shortcut({ method, path, headers }: Request, { shortcut = {} }: Tracker
 }
 
 /** Jira, Linear and Shortcut on one loopback port. Each refuses a request that is not signed in its own way. */
-export async function startTrackers(options: TrackersOptions = {}): Promise<Trackers> {
-  const server = createServer();
-  const requests: Trackers['requests'] = [];
+export async function startTrackers(options: TrackersOptions = {}) {
+  const requests: { method: string; path: string }[] = [];
   const faults = new Map<Tracker, { reply: Reply | 'silence'; times: number }>();
-  serve(server, async (request) => {
+  const { url, stop } = await startServer(async (request) => {
     const { method, path } = request;
     requests.push({ method, path });
     const tracker = path === '/graphql' ? 'linear' : path.startsWith('/api/') ? 'shortcut' : 'jira';
@@ -106,13 +94,14 @@ export async function startTrackers(options: TrackersOptions = {}): Promise<Trac
     if (!fault || fault.times-- <= 0) return { jira, linear, shortcut }[tracker](request, options);
     return fault.reply === 'silence' ? new Promise<Reply>(() => {}) : fault.reply;
   });
-  const url = await listen(server);
   const jiraAccess = options.jiraToken === 'personal' ? { jiraEmail: undefined } : { jiraGatewayUrl: url };
   return {
     url,
-    access: { ...TOKENS, ...jiraAccess, jiraUrl: url, linearUrl: url, shortcutUrl: url },
+    /** The addresses and tokens that the stand-in accepts. */
+    access: { ...TOKENS, ...jiraAccess, jiraUrl: url, linearUrl: url, shortcutUrl: url } satisfies TrackerAccess,
     requests,
-    fail: (tracker, reply, times = Number.POSITIVE_INFINITY) => void faults.set(tracker, { reply, times }),
-    close: () => close(server),
+    /** Gives this answer to the tracker's next `times` requests. `'silence'` never answers. */
+    fail: (tracker: Tracker, reply: Reply | 'silence', times = Infinity) => void faults.set(tracker, { reply, times }),
+    close: stop,
   };
 }

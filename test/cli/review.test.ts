@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { startBedrock } from '../../lib/local/bedrock.ts';
+import { startBedrock } from '../../lib/local/model-platforms/bedrock.ts';
 import { assay } from '../support/command.ts';
 import { finding, scriptedModel, standIn } from '../support/model.ts';
 import { createRepository, scratchFolder } from '../support/repository.ts';

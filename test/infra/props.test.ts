@@ -4,7 +4,7 @@ import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { expect, test } from 'vitest';
 import { Assay } from '../../dist/cdk/index.mjs';
-import { GOOGLE } from '../../lib/local/vertex.ts';
+import { GOOGLE } from '../../lib/local/model-platforms/vertex.ts';
 
 const GATEWAY = { provider: 'gateway', baseUrl: 'http://ai' };
 const tags = ['tag:assay'];

@@ -1,6 +1,6 @@
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { modelOptionsFromEnvironment } from '../../lib/cli/io/model.ts';
-import { GOOGLE, startVertex } from '../../lib/local/vertex.ts';
+import { GOOGLE, startVertex } from '../../lib/local/model-platforms/vertex.ts';
 import { assay } from '../support/command.ts';
 import { scriptedModel } from '../support/model.ts';
 import { createRepository } from '../support/repository.ts';

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { GOOGLE } from '../../lib/local/vertex.ts';
+import { GOOGLE } from '../../lib/local/model-platforms/vertex.ts';
 import { scratchFolder } from '../support/repository.ts';
 
 /** A file for GOOGLE_APPLICATION_CREDENTIALS that trades an OIDC token at the stand-in, as a workflow's does at Google. */

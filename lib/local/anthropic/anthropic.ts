@@ -12,24 +12,10 @@ const MAX_MESSAGE_BYTES = 128_000_000;
 
 export type AnthropicOptions = Pick<Service, 'answer'> & Partial<Pick<Service, 'firstByteMs' | 'delayMs'>>;
 
-export interface AnthropicStandIn {
-  url: string;
-  apiKey: string;
-  requests: Exchange[];
-  batches: Batches;
-  /** The bill so far, by the stand-in's own prices. */
-  costUsd(): number;
-  /** Moves the clock by which cache entries and batches expire. */
-  advance(ms: number): void;
-  stop(): Promise<void>;
-}
+export type AnthropicStandIn = Awaited<ReturnType<typeof startAnthropic>>;
 
 /** The Claude API on loopback. It refuses what the service refuses, and a script plays the model. */
-export async function startAnthropic({
-  answer,
-  firstByteMs = 0,
-  delayMs = 0,
-}: AnthropicOptions): Promise<AnthropicStandIn> {
+export async function startAnthropic({ answer, firstByteMs = 0, delayMs = 0 }: AnthropicOptions) {
   let ahead = 0;
   const requests: Exchange[] = [];
   const service = { answer, firstByteMs, delayMs, requests, cache: new PromptCache(), now: () => Date.now() + ahead };
@@ -49,7 +35,7 @@ export async function startAnthropic({
       await respond(service, exchange, response);
     } catch (error) {
       const failure = failureOf(error);
-      if (exchange) Object.assign(exchange, { status: failure.status, error: failure.message, endedAt: service.now() });
+      if (exchange) Object.assign(exchange, { status: failure.status, error: failure.message });
       sendFailure(response, failure);
     }
   });
@@ -59,8 +45,10 @@ export async function startAnthropic({
     apiKey: API_KEY,
     requests,
     batches,
+    /** The bill so far, by the stand-in's own prices. */
     costUsd: () => requests.reduce((sum, exchange) => sum + exchange.costUsd, 0),
-    advance(ms) {
+    /** Moves the clock by which cache entries and batches expire. */
+    advance(ms: number) {
       ahead += ms;
     },
     stop: () => close(server),

@@ -83,10 +83,10 @@ export class Batches {
 
   #end(batch: Batch): Promise<void> {
     const run = async () => {
-      const unanswered = this.#overdue(batch) && 'expired';
+      const expired = this.#overdue(batch);
       const results = await Promise.all(
         batch.entries.map(async ({ custom_id, params }) => {
-          const result: Result = unanswered ? { type: unanswered } : await this.#answer(batch, params);
+          const result: Result = expired ? { type: 'expired' } : await this.#answer(batch, params);
           return { custom_id, result };
         }),
       );
@@ -101,7 +101,7 @@ export class Batches {
     const service = this.#service;
     const exchange = Object.assign(record(service, params, batch.headers), { batchId: batch.id });
     try {
-      if (params.stream || params.max_tokens === 0) invalid('A batch takes no stream or max_tokens: 0');
+      if (params.stream) invalid('A batch takes no stream');
       const accepted = accept(params);
       const cache = service.cache.use(accepted.request, accepted.parts, exchange.startedAt);
       const answer = await service.answer(accepted.request);
@@ -116,8 +116,6 @@ export class Batches {
       const failure = failureOf(error);
       Object.assign(exchange, { status: failure.status, error: failure.message });
       return { type: 'errored', error: errorBody(failure, newId('req')) };
-    } finally {
-      exchange.endedAt = service.now();
     }
   }
 

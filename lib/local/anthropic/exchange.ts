@@ -2,10 +2,10 @@ import type { IncomingHttpHeaders, ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PromptCache } from './cache.ts';
 import { ApiError, errorBody, type Failure } from './errors.ts';
-import { event, eventsOf, openingUsage } from './events.ts';
 import { messageOf, newId, type Script } from './message.ts';
 import { costOf, type Usage } from './models.ts';
 import type { MessagesRequest } from './request.ts';
+import { event, eventsOf, openingUsage } from './stream.ts';
 import { accept } from './validate.ts';
 
 /** One request for a message, sent alone or as an entry of a batch. */
@@ -19,7 +19,6 @@ export interface Exchange {
   usage?: Usage;
   costUsd: number;
   startedAt: number;
-  endedAt?: number;
   batchId?: string;
 }
 
@@ -56,10 +55,7 @@ export function sendFailure(response: ServerResponse, failure: Failure): void {
 /** A response that breaks off, or that the client leaves, is billed for its prompt and for one token of output. */
 export async function respond(service: Service, exchange: Exchange, response: ServerResponse): Promise<void> {
   const gone = new AbortController();
-  response.on('close', () => {
-    exchange.endedAt ??= service.now();
-    gone.abort();
-  });
+  response.on('close', () => gone.abort());
   const stillThereAfter = async (ms: number) => {
     if (ms > 0) await sleep(ms, undefined, { signal: gone.signal }).catch(() => {});
     return !gone.signal.aborted;
@@ -83,7 +79,6 @@ export async function respond(service: Service, exchange: Exchange, response: Se
   bill(exchange, openingUsage(message));
   response.writeHead(200, { 'content-type': stream ? 'text/event-stream' : 'application/json' }).write(opening);
   if (!(await stillThereAfter(service.delayMs))) return;
-  exchange.endedAt = service.now();
   if (fault === 'stream-error') response.end(event(errorBody({ status: 529 }, newId('req'))));
   else if (fault && stream) response.end();
   else if (fault) response.write(' ', () => response.destroy());

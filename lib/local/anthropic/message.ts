@@ -46,9 +46,9 @@ export function messageOf({ request, parts }: Accepted, said: Said, cache: Cache
   const stopReason = cut ? 'max_tokens' : (said.stopReason ?? (calls.length > 0 ? 'tool_use' : 'end_turn'));
 
   const content: Content[] = [];
-  const thinks = request.thinking ? request.thinking.type !== 'disabled' : modelFacts(model).thinksUnasked;
-  if (thinks && maxTokens > 0 && stopReason !== 'refusal') {
-    const thinking = request.thinking?.display === 'summarized' ? 'Scripted.' : '';
+  const thinks = request.thinking || modelFacts(model).thinksUnasked;
+  if (thinks && stopReason !== 'refusal') {
+    const thinking = request.thinking ? 'Scripted.' : '';
     content.push({ type: 'thinking', thinking, signature: signatureOf(model, parts.at(-1), thinking) });
   }
   if (text) content.push({ type: 'text', text, citations: null });
@@ -56,13 +56,13 @@ export function messageOf({ request, parts }: Accepted, said: Said, cache: Cache
     content.push({ type: 'tool_use', id: newId('toolu'), name, input, caller: { type: 'direct' } });
   }
 
-  const written = cache.written['5m'] + cache.written['1h'];
+  const { read, written } = cache;
   const usage: Usage = {
-    input_tokens: promptTokens(request, parts) - cache.read - written,
+    input_tokens: promptTokens(request, parts) - read - written,
     output_tokens: Math.min(wanted, maxTokens),
     cache_creation_input_tokens: written,
-    cache_read_input_tokens: cache.read,
-    cache_creation: { ephemeral_5m_input_tokens: cache.written['5m'], ephemeral_1h_input_tokens: cache.written['1h'] },
+    cache_read_input_tokens: read,
+    cache_creation: { ephemeral_5m_input_tokens: written, ephemeral_1h_input_tokens: 0 },
     service_tier: tier,
   };
   return {

@@ -6,8 +6,6 @@ export const CHARACTERS_PER_TOKEN = 3.5;
 /** Text counts by its length, and anything else by the length of its JSON. */
 export const tokensIn = (text: string) => Math.ceil(text.length / CHARACTERS_PER_TOKEN);
 
-export type Ttl = '5m' | '1h';
-
 /** One tool or content block, in the order in which the service reads a prompt. */
 export interface Part {
   section: 'tools' | 'system' | 'user' | 'assistant';
@@ -16,12 +14,11 @@ export interface Part {
   prefix: string;
   /** Tokens up to and including this part. */
   tokens: number;
-  markers: Ttl[];
+  /** How many cache markers stand on it, or inside it. */
+  markers: number;
 }
 
-type Markable = { type?: string | null; cache_control?: { ttl?: Ttl } | null };
-
-const markersOn = ({ cache_control: marker }: Markable): Ttl[] => (marker ? [marker.ttl ?? '5m'] : []);
+const isMarked = (block: Block) => 'cache_control' in block && Boolean(block.cache_control);
 
 /** What the model reads of a block. */
 function substance(block: Block): string {
@@ -33,18 +30,16 @@ function substance(block: Block): string {
 
 export function partsOf(request: MessagesRequest): Part[] {
   const parts: Part[] = [];
-  const add = (section: Part['section'], content: string, markers: Ttl[], block?: Block) => {
+  const add = (section: Part['section'], content: string, markers: number, block?: Block) => {
     const last = parts.at(-1);
     const prefix = digest(last?.prefix, section, block?.type, content);
     parts.push({ section, block, markers, prefix, tokens: (last?.tokens ?? 0) + tokensIn(content) });
   };
-  for (const tool of request.tools ?? []) {
-    add('tools', JSON.stringify({ ...tool, cache_control: undefined }), markersOn(tool));
-  }
+  for (const tool of request.tools ?? []) add('tools', JSON.stringify(tool), 0);
   for (const { role, content } of [{ role: 'system' as const, content: request.system }, ...request.messages]) {
     for (const block of blocksOf(content)) {
       const inner = block.type === 'tool_result' ? blocksOf(block.content) : [];
-      add(role, substance(block), [...inner, block].flatMap(markersOn), block);
+      add(role, substance(block), [...inner, block].filter(isMarked).length, block);
     }
   }
   return parts;

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 
-const marker = z.strictObject({ type: z.literal('ephemeral'), ttl: z.enum(['5m', '1h']).optional() }).nullish();
+const marker = z.strictObject({ type: z.literal('ephemeral') }).nullish();
 const anyObject = z.record(z.string(), z.unknown());
 const identifier = z.string().regex(/^[a-zA-Z0-9_-]{1,64}$/);
 const words = z
@@ -33,46 +33,29 @@ const thinking = z.strictObject({ type: z.literal('thinking'), thinking: z.strin
 const block = z.discriminatedUnion('type', [text, toolUse, toolResult, thinking]);
 
 const tool = z.strictObject({
-  type: z.literal('custom').nullish(),
   name: identifier,
   description: z.string().optional(),
   input_schema: z.looseObject({ type: z.literal('object') }),
-  strict: z.boolean().optional(),
-  eager_input_streaming: z.boolean().nullish(),
-  cache_control: marker,
 });
 
-/** Unknown keys are refused: `temperature`, `top_p` and `top_k` as by the service, the rest because Assay sends none. */
+/** What Assay never sends is refused, whether or not the service would take it. */
 export const requestSchema = z.strictObject({
   model: z.string(),
-  max_tokens: z.int().min(0),
+  max_tokens: z.int().min(1),
   messages: z
     .array(z.strictObject({ role: z.enum(['user', 'assistant']), content: z.union([words, z.array(block).min(1)]) }))
     .min(1)
     .max(100_000),
   system: z.union([z.string(), z.array(text)]).optional(),
   tools: z.array(tool).optional(),
-  tool_choice: z
-    .strictObject({
-      type: z.enum(['auto', 'none', 'any', 'tool']),
-      name: identifier.optional(),
-      disable_parallel_tool_use: z.boolean().optional(),
-    })
-    .optional(),
-  thinking: z
-    .strictObject({
-      type: z.enum(['adaptive', 'enabled', 'disabled', 'between_tools']),
-      budget_tokens: z.int().min(1024).optional(),
-      display: z.enum(['summarized', 'omitted']).nullish(),
-    })
-    .optional(),
+  tool_choice: z.strictObject({ type: z.literal('none') }).optional(),
+  thinking: z.strictObject({ type: z.literal('adaptive'), display: z.literal('summarized') }).optional(),
   output_config: z
     .strictObject({
       effort: z.enum(['low', 'medium', 'high', 'xhigh', 'max']).nullish(),
       format: z.strictObject({ type: z.literal('json_schema'), schema: anyObject }).nullish(),
     })
     .optional(),
-  cache_control: marker,
   stream: z.boolean().optional(),
 });
 
@@ -88,12 +71,14 @@ export function blocksOf(content: string | Block[] | undefined): Block[] {
   return content ? [{ type: 'text', text: content }] : [];
 }
 
-/** All the words of the system prompt and the messages, for a script that picks its answer by what was asked. */
-export function textOf(request: MessagesRequest): string {
-  const read = (content: string | Block[] | undefined): string[] =>
-    blocksOf(content).flatMap((part) => {
-      if (part.type === 'tool_result') return read(part.content);
-      return part.type === 'text' ? [part.text] : [];
-    });
-  return [request.system, ...request.messages.map((message) => message.content)].flatMap(read).join('\n');
+/** The words of a message or a system prompt, with those of its tool results. */
+export function textsOf(content: string | Block[] = []): string[] {
+  if (typeof content === 'string') return [content];
+  return content.flatMap((part) =>
+    part.type === 'tool_result' ? textsOf(part.content) : part.type === 'text' ? part.text : [],
+  );
 }
+
+/** All the words of a request, for a script that picks its answer by what was asked. */
+export const textOf = ({ system, messages }: MessagesRequest): string =>
+  [system, ...messages.map(({ content }) => content)].flatMap(textsOf).join('\n');

@@ -1,9 +1,8 @@
-import { markersOf } from './cache.ts';
 import { invalid, parsed } from './errors.ts';
-import { type ModelFacts, modelFacts } from './models.ts';
+import { modelFacts } from './models.ts';
+import { checkOutputSchema } from './output-schema.ts';
 import { type Part, partsOf, promptTokens } from './prompt.ts';
 import { type Block, blocksOf, type MessagesRequest, requestSchema } from './request.ts';
-import { checkStrictSchemas } from './strict-schemas.ts';
 
 export interface Accepted {
   request: MessagesRequest;
@@ -14,12 +13,12 @@ export interface Accepted {
 export function accept(body: unknown): Accepted {
   const request = parsed(requestSchema, body);
   const facts = modelFacts(request.model);
-  checkThinking(request, facts);
-  checkOptions(request, facts);
-  checkTurns(request, facts);
-  checkStrictSchemas(request);
+  checkOptions(request);
+  checkTurns(request);
+  checkOutputSchema(request.output_config?.format?.schema ?? {});
   const parts = partsOf(request);
-  markersOf(request, parts);
+  const markers = parts.reduce((sum, part) => sum + part.markers, 0);
+  if (markers > 4) invalid(`At most 4 blocks may have cache_control, and ${markers} do`);
   if (facts.bindsThinking) checkSignatures(request.model, parts);
   const tokens = promptTokens(request, parts);
   if (tokens > facts.window) invalid(`prompt is too long: ${tokens} tokens > ${facts.window} maximum`);
@@ -42,35 +41,15 @@ function checkSignatures(model: string, parts: Part[]): void {
   }
 }
 
-function checkThinking(request: MessagesRequest, facts: ModelFacts): void {
-  const { model, thinking } = request;
-  const effort = request.output_config?.effort;
-  if (effort && !facts.hasEffort) invalid(`output_config.effort: ${model} has no effort`);
-  if (!thinking) return;
-  const { type, budget_tokens: budget } = thinking;
-  if (!facts.thinking.includes(type)) invalid(`thinking.type: ${model} does not support "${type}"`);
-  if ((type === 'disabled' || type === 'between_tools') && (effort === 'xhigh' || effort === 'max')) {
-    invalid(`thinking.type: "${type}" cannot be combined with effort "${effort}"`);
-  }
-  if ((type === 'enabled') !== (budget !== undefined)) invalid('thinking.budget_tokens goes with "enabled" only');
-  if (budget && budget >= request.max_tokens) invalid('thinking.budget_tokens must be below max_tokens');
-}
-
-function checkOptions(request: MessagesRequest, facts: ModelFacts): void {
-  const { model, max_tokens: maxTokens, tool_choice: choice } = request;
-  const names = (request.tools ?? []).map((tool) => tool.name);
-  const forced = choice?.type === 'any' || choice?.type === 'tool';
-  const budgeted = request.thinking?.type === 'enabled';
+function checkOptions({ model, max_tokens: maxTokens, thinking, output_config: output, tools = [] }: MessagesRequest) {
+  const facts = modelFacts(model);
+  if (output?.effort && !facts.hasEffort) invalid(`output_config.effort: ${model} has no effort`);
+  if (thinking && !facts.hasAdaptiveThinking) invalid(`thinking.type: ${model} does not support "adaptive"`);
   if (maxTokens > facts.maxOutput) invalid(`max_tokens: ${maxTokens} is above the ${facts.maxOutput} of ${model}`);
-  if (new Set(names).size < names.length) invalid('tools: names must be unique');
-  if (forced && (!facts.forcesTools || budgeted)) invalid(`tool_choice: ${model} cannot be forced to use a tool`);
-  if (choice?.type === 'tool' && !names.includes(choice.name ?? '')) invalid('tool_choice: there is no such tool');
-  if (maxTokens === 0 && (request.stream || request.output_config?.format || forced)) {
-    invalid('max_tokens: 0 cannot be combined with streaming, an output format or a forced tool');
-  }
+  if (new Set(tools.map(({ name }) => name)).size < tools.length) invalid('tools: names must be unique');
 }
 
-function checkTurns(request: MessagesRequest, facts: ModelFacts): void {
+function checkTurns(request: MessagesRequest): void {
   const turns: { role: string; blocks: Block[] }[] = [];
   for (const { role, content } of request.messages) {
     if (turns.at(-1)?.role !== role) turns.push({ role, blocks: [] });
@@ -88,10 +67,5 @@ function checkTurns(request: MessagesRequest, facts: ModelFacts): void {
     }
     open = blocks.flatMap((block) => (block.type === 'tool_use' ? [block.id] : []));
   }
-  const last = turns.at(-1);
-  if (last?.role !== 'assistant') return;
-  if (open.length > 0) invalid('messages: the last `tool_use` has no `tool_result`');
-  // A paused turn is sent back as it came, and so begins with its thinking. That is not a prefill.
-  if (last.blocks[0]?.type === 'thinking') return;
-  if (!facts.prefills || request.output_config?.format) invalid('messages: an assistant prefill is not supported');
+  if (turns.at(-1)?.role === 'assistant') invalid('messages: an assistant prefill is not supported');
 }

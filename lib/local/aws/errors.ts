@@ -21,7 +21,3 @@ export class StateError extends Error {
 export class AssemblyError extends Error {
   override name = 'AssemblyError';
 }
-
-export function asError(thrown: unknown): Error {
-  return thrown instanceof Error ? thrown : new Error(String(thrown));
-}

@@ -48,7 +48,7 @@ export type Fault = 'fail-before' | 'fail-after' | 'hang' | 'throttle' | 'no-cap
 
 /** An AWS call. An invocation is `lambda` `Invoke`, and the start of a task is `ecs` `RunTask`. */
 export interface Call {
-  /** The prefix that IAM uses: s3, dynamodb, secretsmanager, states, ecs, lambda or cloudformation. */
+  /** The prefix that IAM uses: `s3`, `states` and so on. */
   service: string;
   operation: string;
   /** The logical id of a role, `admin`, `anonymous`, or a service such as `events.amazonaws.com`. */
@@ -89,7 +89,6 @@ export interface Task {
   definition: string;
   container: string;
   status: 'RUNNING' | 'STOPPED';
-  startedBy?: string;
   pid?: number;
   exitCode?: number;
   /** Ends the task at once, as a lost host or the memory limit would. */
@@ -97,36 +96,8 @@ export interface Task {
 }
 
 export type AwsEvent =
-  | { type: 'execution-started' | 'execution-stopped'; execution: Execution }
-  | { type: 'state-entered' | 'state-left'; execution: Execution; state: string; stateType: string }
-  | { type: 'state-failed'; execution: Execution; state: string; stateType: string; error: string; cause: string }
+  | { type: 'execution-stopped'; execution: Execution }
+  | { type: 'state-entered'; execution: Execution; state: string }
+  | { type: 'state-failed'; execution: Execution; state: string; error: string; cause: string }
   | { type: 'task-started' | 'task-stopped'; task: Task }
   | { type: 'log'; source: string; line: string };
-
-/** Wherever a name is asked for, a logical id or a part that only one logical id of that type has will do. */
-export interface Aws {
-  endpoint: string;
-  stackName: string;
-  /** For any SDK client. The admin may do everything. */
-  clientConfig: { endpoint: string; region: string; credentials: { accessKeyId: string; secretAccessKey: string } };
-  /** The same, as variables for a command. */
-  environment: Record<string, string>;
-  outputs: Record<string, string>;
-  /** What `Ref` gives for a resource, such as `ref('AWS::S3::Bucket', 'Artifacts')`. */
-  ref(type: string, name?: string): string;
-  /** Takes a secret's name or ARN too. */
-  putSecret(name: string, value: string): void;
-  invoke(functionName: string, payload: unknown): Promise<unknown>;
-  /** Fires a Scheduler schedule or a scheduled rule once. Follow it with `idle()`. */
-  fireSchedule(name?: string): Promise<void>;
-  executions: Execution[];
-  /** Running and stopped. */
-  tasks: Task[];
-  calls: Call[];
-  denials: Denial[];
-  /** Lines of output, by the logical id of a function or task definition. */
-  logs: Record<string, string[]>;
-  /** Resolves when no execution, invocation, rule target or task is running. */
-  idle(): Promise<void>;
-  stop(): Promise<void>;
-}

@@ -1,15 +1,15 @@
 import { EXIT } from '../../cli/exit.ts';
 import { SAMPLE_LABEL } from '../sample/answers.ts';
 import { createSample } from '../sample/change.ts';
-import { OPT_IN, sampleDebtAnswers } from '../sample/debt.ts';
-import { liveModel, say, scratchFolder, show, startShown } from './stage.ts';
+import { DEBT_OPT_IN, sampleDebtAnswers } from '../sample/debt.ts';
+import { liveModel, say, scratchFolder, show, startShown } from './presenter.ts';
 
 /** Runs one night of the debt machine on the sample, and prints the issue that it opens. */
 export async function demoDebt({ live }: { live?: boolean }): Promise<number> {
   await using cleanup = new AsyncDisposableStack();
   const model = live ? liveModel() : { answer: sampleDebtAnswers };
   const label = live ? undefined : SAMPLE_LABEL;
-  const { dir, head } = await createSample(await scratchFolder(cleanup), OPT_IN);
+  const { dir, head } = await createSample(await scratchFolder(cleanup), DEBT_OPT_IN);
   if (label) say(label);
 
   const aws = { timeScale: live ? 0.1 : 0.001 };

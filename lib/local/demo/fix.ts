@@ -1,12 +1,12 @@
 import { spawnSync } from 'node:child_process';
 import { EXIT } from '../../cli/exit.ts';
 import { runGit } from '../../repo/git.ts';
-import type { Pull } from '../github/types.ts';
+import type { Pull } from '../github/handles.ts';
 import { IN_ONE_FILE, SAMPLE_LABEL } from '../sample/answers.ts';
 import { createSample } from '../sample/change.ts';
 import { DISCOUNT_TEST, FIX_OPT_IN, sampleFixAnswers } from '../sample/fix.ts';
 import { scripted } from '../scripted.ts';
-import { say, scratchFolder, show, startShown } from './stage.ts';
+import { say, scratchFolder, show, startShown } from './presenter.ts';
 
 /** Plays the repository's CI: it runs one test on the head, and reports that as the check `test`. */
 async function runCi(pull: Pull, dir: string): Promise<void> {

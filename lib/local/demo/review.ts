@@ -9,11 +9,11 @@ import { htmlReport } from '../../report/html/html-report.ts';
 import { openBucket } from '../../store/bucket.ts';
 import { runFiles } from '../../store/runs.ts';
 import type { Deployment } from '../deployment.ts';
-import type { Pull } from '../github/types.ts';
+import type { Pull } from '../github/handles.ts';
 import { SAMPLE_ANSWERS, SAMPLE_LABEL } from '../sample/answers.ts';
 import { createSample } from '../sample/change.ts';
 import { scripted } from '../scripted.ts';
-import { liveModel, say, scratchFolder, show, startShown } from './stage.ts';
+import { liveModel, say, scratchFolder, show, startShown } from './presenter.ts';
 
 const PAGE = fileURLToPath(new URL('../../../dist/report.html', import.meta.url));
 

@@ -51,7 +51,7 @@ export interface Post extends Entity {
 }
 
 export interface Review extends Post {
-  state: 'PENDING' | 'COMMENTED' | 'APPROVED' | 'CHANGES_REQUESTED';
+  state: 'PENDING' | 'COMMENTED';
   commit: string;
 }
 

@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { sign } from '@octokit/webhooks-methods';
-import type { Installation, RepoRecord } from './records.ts';
-import { ACTIONS_LOGIN, grants } from './server/callers.ts';
-import { accountJson, repoJson } from './shapes.ts';
-import type { Delivery, Webhooks } from './types.ts';
+import { accountJson, repoJson } from './payloads.ts';
+import type { App, Installation, RepoRecord } from './records.ts';
+import { ACTIONS_LOGIN, grants } from './server/access.ts';
 
 const TIMEOUT_MS = 10_000;
 
@@ -17,7 +16,6 @@ export const EVENT_PERMISSIONS: Record<string, string> = {
   pull_request: 'pull_requests',
   pull_request_review: 'pull_requests',
   pull_request_review_comment: 'pull_requests',
-  pull_request_review_thread: 'pull_requests',
   push: 'contents',
 };
 
@@ -28,6 +26,16 @@ function hears({ app, permissions, suspended }: Installation, event: string): bo
   return !suspended && subscribed && grants(permissions, permission, 'read');
 }
 
+export interface Delivery {
+  guid: string;
+  app: App;
+  event: string;
+  action: string;
+  payload: Record<string, unknown>;
+  /** Status 0 means that nothing answered. An id has 19 digits. */
+  attempts: { id: string; status: number; deliveredAt: string }[];
+}
+
 /** What the outbox needs to know of the world. */
 interface Sender {
   url: string;
@@ -36,7 +44,8 @@ interface Sender {
   timestamp(): string;
 }
 
-export class Outbox implements Webhooks {
+export class Outbox {
+  /** Every event that an App subscribes to, sent or not, oldest first. Nothing is sent while it has no URL. */
   readonly deliveries: Delivery[] = [];
   readonly #world: Sender;
   readonly #underWay = new Set<Promise<number>>();
@@ -64,16 +73,19 @@ export class Outbox implements Webhooks {
     }
   }
 
+  /** Keeps new deliveries back until `release`. */
   hold(): void {
     this.#held ??= [];
   }
 
+  /** Sends what was held, one by one. `arrange` may reorder, repeat or drop deliveries. */
   async release(arrange = (held: Delivery[]) => held): Promise<void> {
     const held = this.#held ?? [];
     this.#held = undefined;
     for (const delivery of arrange(held)) await this.send(delivery);
   }
 
+  /** Sends it (again), and gives the status of the answer. */
   send(delivery: Delivery): Promise<number> {
     const sending = this.#post(delivery)
       .catch(() => 0)
@@ -87,6 +99,7 @@ export class Outbox implements Webhooks {
     return sending;
   }
 
+  /** Resolves when no delivery is under way, such as one that the App's own comment caused. */
   async idle(): Promise<void> {
     while (this.#underWay.size > 0) await Promise.all(this.#underWay);
   }

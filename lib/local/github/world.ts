@@ -1,6 +1,6 @@
 import { generateKeyPairSync, randomBytes } from 'node:crypto';
 import type { App, Entity, Installation, Post, RepoRecord } from './records.ts';
-import { type Caller, sameName } from './server/callers.ts';
+import { type Caller, sameName, sees } from './server/access.ts';
 import { Outbox } from './webhooks.ts';
 
 export function remove<Item>(items: Item[], item: Item): void {
@@ -67,6 +67,12 @@ export class World {
 
   repo(owner: string, name: string): RepoRecord | undefined {
     return this.repos.find((repo) => sameName(repo.owner, owner) && sameName(repo.name, name));
+  }
+
+  /** A private repository that the caller cannot see does not exist. */
+  repoSeenBy(caller: Caller, owner: string, name: string): RepoRecord | undefined {
+    const repo = this.repo(owner, name);
+    return repo && sees(caller, repo) ? repo : undefined;
   }
 
   addApp(app: Pick<App, 'name' | 'owner' | 'personal' | 'permissions' | 'events'>, url?: string) {

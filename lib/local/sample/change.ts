@@ -2,7 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { runGit } from '../../repo/git.ts';
 
-const SAMPLE_PULL_REQUEST = {
+export const SAMPLE_PULL_REQUEST = {
   title: 'Add discount codes',
   body: 'A shopper can enter a code at checkout and get a percentage off the cart until the code expires.',
 };

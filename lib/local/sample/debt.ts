@@ -2,7 +2,7 @@ import type { Reading } from '../../debt/passes/questions.ts';
 import type { Script } from '../anthropic/message.ts';
 import { textOf } from '../anthropic/request.ts';
 
-export const OPT_IN = { '.github/assay.yml': 'debt:\n  enabled: true\n' };
+export const DEBT_OPT_IN = { '.github/assay.yml': 'debt:\n  enabled: true\n' };
 
 const ITEMS: Reading['items'] = [
   {

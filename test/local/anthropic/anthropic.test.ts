@@ -14,11 +14,7 @@ const ask = (more = {}) => ({
   messages: [{ role: 'user', content: 'Go' }],
   ...more,
 });
-const marked = (tokens, ttl = '5m') => ({
-  type: 'text',
-  text: 'x'.repeat(tokens * 3.5),
-  cache_control: { type: 'ephemeral', ttl },
-});
+const marked = (tokens) => ({ type: 'text', text: 'x'.repeat(tokens * 3.5), cache_control: { type: 'ephemeral' } });
 const object = (properties) => ({ type: 'object', properties, additionalProperties: false });
 const format = (schema) => ({ output_config: { format: { type: 'json_schema', schema } } });
 const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
@@ -60,18 +56,21 @@ describe('messages', () => {
   it.each([
     ['temperature', { temperature: 0 }],
     ['404', { model: 'claude-sonnet-4-5' }],
-    ['does not support "disabled"', { thinking: { type: 'disabled' } }],
-    ['with effort "max"', { thinking: { type: 'between_tools' }, output_config: { effort: 'max' } }],
+    [
+      'does not support "adaptive"',
+      { model: 'claude-haiku-4-5', thinking: { type: 'adaptive', display: 'summarized' } },
+    ],
+    ['thinking.type', { thinking: { type: 'disabled' } }],
     ['has no effort', { model: 'claude-haiku-4-5', output_config: { effort: 'low' } }],
-    ['cannot be forced', { tools, tool_choice: { type: 'any' } }],
+    ['tool_choice.type', { tools, tool_choice: { type: 'any' } }],
     ['prefill', { messages: [...ask().messages, { role: 'assistant', content: '{' }] }],
     ['tool_result', { tools, messages: [...ask().messages, call, ...ask().messages] }],
     ["'minimum' is not supported", format(object({ line: { type: 'integer', minimum: 1 } }))],
     ['additionalProperties', format({ type: 'object' })],
     ['recursive', format(object({ child: { $ref: '#' } }))],
     ['24 optional', format(object(Object.fromEntries(many(25, (n) => [`p${n}`, { type: 'string' }]))))],
-    ['At most 4', { system: many(4, () => marked(2)), cache_control: { type: 'ephemeral' } }],
-    ['must not follow', { system: [marked(2), marked(2, '1h')] }],
+    ['At most 4', { system: many(5, () => marked(2)) }],
+    ['ttl', { system: [{ ...marked(2), cache_control: { type: 'ephemeral', ttl: '1h' } }] }],
     ['prompt is too long', { model: 'claude-haiku-4-5', system: [marked(200_000)] }],
   ])('refuses a request with "%s", free of charge', async (reason, more) => {
     const { service, client } = await start();
@@ -130,8 +129,12 @@ describe('the prompt cache', () => {
     await use(client);
     const behind = (count) => ({
       system: 'x'.repeat(3500),
-      messages: [{ role: 'user', content: many(count, () => ({ type: 'text', text: `${count}` })) }],
-      cache_control: { type: 'ephemeral' },
+      messages: [
+        {
+          role: 'user',
+          content: [...many(count - 1, () => ({ type: 'text', text: `${count}` })), { ...marked(1), text: '.' }],
+        },
+      ],
     });
     expect(await use(client, behind(19))).toEqual([19, 1000]);
     expect(await use(client, behind(20))).toEqual([1020, 0]);

@@ -1,14 +1,12 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { Readable } from 'node:stream';
 import { DynamoDB } from '@aws-sdk/client-dynamodb';
 import { ECS } from '@aws-sdk/client-ecs';
-import { GetObjectCommand, S3 } from '@aws-sdk/client-s3';
+import { S3 } from '@aws-sdk/client-s3';
 import { SecretsManager } from '@aws-sdk/client-secrets-manager';
 import { SFN } from '@aws-sdk/client-sfn';
 import { DynamoDBDocument } from '@aws-sdk/lib-dynamodb';
-import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { startAws } from '../../../lib/local/aws/aws.ts';
 import { synthesizeSampleStack } from './sample-stack.ts';
@@ -35,7 +33,6 @@ async function asEcho(aws) {
 const roleless = (aws, MODE) => ({
   cluster: aws.ref('AWS::ECS::Cluster'),
   taskDefinition: aws.ref('AWS::ECS::TaskDefinition', 'Roleless'),
-  startedBy: 'run-1',
   networkConfiguration: { awsvpcConfiguration: { subnets: ['subnet-1'] } },
   overrides: { containerOverrides: [{ name: 'main', environment: [{ name: 'MODE', value: MODE }] }] },
 });
@@ -50,8 +47,6 @@ describe('stores', () => {
     const Key = 'runs/a b+é#?.json';
     await s3.putObject({ Bucket, Key, Body: 'kept' });
     expect(await (await s3.getObject({ Bucket, Key })).Body.transformToString()).toBe('kept');
-    expect((await s3.headObject({ Bucket, Key })).ContentLength).toBe(4);
-    expect((await s3.listObjectsV2({ Bucket, Prefix: 'runs/' })).Contents).toMatchObject([{ Key }]);
     await failsAs(s3.putObject({ Bucket, Key, Body: 'again', IfNoneMatch: '*' }), 'PreconditionFailed');
     expect(aws.denials).toEqual([]);
 
@@ -62,37 +57,31 @@ describe('stores', () => {
     expect(aws.denials.map(({ action }) => action)).toEqual(['s3:PutObject', 's3:ListBucket', 's3:ListBucket']);
   });
 
-  it('serves a large streamed upload through a presigned URL until that expires, and never unsigned', async () => {
+  it('keeps a large object, serves nothing unsigned, and refuses an operation that it does not play', async () => {
     const { aws, Bucket } = await start();
     const s3 = new S3(aws.clientConfig);
-    const bytes = Buffer.alloc(12 * 1024 * 1024, 'tree');
-    await s3.putObject({ Bucket, Key: 'tree.tar', Body: Readable.from([bytes]), ContentLength: bytes.length });
-    const sign = (options) => getSignedUrl(s3, new GetObjectCommand({ Bucket, Key: 'tree.tar' }), options);
-    const url = await sign({ expiresIn: 60 });
-    expect(bytes.equals(Buffer.from(await (await fetch(url)).arrayBuffer()))).toBe(true);
-    expect((await fetch(await sign({ expiresIn: 60, signingDate: new Date(Date.now() - 61_000) }))).status).toBe(403);
-    expect((await fetch(url.split('?')[0])).status).toBe(403);
+    const place = { Bucket, Key: 'runs/large' };
+    const bytes = Buffer.alloc(12 * 1024 * 1024, 'text');
+    await s3.putObject({ ...place, Body: bytes });
+    expect(bytes.equals(await (await s3.getObject(place)).Body.transformToByteArray())).toBe(true);
+    expect((await s3.listObjectsV2({ Bucket, Prefix: 'runs/' })).Contents).toMatchObject([{ Key: place.Key }]);
+    expect((await fetch(`${aws.endpoint}/${Bucket}/${place.Key}?x-id=GetObject`)).status).toBe(403);
+    await failsAs(s3.deleteObject(place), 'UnknownOperationException');
   });
 
-  it('keeps a role to its leading keys, and has the indexes and conditional writes of the table', async () => {
+  it('keeps a role to its leading keys, and has conditional writes', async () => {
     const { aws, TableName } = await start();
     const table = DynamoDBDocument.from(new DynamoDB(await asEcho(aws)));
-    const put = (pk) =>
-      table.put({ TableName, Item: { pk, owner: 'o' }, ConditionExpression: 'attribute_not_exists(pk)' });
-    const query = (name, value) => ({
-      TableName,
-      KeyConditionExpression: '#key = :value',
-      ExpressionAttributeNames: { '#key': name },
-      ExpressionAttributeValues: { ':value': value },
-    });
+    const put = (pk) => table.put({ TableName, Item: { pk }, ConditionExpression: 'attribute_not_exists(pk)' });
+    const query = (pk, KeyConditionExpression = 'pk = :pk') =>
+      table.query({ TableName, KeyConditionExpression, ExpressionAttributeValues: { ':pk': pk } });
     await put('run#1');
     await failsAs(put('run#1'), 'ConditionalCheckFailedException');
     await failsAs(put('budget#1'), 'AccessDeniedException');
-    expect((await table.query(query('pk', 'run#1'))).Count).toBe(1);
-    await failsAs(table.query(query('pk', 'budget#1')), 'AccessDeniedException');
-    const byOwner = { ...query('owner', 'o'), IndexName: 'byOwner' };
-    await failsAs(table.query(byOwner), 'AccessDeniedException');
-    expect((await DynamoDBDocument.from(new DynamoDB(aws.clientConfig)).query(byOwner)).Count).toBe(1);
+    expect((await query('run#1')).Count).toBe(1);
+    await failsAs(query('budget#1'), 'AccessDeniedException');
+    await failsAs(query('budget#1', ':pk = pk'), 'UnknownOperationException');
+    await failsAs(table.batchGet({ RequestItems: {} }), 'UnknownOperationException');
   });
 
   it('generates a secret, keeps it from other roles, and shares nothing with a second stand-in', async () => {
@@ -103,7 +92,7 @@ describe('stores', () => {
     expect(await read(aws.clientConfig)).toBe('second');
     aws.putSecret('Key', 'third');
     expect(await read(aws.clientConfig)).toBe('third');
-    expect(JSON.parse(await read(other.aws.clientConfig))).toEqual({ user: 'sample', password: expect.any(String) });
+    expect(await read(other.aws.clientConfig)).toMatch(/^\w{32}$/);
     await failsAs(read(await asEcho(aws)), 'AccessDeniedException');
   });
 
@@ -159,13 +148,19 @@ describe('executions and tasks', () => {
     const { executionArn } = await execute({ modes: ['one', 'two'] });
     await aws.idle();
     const { status, output } = await sfn.describeExecution({ executionArn });
-    expect([status, output]).toEqual(['SUCCEEDED', '[{"exitCode":0},{"exitCode":0}]']);
+    expect(status).toBe('SUCCEEDED');
+    expect(JSON.parse(output).map(({ Containers }) => Containers[0].ExitCode)).toEqual([0, 0]);
     expect(aws.executions[0].states).toEqual(['Prepare', 'Each', 'Work', 'Work']);
     expect(aws.denials).toEqual([]);
     const environment = JSON.parse(logOf(aws, 'Worker')[0]);
-    expect(environment).toMatchObject({ USER_NAME: 'sample', AWS_ACCESS_KEY_ID: expect.stringContaining('TaskRole') });
+    expect(environment).toMatchObject({
+      KEY: expect.stringMatching(/^\w{32}$/),
+      AWS_ACCESS_KEY_ID: expect.stringContaining('TaskRole'),
+    });
     expect(environment).not.toHaveProperty('VITEST');
-    expect(seen).toEqual(expect.arrayContaining(['state-entered', 'state-left', 'task-started', 'task-stopped']));
+    expect(seen).toEqual(
+      expect.arrayContaining(['state-entered', 'execution-stopped', 'task-started', 'task-stopped']),
+    );
     expect(logOf(aws, 'Sweep')).toEqual([]);
   });
 
@@ -208,8 +203,6 @@ describe('executions and tasks', () => {
     expect(JSON.parse(await until(() => logOf(aws, 'Roleless')[0]))).not.toHaveProperty('AWS_ACCESS_KEY_ID');
     const [task] = (await ecs.describeTasks({ cluster, tasks: [taskArn] })).tasks;
     expect(task.containers[0].networkInterfaces).toEqual([{ privateIpv4Address: '127.0.0.1' }]);
-    expect((await ecs.listTasks({ cluster, startedBy: 'run-1' })).taskArns).toEqual([taskArn]);
-    expect((await ecs.listTasks({ cluster, startedBy: 'run-2' })).taskArns).toEqual([]);
     await ecs.stopTask({ cluster, task: taskArn });
     await aws.idle();
     expect(aws.tasks[0].exitCode).toBe(137);
@@ -225,7 +218,7 @@ describe('executions and tasks', () => {
     const { aws } = await start();
     await aws.fireSchedule('Nightly');
     await aws.idle();
-    expect(aws.executions).toMatchObject([{ status: 'SUCCEEDED', input: { at: expect.stringMatching(/^20.*Z$/) } }]);
+    expect(aws.executions).toMatchObject([{ status: 'SUCCEEDED', input: { modes: [] } }]);
   });
 
   it('leaves no process, port or file when it stops in the middle of an execution', async () => {

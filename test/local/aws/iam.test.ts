@@ -5,9 +5,8 @@ const statement = (fields) => ({ Effect: 'Allow', Action: ['s3:Get*'], Resource:
 const ask = (statements, context = {}) =>
   allows({ id: 'Role', arn: '', statements }, { action: 's3:GetObject', resource: 'a/b', context });
 
-it('lets a Deny outweigh an Allow, and takes a dot in a resource literally', () => {
+it('takes a star in a resource for a wildcard, and a dot literally', () => {
   expect(ask([statement({})])).toBe(true);
-  expect(ask([statement({}), statement({ Effect: 'Deny' })])).toBe(false);
   expect(ask([statement({ Resource: ['a.b'] })])).toBe(false);
 });
 
@@ -15,12 +14,9 @@ it.each([
   ['StringEquals', ['x1'], false],
   ['StringLike', ['x1'], true],
   ['StringLike', [], false],
-  ['StringLikeIfExists', [], true],
-  ['StringNotLike', ['y'], true],
   ['ArnEquals', ['x1'], true],
   ['ForAllValues:StringLike', ['x1', 'y'], false],
   ['ForAllValues:StringLike', [], true],
-  ['ForAnyValue:StringLike', ['x1', 'y'], true],
 ])('judges %s x* on %j as %s', (operator, values, expected) => {
   expect(ask([statement({ Condition: { [operator]: { Key: ['x*'] } } })], { key: values })).toBe(expected);
 });

@@ -25,7 +25,8 @@ async function run(States, input = {}, { TimeoutSeconds = undefined, ...options 
     'assets.json': { files: { hash: { source: { path: join(import.meta.dirname, 'assets/function') } } } },
     'template.json': {
       Resources: {
-        Role: { Type: 'AWS::IAM::Role', Properties: { Policies: [{ PolicyDocument: { Statement } }] } },
+        Role: { Type: 'AWS::IAM::Role' },
+        Policy: { Type: 'AWS::IAM::Policy', Properties: { PolicyDocument: { Statement }, Roles: [{ Ref: 'Role' }] } },
         Echo: echo,
         Forbidden: echo,
         Machine: {
@@ -51,47 +52,46 @@ const only = (name, state) => ({ StartAt: name, States: { [name]: state } });
 
 it('retries, and then catches into the raw input with the error type and its cause', async () => {
   const Retry = [{ ErrorEquals: ['Flaky'], MaxAttempts: 2, IntervalSeconds: 3600 }];
-  const input = { request: { throw: 'Flaky' } };
-  const { output, calls } = await run({ Try: echo({ InputPath: '$.request', Retry, Catch: catchAll }), Caught }, input);
+  const input = { error: 'Flaky' };
+  const { output, calls } = await run(
+    { Try: echo({ Parameters: { 'throw.$': '$.error' }, Retry, Catch: catchAll }), Caught },
+    input,
+  );
   expect(calls.filter(({ service }) => service === 'lambda')).toHaveLength(3);
   expect(output).toMatchObject({ ...input, failure: { Error: 'Flaky' } });
   expect(JSON.parse(output.failure.Cause)).toMatchObject({ errorType: 'Flaky', errorMessage: 'As asked.' });
 });
 
-it('applies ItemSelector and ResultSelector, with the outermost execution in the context', async () => {
-  const Parameters = { 'item.$': '$', 'state.$': '$$.State.Name', 'run.$': '$$.Execution.Input.id' };
+it('applies ItemSelector, with the outermost execution in the context', async () => {
+  const Parameters = { 'item.$': '$', 'run.$': '$$.Execution.Input.id' };
   const Each = {
     Type: 'Map',
     ItemsPath: '$.items',
-    ItemSelector: { 'value.$': '$$.Map.Item.Value', 'label.$': "States.Format('{}-{}', $.id, $$.Map.Item.Index)" },
+    ItemSelector: { 'value.$': '$$.Map.Item.Value' },
     ItemProcessor: only('Inner', { Type: 'Pass', Parameters, End: true }),
-    ResultSelector: { 'last.$': '$[1]', 'values.$': '$[*].item.value' },
-    ResultPath: '$.deep.result',
-    OutputPath: '$.deep.result',
     End: true,
   };
-  expect((await run({ Each }, { id: 'r', items: [0, 'b'] })).output).toEqual({
-    last: { item: { value: 'b', label: 'r-1' }, state: 'Inner', run: 'r' },
-    values: [0, 'b'],
-  });
+  expect((await run({ Each }, { id: 'r', items: [0, 'b'] })).output).toEqual([
+    { item: { value: 0 }, run: 'r' },
+    { item: { value: 'b' }, run: 'r' },
+  ]);
 });
 
 it.each([
-  ['a ResultPath of $', { Result: { b: 2 }, ResultPath: '$' }, { b: 2 }],
-  ['a null ResultPath', { Result: 1, ResultPath: null }, { a: 1, none: [], one: [{ id: 7 }] }],
-  ['a count of no matches', { Parameters: { 'n.$': 'States.ArrayLength($.one[?(@.id > 7)])' } }, { n: 0 }],
-  ['a falsy Result', { Result: false }, false],
-  ['a wildcard with one match', { Parameters: { 'ids.$': '$.one[*].id' } }, { ids: [7] }],
-  ['a wildcard with no match', { Parameters: { 'ids.$': '$.none[*].id' } }, { ids: [] }],
-])('follows the specification for %s', async (_, fields, output) => {
-  const input = { a: 1, none: [], one: [{ id: 7 }] };
-  expect(await run({ Step: { Type: 'Pass', End: true, ...fields } }, input)).toMatchObject({ output });
+  ['$', { b: 2 }],
+  ['$.c', { a: 1, c: { b: 2 } }],
+  [null, { a: 1 }],
+])('follows a ResultPath of %s', async (ResultPath, output) => {
+  const Step = { Type: 'Pass', Parameters: { b: 2 }, ResultPath, End: true };
+  expect((await run({ Step }, { a: 1 })).output).toEqual(output);
 });
 
-it('matches IsPresent: false, and scales a computed Wait', async () => {
+const choice = (rule) => ({ Type: 'Choice', Choices: [{ ...rule, Next: 'Rest' }], Default: 'Done' });
+
+it('follows a Choice, and scales a computed Wait', async () => {
   const { states } = await run(
     {
-      Ask: { Type: 'Choice', Choices: [{ Variable: '$.done', IsPresent: false, Next: 'Rest' }], Default: 'Done' },
+      Ask: choice({ Variable: '$.seconds', IsPresent: true }),
       Rest: { Type: 'Wait', SecondsPath: '$.seconds', Next: 'Done' },
       Done: { Type: 'Succeed' },
     },
@@ -108,7 +108,7 @@ it.each([
 });
 
 it('fails where a scalar is in the way of ResultPath', async () => {
-  const { error } = await run({ Step: { Type: 'Pass', ResultPath: '$.a.b', End: true } }, { a: 1 });
+  const { error } = await run({ Step: { Type: 'Pass', ResultPath: '$.a', End: true } }, 1);
   expect(error).toBe('States.ResultPathMatchFailure');
 });
 
@@ -140,8 +140,10 @@ it('fails an execution at 25,000 history events', async () => {
 
 it.each([
   [{ Type: 'Pass', Next: 'Nowhere' }, 'Nowhere'],
-  [{ Type: 'Pass', QueryLanguage: 'JSONata', End: true }, 'JSONata is not supported'],
-  [{ Type: 'Pass', Assign: { a: 1 }, End: true }, 'Assign is not supported'],
+  [{ Type: 'Pass', QueryLanguage: 'JSONata', End: true }, 'QueryLanguage'],
+  [{ Type: 'Pass', OutputPath: '$.a', End: true }, 'OutputPath'],
+  [{ Type: 'Pass', Parameters: { all: [{ 'ids.$': '$.items[*].id' }] }, End: true }, 'only plain paths'],
+  [choice({ Variable: '$.done', IsPresent: false }), 'IsPresent'],
   [echo({ Resource: 'arn:aws:states:::sqs:sendMessage' }), 'cannot run arn:aws:states:::sqs:sendMessage'],
   [echo({ Resource: 'arn:aws:states:::ecs:runTask.sync', Parameters: { Overides: {} } }), 'the field Overides'],
   [echo({ Resource: 'arn:aws:states:::ecs:runTask.sync', Parameters: { cluster: 'a' } }), 'the field cluster'],

@@ -21,12 +21,10 @@ export function synthesizeSampleStack(outdir) {
   const app = new cdk.App({ outdir });
   const stack = new cdk.Stack(app, 'Sample');
   const bucket = new Bucket(stack, 'Files');
-  const attribute = (name) => ({ name, type: dynamodb.AttributeType.STRING });
-  const table = new dynamodb.Table(stack, 'Items', { partitionKey: attribute('pk') });
-  table.addGlobalSecondaryIndex({ indexName: 'byOwner', partitionKey: attribute('owner') });
-  const secret = new Secret(stack, 'Key', {
-    generateSecretString: { secretStringTemplate: '{"user":"sample"}', generateStringKey: 'password' },
+  const table = new dynamodb.Table(stack, 'Items', {
+    partitionKey: { name: 'pk', type: dynamodb.AttributeType.STRING },
   });
+  const secret = new Secret(stack, 'Key');
 
   const createFunction = (id) =>
     new lambda.Function(stack, id, {
@@ -40,7 +38,6 @@ export function synthesizeSampleStack(outdir) {
   const grant = (actions, resource, conditions = undefined) =>
     echo.addToRolePolicy(new PolicyStatement({ actions, resources: [resource], conditions }));
   grant(['s3:GetObject', 's3:PutObject'], bucket.arnForObjects('runs/*'));
-  grant(['s3:ListBucket'], bucket.bucketArn, { StringLike: { 's3:prefix': 'runs/*' } });
   grant(['dynamodb:PutItem', 'dynamodb:Query'], table.tableArn, {
     'ForAllValues:StringLike': { 'dynamodb:LeadingKeys': ['run#*'] },
   });
@@ -53,7 +50,7 @@ export function synthesizeSampleStack(outdir) {
   const image = ecs.ContainerImage.fromAsset(join(import.meta.dirname, 'assets/image'));
   const command = ['node', '/app/task.mjs'];
   const worker = new ecs.FargateTaskDefinition(stack, 'Worker', { cpu: 2048, memoryLimitMiB: 4096 });
-  const secrets = { USER_NAME: ecs.Secret.fromSecretsManager(secret, 'user') };
+  const secrets = { KEY: ecs.Secret.fromSecretsManager(secret) };
   const container = worker.addContainer('main', { image, command, secrets });
   const roleless = new ecs.FargateTaskDefinition(stack, 'Roleless');
   roleless.addContainer('main', { image, command, stopTimeout: cdk.Duration.seconds(2) });
@@ -69,12 +66,11 @@ export function synthesizeSampleStack(outdir) {
     containerOverrides: [
       { containerDefinition: container, environment: [{ name: 'MODE', value: sfn.JsonPath.stringAt('$') }] },
     ],
-    resultSelector: { 'exitCode.$': '$.Containers[0].ExitCode' },
   });
-  const each = new sfn.Map(stack, 'Each', { itemsPath: '$.Payload.modes' }).itemProcessor(work);
+  const each = new sfn.Map(stack, 'Each', { itemsPath: '$.modes' }).itemProcessor(work);
   const machine = new sfn.StateMachine(stack, 'Machine', {
     definitionBody: sfn.DefinitionBody.fromChainable(
-      new tasks.LambdaInvoke(stack, 'Prepare', { lambdaFunction: echo }).next(each),
+      new tasks.LambdaInvoke(stack, 'Prepare', { lambdaFunction: echo, payloadResponseOnly: true }).next(each),
     ),
   });
   new events.Rule(stack, 'Aborted', {
@@ -87,7 +83,7 @@ export function synthesizeSampleStack(outdir) {
   new scheduler.Schedule(stack, 'Nightly', {
     schedule: scheduler.ScheduleExpression.rate(cdk.Duration.days(1)),
     target: new StepFunctionsStartExecution(machine, {
-      input: scheduler.ScheduleTargetInput.fromObject({ modes: [], at: scheduler.ContextAttribute.scheduledTime }),
+      input: scheduler.ScheduleTargetInput.fromObject({ modes: [] }),
     }),
   });
   new cdk.CfnOutput(stack, 'HookUrl', { value: `${api.url}hook` });

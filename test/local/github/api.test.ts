@@ -101,18 +101,17 @@ describe('GraphQL on the GitHub stand-in', () => {
 });
 
 describe('REST on the GitHub stand-in', () => {
-  it('appends annotations and keeps check runs within their limits', async () => {
+  it('keeps check runs within their limits, and refuses a field that it does not model', async () => {
     const { bot, pull } = await openHub();
-    const note = { path: 'a.txt', start_line: 1, end_line: 1, annotation_level: 'notice', message: 'Hm.' };
-    const output = { title: 'Title', summary: 'Summary', annotations: [note] };
+    const output = { title: 'Title', summary: 'Summary' };
     const { data } = await bot.request(CHECKS, { ...SHOP, name: 'Assay', head_sha: pull.head, output });
     const update = (change) =>
       statusOf(bot.request('PATCH /repos/{owner}/{repo}/check-runs/{id}', { ...SHOP, id: data.id, ...change }));
     expect(await update({ status: 'completed' })).toBe(422);
     expect(await update({ output: { ...output, summary: 'é'.repeat(32_768) } })).toBe(422);
-    expect(await update({ output: { ...output, annotations: Array(51).fill(note) } })).toBe(422);
+    expect(await update({ output: { ...output, annotations: [] } })).toBe(501);
     expect(await update({ conclusion: 'neutral', output })).toBe(200);
-    expect(pull.checks()).toMatchObject([{ status: 'completed', annotations: [{}, {}] }]);
+    expect(pull.checks()).toMatchObject([{ status: 'completed', summary: 'Summary' }]);
   });
 
   it('injects faults, and records what became of each call', async () => {

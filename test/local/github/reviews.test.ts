@@ -68,11 +68,9 @@ describe('reviews on the GitHub stand-in', () => {
     const first = pull.head;
     await review(bot, pull, { event: 'COMMENT', threads: [at(10), at(30)] });
     await pull.push(source.commit({ 'a.txt': `new\n${numbered(40, { 10: 'ten', 30: 'mended' })}` }));
-    expect(
-      (await readPull(bot, 'reviewThreads(first: 9) { nodes { line originalLine isOutdated } }')).reviewThreads.nodes,
-    ).toEqual([
-      { line: 11, originalLine: 10, isOutdated: false },
-      { line: null, originalLine: 30, isOutdated: true },
+    expect((await readPull(bot, 'reviewThreads(first: 9) { nodes { line isOutdated } }')).reviewThreads.nodes).toEqual([
+      { line: 11, isOutdated: false },
+      { line: null, isOutdated: true },
     ]);
 
     await review(bot, pull, { event: 'COMMENT', commitOID: first, threads: [at(13)] });

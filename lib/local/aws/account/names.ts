@@ -30,7 +30,6 @@ const NAMINGS: Record<string, Naming> = {
     generate: (id) => `local-${id.toLowerCase().slice(-57)}`,
   },
   'AWS::DynamoDB::Table': { property: 'TableName', arn: (name) => arn('dynamodb', `table/${name}`) },
-  'AWS::DynamoDB::GlobalTable': { property: 'TableName', arn: (name) => arn('dynamodb', `table/${name}`) },
   'AWS::SecretsManager::Secret': {
     property: 'Name',
     arn: (name) => arn('secretsmanager', `secret:${name}-AbCdEf`),

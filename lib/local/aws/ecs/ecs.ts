@@ -1,21 +1,14 @@
 import * as z from 'zod';
 import type { Account, Caller } from '../account/account.ts';
-import { type Operations, parseInput } from '../account/front-door.ts';
 import type { Need } from '../account/iam.ts';
 import { arn } from '../account/names.ts';
 import { AwsError } from '../errors.ts';
-import type { Secrets } from '../secrets.ts';
+import { type Operations, parseInput } from '../protocols.ts';
+import type { Secrets } from '../services/secrets-manager.ts';
+import { fargateQuota } from '../services/service-quotas.ts';
 import type { Task } from '../types.ts';
 import { FargateTask } from './fargate-task.ts';
-import {
-  describeTasksSchema,
-  listTasksSchema,
-  type RunTask,
-  runTaskSchema,
-  stopTaskSchema,
-  taskDefinitionSchema,
-} from './schemas.ts';
-import { fargateQuota } from './service-quotas.ts';
+import { describeTasksSchema, type RunTask, runTaskSchema, stopTaskSchema, taskDefinitionSchema } from './schemas.ts';
 import { createTaskProcesses } from './task-processes.ts';
 
 const INVALID = 'InvalidParameterException';
@@ -52,40 +45,30 @@ export function createEcs(account: Account, secrets: Secrets) {
     const containers = definition?.properties.ContainerDefinitions ?? [];
     const container = containers.find(({ Essential }) => Essential);
     if (!definition || !container) throw new AwsError('ClientException', 'TaskDefinition not found.');
-    const { overrides } = request;
-    const stray = overrides.containerOverrides?.find(({ name }) => !containers.some(({ Name }) => Name === name));
+    const stray = request.overrides.containerOverrides?.find(
+      ({ name }) => !containers.some(({ Name }) => Name === name),
+    );
     if (stray) {
       throw new AwsError(
         INVALID,
         `Override for container named ${stray.name} is not a container in the TaskDefinition.`,
       );
     }
-    return {
-      request,
-      cluster: findCluster(request.cluster),
-      definition,
-      container,
-      cpu: Number(overrides.cpu ?? definition.properties.Cpu),
-      taskRoleArn: overrides.taskRoleArn ?? definition.properties.TaskRoleArn,
-      executionRoleArn: overrides.executionRoleArn ?? definition.properties.ExecutionRoleArn,
-    };
+    return { request, cluster: findCluster(request.cluster), definition, container };
   }
 
   /** Gives the task, or the reason why there is no capacity for it, which ECS does not report as an error. */
   async function run(input: unknown, caller: Caller): Promise<FargateTask | { reason: string }> {
     const launch = plan(parseInput(runTaskSchema, input, INVALID));
     const { request, definition } = launch;
+    const { Cpu, TaskRoleArn, ExecutionRoleArn } = definition.properties;
     const context = { 'iam:PassedToService': ['ecs-tasks.amazonaws.com'] };
     const needs = [
       need('RunTask', definition.arn, request.cluster),
-      ...[launch.taskRoleArn, launch.executionRoleArn].flatMap((resource) =>
+      ...[TaskRoleArn, ExecutionRoleArn].flatMap((resource) =>
         resource ? [{ action: 'iam:PassRole', resource, context }] : [],
       ),
     ];
-    if (request.tags) {
-      const resource = taskArn('*', request.cluster);
-      needs.push({ action: 'ecs:TagResource', resource, context: { 'ecs:CreateAction': ['RunTask'] } });
-    }
     return account.perform(
       caller,
       { service: 'ecs', operation: 'RunTask', resource: definition.arn, needs },
@@ -98,8 +81,9 @@ export function createEcs(account: Account, secrets: Secrets) {
             reason: 'Capacity is unavailable at this time. Please try again later or in a different availability zone',
           };
         }
-        const busy = tasks.reduce((sum, task) => sum + (task.summary.status === 'RUNNING' ? task.launch.cpu : 0), 0);
-        if (busy + launch.cpu > fargateQuota(account) * CPU_UNITS_PER_VCPU) {
+        const running = tasks.filter(({ summary }) => summary.status === 'RUNNING');
+        const wanted = running.reduce((sum, task) => sum + task.launch.definition.properties.Cpu, Cpu);
+        if (wanted > fargateQuota(account) * CPU_UNITS_PER_VCPU) {
           return { reason: "You've reached the limit on the number of vCPUs you can run concurrently" };
         }
         const task = new FargateTask(account, secrets, processes, {
@@ -134,7 +118,7 @@ export function createEcs(account: Account, secrets: Secrets) {
       const outcome = await run(input, caller);
       if ('reason' in outcome) return { tasks: [], failures: [outcome] };
       // As on Fargate, a caller learns the address only by describing the task later.
-      const pending = { lastStatus: 'PROVISIONING', attachments: [], containers: [] };
+      const pending = { lastStatus: 'PROVISIONING', containers: [] };
       return { tasks: [{ ...outcome.describe(), ...pending }], failures: [] };
     },
     StopTask: stop,
@@ -144,17 +128,6 @@ export function createEcs(account: Account, secrets: Secrets) {
       return act('DescribeTasks', arns, cluster, caller, () => ({
         tasks: arns.flatMap((one) => findTask(one)?.describe() ?? []),
         failures: arns.filter((one) => !findTask(one)).map((missing) => ({ arn: missing, reason: 'MISSING' })),
-      }));
-    },
-    ListTasks(input, caller) {
-      const { cluster, startedBy, family, desiredStatus } = parseInput(listTasksSchema, input, INVALID);
-      const { id, name } = findCluster(cluster);
-      return act('ListTasks', [arn('ecs', `container-instance/${name}/*`)], cluster, caller, () => ({
-        taskArns: tasks
-          .filter((task) => task.launch.cluster.id === id && task.desiredStatus === desiredStatus)
-          .filter(({ summary }) => startedBy === undefined || summary.startedBy === startedBy)
-          .filter(({ launch }) => family === undefined || launch.definition.name === family)
-          .map(({ summary }) => summary.arn),
       }));
     },
   };

@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { asError } from '../../errors.ts';
 import type { Account } from '../account/account.ts';
-import { epochSeconds } from '../account/front-door.ts';
 import { arn } from '../account/names.ts';
-import { asError } from '../errors.ts';
-import type { Secrets } from '../secrets.ts';
+import { epochSeconds } from '../protocols.ts';
+import type { Secrets } from '../services/secrets-manager.ts';
 import type { Resource } from '../stack/stack.ts';
 import type { Task } from '../types.ts';
 import type { Container, RunTask, TaskDefinition } from './schemas.ts';
@@ -17,9 +17,6 @@ export interface Launch {
   cluster: Resource;
   definition: Resource<TaskDefinition>;
   container: Container;
-  cpu: number;
-  taskRoleArn: string | undefined;
-  executionRoleArn: string | undefined;
   failToStart: boolean;
 }
 
@@ -44,14 +41,9 @@ export class FargateTask {
       definition: launch.definition.id,
       container: launch.container.Name,
       status: 'RUNNING',
-      startedBy: launch.request.startedBy,
       kill: () => this.#kill(),
     };
     this.stopped = account.track(this.#live(secrets, processes));
-  }
-
-  get desiredStatus(): string {
-    return this.#stop ? 'STOPPED' : 'RUNNING';
   }
 
   stop(reason = 'Task stopped by user'): void {
@@ -63,8 +55,8 @@ export class FargateTask {
   }
 
   describe() {
-    const { request, cluster, definition, container, cpu } = this.launch;
-    const { arn: taskArn, status, pid, exitCode, startedBy } = this.summary;
+    const { request, cluster, definition, container } = this.launch;
+    const { arn: taskArn, status, pid, exitCode } = this.summary;
     const lastStatus = status === 'RUNNING' && pid === undefined ? 'PROVISIONING' : status;
     const addresses = pid === undefined ? [] : ['127.0.0.1'];
     return {
@@ -72,18 +64,14 @@ export class FargateTask {
       clusterArn: cluster.arn,
       taskDefinitionArn: definition.arn,
       lastStatus,
-      desiredStatus: this.desiredStatus,
+      desiredStatus: this.#stop ? 'STOPPED' : 'RUNNING',
       launchType: 'FARGATE',
-      cpu: String(cpu),
-      memory: request.overrides.memory ?? definition.properties.Memory,
+      cpu: String(definition.properties.Cpu),
+      memory: definition.properties.Memory,
       overrides: request.overrides,
-      startedBy,
       createdAt: epochSeconds(this.#createdAt),
       stoppedAt: epochSeconds(this.#stoppedAt),
       ...this.#stop,
-      attachments: [
-        { type: 'ElasticNetworkInterface', details: addresses.map((value) => ({ name: 'privateIPv4Address', value })) },
-      ],
       containers: [
         {
           name: container.Name,
@@ -125,26 +113,23 @@ export class FargateTask {
 
   async #environment(secrets: Secrets, home: string): Promise<Record<string, string>> {
     const account = this.#account;
-    const { container, taskRoleArn, executionRoleArn } = this.launch;
+    const { container, definition } = this.launch;
+    const { TaskRoleArn, ExecutionRoleArn } = definition.properties;
     const environment: Record<string, string> = { PATH: process.env.PATH ?? '', ...account.runtimeEnvironment(home) };
     for (const { Name, Value } of container.Environment) environment[Name] = Value;
-    const agent = { id: account.roleId(executionRoleArn), signal: this.#ended.signal };
+    const agent = { id: account.roleId(ExecutionRoleArn), signal: this.#ended.signal };
     for (const { Name, ValueFrom } of container.Secrets) {
-      const parts = ValueFrom.split(':');
-      const secret = await secrets.get(parts.slice(0, 7).join(':'), agent);
-      const value: unknown = parts[7] ? JSON.parse(secret.SecretString)[parts[7]] : secret.SecretString;
-      if (value === undefined) throw new Error(`the secret ${secret.Name} did not contain json key ${parts[7]}`);
-      environment[Name] = String(value);
+      environment[Name] = (await secrets.get(ValueFrom, agent)).SecretString;
     }
     for (const { name, value } of this.#override?.environment ?? []) environment[name] = value;
-    return { ...environment, ...account.environment(taskRoleArn && account.roleId(taskRoleArn)) };
+    return { ...environment, ...account.environment(TaskRoleArn && account.roleId(TaskRoleArn)) };
   }
 
   async #run(processes: TaskProcesses, env: Record<string, string>, cwd: string): Promise<void> {
     const { container } = this.launch;
     const image = this.#account.stack.assetFolder(container.Image);
-    const [program, ...args] = [...container.EntryPoint, ...(this.#override?.command ?? container.Command)].map(
-      (word) => (/^\/app(\/|$)/.test(word) ? join(image, word) : word),
+    const [program, ...args] = (this.#override?.command ?? container.Command).map((word) =>
+      /^\/app(\/|$)/.test(word) ? join(image, word) : word,
     );
     if (!program) throw new Error(`${container.Name} has no command in its task definition`);
     const source = this.summary.definition;

@@ -23,7 +23,7 @@ const responseSchema = z.object({
   statusCode: z.number(),
   headers: z.record(z.string(), z.coerce.string()).default({}),
   body: z.string().default(''),
-  isBase64Encoded: z.boolean().default(false),
+  isBase64Encoded: z.literal(false).optional(),
 });
 
 /** API Gateway's HTTP API, with Lambda integrations in payload format 2.0. */
@@ -84,9 +84,8 @@ function toEvent(request: Request, route: z.infer<typeof routeSchema>, encoded: 
 }
 
 function toReply(result: unknown): Reply {
-  if (typeof result !== 'object' || result === null || !('statusCode' in result)) return jsonReply(200, result);
-  const { statusCode, headers, body, isBase64Encoded } = responseSchema.parse(result);
-  return { status: statusCode, headers, body: Buffer.from(body, isBase64Encoded ? 'base64' : 'utf8') };
+  const { statusCode, headers, body } = responseSchema.parse(result);
+  return { status: statusCode, headers, body };
 }
 
 function toFailure(error: unknown): Reply {

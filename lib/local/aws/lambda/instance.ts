@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { asError } from '../errors.ts';
+import { asError } from '../../errors.ts';
 
 /** Lambda allows 10 s, but there a function does not share two cores with a test suite. */
 const LOAD_TIMEOUT_MS = 60_000;

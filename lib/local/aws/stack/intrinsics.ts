@@ -4,37 +4,38 @@ import { AssemblyError } from '../errors.ts';
 
 export const jsonObject = z.record(z.string(), z.unknown());
 
+/** For a property that would change what AWS does, and that the stand-in does not play. */
+export const notPlayed = z.never({ error: 'the AWS stand-in does not support this' }).optional();
+
 export const templateSchema = z.object({
-  Conditions: z.never({ error: 'the AWS stand-in cannot evaluate conditions' }).optional(),
+  Conditions: notPlayed,
   Resources: z.record(z.string(), z.object({ Type: z.string(), Properties: jsonObject.default({}) })),
   Outputs: z.record(z.string(), z.object({ Value: z.unknown() })).default({}),
 });
 
 interface Deployment {
-  stackName: string;
   apiUrl: string;
   substitutions: Record<string, string>;
 }
+
+const PSEUDO_PARAMETERS: Record<string, string> = {
+  'AWS::AccountId': ACCOUNT,
+  'AWS::Region': REGION,
+  'AWS::Partition': 'aws',
+  'AWS::URLSuffix': 'amazonaws.com',
+};
 
 const list = (value: unknown) => z.array(z.unknown()).parse(value);
 
 /** Evaluates a template's intrinsic functions as CloudFormation would, to local names and ARNs. */
 export function createResolver(template: z.infer<typeof templateSchema>, deployment: Deployment) {
-  const pseudo: Record<string, string> = {
-    'AWS::AccountId': ACCOUNT,
-    'AWS::Region': REGION,
-    'AWS::Partition': 'aws',
-    'AWS::URLSuffix': 'amazonaws.com',
-    'AWS::StackName': deployment.stackName,
-  };
-
   function identity(id: string): Identity {
     const resource = template.Resources[id];
     if (!resource) throw new AssemblyError(`The template refers to ${id}, which it does not define.`);
     return identify(id, resource.Type, (name) => resolve(resource.Properties[name]), deployment.apiUrl);
   }
 
-  const ref = (name: string) => pseudo[name] ?? identity(name).ref;
+  const ref = (name: string) => PSEUDO_PARAMETERS[name] ?? identity(name).ref;
 
   function attribute([id, ...path]: unknown[]): string {
     const { attributes, name } = identity(String(id));

@@ -54,11 +54,7 @@ export function readStack(options: AwsOptions, apiUrl: string): Stack {
     .flatMap(([, { type, properties }]) => (type === 'cdk:asset-manifest' && properties.file ? [properties.file] : []))
     .map((manifest) => read(manifest, assetsSchema))
     .flatMap(({ files, dockerImages }) => Object.entries({ ...files, ...dockerImages }));
-  const { resolve, identity } = createResolver(template, {
-    stackName: name,
-    apiUrl,
-    substitutions: options.substitutions ?? {},
-  });
+  const { resolve, identity } = createResolver(template, { apiUrl, substitutions: options.substitutions ?? {} });
 
   return {
     name,

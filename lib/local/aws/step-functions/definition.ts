@@ -11,59 +11,65 @@ const aslValidator: (definition: unknown) => { isValid: boolean; errorsText(sepa
 /** asl-validator compiles its schemas on every call, which would be most of the time that a start takes. */
 const validated = new Set<string>();
 
-const refused = (why: string) => z.never({ error: why }).optional();
-const jsonPathOnly = z.literal('JSONPath', { error: 'JSONata is not supported' }).optional();
-const notDistributed = refused('a distributed Map is not supported');
-const onlySeconds = refused('a Wait must be in seconds');
-const path = z.string().nullable().optional();
-const handler = z.object({ ErrorEquals: z.array(z.string()), Assign: refused('Assign is not supported') });
+const path = z
+  .string()
+  .regex(/^\$(\$\.(Execution|StateMachine|Map))?(\.\w+|\[\d+\])*$/, 'only a plain path is supported');
+const resultPath = z
+  .string()
+  .regex(/^\$(\.\w+)?$/, 'only $ and its own keys are supported')
+  .nullish();
 
-const stateSchema = z.object({
+const hasPlainPaths = (value: unknown): boolean =>
+  typeof value !== 'object' ||
+  Object.entries(value ?? {}).every(([key, inner]) =>
+    key.endsWith('.$') ? path.safeParse(inner).success : hasPlainPaths(inner),
+  );
+const template = jsonObject.refine(hasPlainPaths, 'only plain paths are supported');
+
+/** `IsPresent: false` is refused because the library that evaluates rules never matches it. */
+const choiceRule = z.strictObject({
+  Variable: path,
+  Next: z.string(),
+  StringEquals: z.string().optional(),
+  BooleanEquals: z.boolean().optional(),
+  NumericGreaterThan: z.number().optional(),
+  IsPresent: z.literal(true).optional(),
+});
+
+const retrier = z.strictObject({
+  ErrorEquals: z.array(z.string()),
+  IntervalSeconds: z.number().default(1),
+  MaxAttempts: z.number().default(3),
+  BackoffRate: z.number().default(2),
+  MaxDelaySeconds: z.number().default(Number.POSITIVE_INFINITY),
+  JitterStrategy: z.string().optional(),
+});
+
+/** As much of the state language as Assay's machines use. Any other field is refused. */
+const stateSchema = z.strictObject({
   Type: z.enum(['Task', 'Pass', 'Choice', 'Wait', 'Succeed', 'Fail', 'Parallel', 'Map']),
-  QueryLanguage: jsonPathOnly,
-  Assign: refused('Assign is not supported'),
-  ItemReader: notDistributed,
-  ItemBatcher: notDistributed,
-  ResultWriter: notDistributed,
-  ToleratedFailureCount: notDistributed,
-  ToleratedFailurePercentage: notDistributed,
   Next: z.string().optional(),
-  InputPath: path,
-  ResultPath: path,
-  OutputPath: path,
-  Parameters: jsonObject.optional(),
-  ResultSelector: jsonObject.optional(),
-  Result: z.unknown().optional(),
+  End: z.boolean().optional(),
+  ResultPath: resultPath,
+  Parameters: template.optional(),
   Resource: z.string().optional(),
   TimeoutSeconds: z.number().optional(),
-  TimeoutSecondsPath: z.string().optional(),
-  HeartbeatSeconds: refused('heartbeats are not supported'),
+  TimeoutSecondsPath: path.optional(),
   Seconds: z.number().optional(),
-  SecondsPath: z.string().optional(),
-  Timestamp: onlySeconds,
-  TimestampPath: onlySeconds,
+  SecondsPath: path.optional(),
   Error: z.string().optional(),
-  ErrorPath: z.string().optional(),
+  ErrorPath: path.optional(),
   Cause: z.string().optional(),
-  CausePath: z.string().optional(),
-  Choices: z.array(z.looseObject({ Next: z.string(), Assign: refused('Assign is not supported') })).optional(),
+  CausePath: path.optional(),
+  Choices: z.array(choiceRule).optional(),
   Default: z.string().optional(),
-  ItemsPath: z.string().optional(),
-  ItemSelector: jsonObject.optional(),
+  ItemsPath: path.optional(),
+  ItemSelector: template.optional(),
   MaxConcurrency: z.number().optional(),
-  MaxConcurrencyPath: z.string().optional(),
-  Retry: z
-    .array(
-      handler.extend({
-        IntervalSeconds: z.number().default(1),
-        MaxAttempts: z.number().default(3),
-        BackoffRate: z.number().default(2),
-        MaxDelaySeconds: z.number().default(Number.POSITIVE_INFINITY),
-        JitterStrategy: z.string().optional(),
-      }),
-    )
+  Retry: z.array(retrier).default([]),
+  Catch: z
+    .array(z.strictObject({ ErrorEquals: z.array(z.string()), Next: z.string(), ResultPath: resultPath }))
     .default([]),
-  Catch: z.array(handler.extend({ Next: z.string(), ResultPath: path })).default([]),
   get Branches() {
     return z.array(definitionSchema).optional();
   },
@@ -72,8 +78,7 @@ const stateSchema = z.object({
   },
 });
 
-const definitionSchema = z.object({
-  QueryLanguage: jsonPathOnly,
+const definitionSchema = z.strictObject({
   ProcessorConfig: z.object({ Mode: z.literal('INLINE').optional() }).optional(),
   StartAt: z.string(),
   TimeoutSeconds: z.number().optional(),
@@ -87,7 +92,8 @@ export type Definition = z.infer<typeof definitionSchema>;
 
 /** Refuses what Step Functions would not deploy, and what would not run here as it does there. */
 export function parseDefinition(machine: string, text: string): Definition {
-  const refuse = (why: string) => new AssemblyError(`The state machine ${machine} cannot run:\n${why}`);
+  const refuse = (why: string) =>
+    new AssemblyError(`The state machine ${machine} cannot run on the AWS stand-in:\n${why}`);
   const json = JSON.parse(text);
   const parsed = definitionSchema.safeParse(json);
   if (!parsed.success) throw refuse(z.prettifyError(parsed.error));

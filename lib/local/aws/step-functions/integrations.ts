@@ -1,31 +1,21 @@
-import * as z from 'zod';
 import type { Account, Caller } from '../account/account.ts';
 import { arn } from '../account/names.ts';
 import type { Ecs } from '../ecs/ecs.ts';
 import { runTaskSchema } from '../ecs/schemas.ts';
 import { AwsError, StateError } from '../errors.ts';
 import { FunctionError, type Lambdas } from '../lambda/lambdas.ts';
-import { jsonObject } from '../stack/intrinsics.ts';
 
-const INVOKE = 'arn:aws:states:::lambda:invoke';
 const RUN_TASK = 'arn:aws:states:::ecs:runTask.sync';
 const MANAGED_RULE = arn('events', 'rule/StepFunctionsGetEventsForECSTaskRule');
-
-const invokeSchema = z.strictObject({
-  FunctionName: z.string(),
-  Payload: z.unknown().optional(),
-  InvocationType: z.literal('RequestResponse').optional(),
-});
 
 /** Says what is wrong with a Task state's resource or the names of its parameters, if anything. */
 export function checkIntegration(resource: string, parameters: unknown): string | undefined {
   if (resource.startsWith('arn:aws:lambda:')) return undefined;
-  if (resource !== INVOKE && resource !== RUN_TASK) return `the AWS stand-in cannot run ${resource}`;
+  if (resource !== RUN_TASK) return `the AWS stand-in cannot run ${resource}`;
   const names = renameKeys(parameters, (key) => key.replace(/\.\$$/, ''));
-  const { error } = resource === INVOKE ? invokeSchema.safeParse(names) : runTaskSchema.safeParse(toApiCase(names));
+  const { error } = runTaskSchema.safeParse(toApiCase(names));
   const unknown = error?.issues.flatMap((issue) => (issue.code === 'unrecognized_keys' ? issue.keys : [])) ?? [];
-  const spelt = unknown.map((key) => (resource === INVOKE ? key : flipInitial(key)));
-  return spelt.length > 0 ? `the field ${spelt.join(', ')} is not supported by Step Functions` : undefined;
+  return unknown.length > 0 ? `the field ${unknown.map(flipInitial).join(', ')} is not supported` : undefined;
 }
 
 function renameKeys(value: unknown, rename: (key: string) => string): unknown {
@@ -82,16 +72,8 @@ export function createIntegrations(account: Account, lambdas: Lambdas, ecs: Ecs)
     return JSON.parse(description);
   }
 
-  return async (resource: string, input: unknown, caller: Caller): Promise<unknown> => {
-    if (resource === RUN_TASK) return runTask(input, caller);
-    if (resource !== INVOKE) return invoke(resource, input, caller);
-    const { FunctionName, Payload } = jsonObject.parse(input);
-    return {
-      ExecutedVersion: '$LATEST',
-      Payload: await invoke(String(FunctionName), Payload, caller),
-      StatusCode: 200,
-    };
-  };
+  return (resource: string, input: unknown, caller: Caller): Promise<unknown> =>
+    resource === RUN_TASK ? runTask(input, caller) : invoke(resource, input, caller);
 }
 
 export type Integrations = ReturnType<typeof createIntegrations>;

@@ -4,12 +4,12 @@ import * as z from 'zod';
 import type { Account } from '../account/account.ts';
 import { StateError } from '../errors.ts';
 import type { Execution } from '../types.ts';
-import { type Context, choose, fill, limited, place, select } from './data-flow.ts';
+import { applyResultPath, type Context, choose, fill, select, withinLimit } from './data-flow.ts';
 import type { Definition, State } from './definition.ts';
 
 /*
  * Control flow is here and not left to aws-local-stepfunctions, which cannot stop the handlers of a failed or
- * timed-out branch, has no $$.State, cannot scale a computed Wait, and gives every Task a time-out of 60 s.
+ * timed-out branch, cannot scale a computed Wait, and gives every Task a time-out of 60 s.
  */
 
 const MAX_HISTORY_EVENTS = 25_000;
@@ -37,18 +37,17 @@ export async function interpret(definition: Definition, input: unknown, scope: S
     const name = step.next;
     const state = definition.States[name];
     if (!state) throw new StateError('States.Runtime', `There is no state named ${name}.`);
-    record(scope, 2);
+    countEvents(scope, 2);
     execution.states.push(name);
-    account.emit({ type: 'state-entered', execution, state: name, stateType: state.Type });
+    account.emit({ type: 'state-entered', execution, state: name });
     step = await runWithRecovery(name, state, step.output, scope);
     signal.throwIfAborted();
-    limited(step.output, name);
-    account.emit({ type: 'state-left', execution, state: name, stateType: state.Type });
+    withinLimit(step.output, name);
   }
   return step.output;
 }
 
-function record({ execution }: Scope, events: number): void {
+function countEvents({ execution }: Scope, events: number): void {
   execution.historyEvents += events;
   if (execution.historyEvents < MAX_HISTORY_EVENTS) return;
   throw new StateError('States.Runtime', 'The execution reached the maximum number of history events (25000).');
@@ -63,17 +62,15 @@ function handles(errorEquals: string[], { name }: StateError): boolean {
 
 async function runWithRecovery(name: string, state: State, input: unknown, scope: Scope): Promise<Step> {
   const { account, execution, signal } = scope;
-  const EnteredTime = new Date().toISOString();
   const retried: object[] = [];
   for (;;) {
-    const context = { ...scope.context, State: { Name: name, EnteredTime, RetryCount: retried.length } };
     try {
-      return await runOnce(name, state, input, { ...scope, context });
+      return await runOnce(name, state, input, scope);
     } catch (error) {
       signal.throwIfAborted();
       if (!(error instanceof StateError)) throw error;
       const failure = { error: error.name, cause: error.message };
-      account.emit({ type: 'state-failed', execution, state: name, stateType: state.Type, ...failure });
+      account.emit({ type: 'state-failed', execution, state: name, ...failure });
 
       const retrier = state.Retry.find(({ ErrorEquals }) => handles(ErrorEquals, error));
       const attempts = retried.filter((earlier) => earlier === retrier).length;
@@ -86,22 +83,20 @@ async function runWithRecovery(name: string, state: State, input: unknown, scope
       const catcher = state.Catch.find(({ ErrorEquals }) => handles(ErrorEquals, error));
       if (!catcher) throw error;
       return {
-        output: place(catcher.ResultPath, input, { Error: error.name, Cause: error.message }),
+        output: applyResultPath(catcher.ResultPath, input, { Error: error.name, Cause: error.message }),
         next: catcher.Next,
       };
     }
   }
 }
 
-async function runOnce(name: string, state: State, rawInput: unknown, scope: Scope): Promise<Step> {
-  const { context } = scope;
-  const input = await select(state.InputPath, rawInput, context);
-  const next = state.Type === 'Choice' ? await choose(state, input, context) : state.Next;
-  const result = await fill(state.ResultSelector, limited(await act(name, state, input, scope), name), context);
-  return { output: await select(state.OutputPath, place(state.ResultPath, rawInput, result), context), next };
+async function runOnce(name: string, state: State, input: unknown, scope: Scope): Promise<Step> {
+  const next = state.Type === 'Choice' ? await choose(state, input, scope.context) : state.Next;
+  const result = withinLimit(await resultOf(name, state, input, scope), name);
+  return { output: applyResultPath(state.ResultPath, input, result), next };
 }
 
-async function act(name: string, state: State, input: unknown, scope: Scope): Promise<unknown> {
+async function resultOf(name: string, state: State, input: unknown, scope: Scope): Promise<unknown> {
   const { account, context, signal } = scope;
   async function read<Value>(schema: z.ZodType<Value>, path: string | undefined): Promise<Value | undefined> {
     if (path === undefined) return undefined;
@@ -110,14 +105,14 @@ async function act(name: string, state: State, input: unknown, scope: Scope): Pr
     throw new StateError('States.Runtime', `${name} cannot use ${path}: ${z.prettifyError(parsed.error)}`);
   }
   const count = z.int().nonnegative();
-  const parameters = async () => limited(await fill(state.Parameters, input, context), name);
+  const parameters = async () => withinLimit(await fill(state.Parameters, input, context), name);
 
   switch (state.Type) {
     case 'Choice':
     case 'Succeed':
       return input;
     case 'Pass':
-      return state.Result === undefined ? parameters() : state.Result;
+      return parameters();
     case 'Fail':
       throw new StateError(
         state.Error ?? (await read(z.string(), state.ErrorPath)) ?? '',
@@ -134,21 +129,20 @@ async function act(name: string, state: State, input: unknown, scope: Scope): Pr
     }
     case 'Parallel': {
       const shared = await parameters();
-      record(scope, 2);
+      countEvents(scope, 2);
       return fanOut(state.Branches ?? [], Infinity, scope, (branch, _, inner) => interpret(branch, shared, inner));
     }
     case 'Map': {
       const items = (await read(z.array(z.unknown()), state.ItemsPath ?? '$')) ?? [];
-      const wanted = state.MaxConcurrency ?? (await read(count, state.MaxConcurrencyPath));
       const processor = state.ItemProcessor;
       const selector = state.ItemSelector ?? state.Parameters;
       if (!processor) throw new StateError('States.Runtime', `${name} has no ItemProcessor.`);
-      record(scope, 2);
-      const concurrency = Math.min(wanted || Infinity, MAX_INLINE_ITERATIONS);
+      countEvents(scope, 2);
+      const concurrency = Math.min(state.MaxConcurrency || Infinity, MAX_INLINE_ITERATIONS);
       return fanOut(items, concurrency, scope, async (Value, Index, inner) => {
-        record(scope, 2);
+        countEvents(scope, 2);
         const item = selector ? await fill(selector, input, { ...context, Map: { Item: { Index, Value } } }) : Value;
-        return interpret(processor, limited(item, name), inner);
+        return interpret(processor, withinLimit(item, name), inner);
       });
     }
   }
@@ -156,7 +150,7 @@ async function act(name: string, state: State, input: unknown, scope: Scope): Pr
 
 async function runTask(resource: string, input: unknown, timeout: number | undefined, scope: Scope): Promise<unknown> {
   // Scheduled, started and ended; a job that is waited for is also submitted.
-  record(scope, resource.endsWith('.sync') ? 4 : 3);
+  countEvents(scope, resource.endsWith('.sync') ? 4 : 3);
   const expiry = new AbortController();
   const signal = AbortSignal.any([scope.signal, expiry.signal]);
   signal.throwIfAborted();

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
+import { asError } from '../../errors.ts';
 import type { Account, Caller } from '../account/account.ts';
-import { epochSeconds, type Operations, parseInput } from '../account/front-door.ts';
 import { arn } from '../account/names.ts';
-import { AwsError, asError, StateError } from '../errors.ts';
+import { AwsError, StateError } from '../errors.ts';
+import { epochSeconds, type Operations, parseInput } from '../protocols.ts';
+import { notPlayed } from '../stack/intrinsics.ts';
 import type { Execution } from '../types.ts';
 import { fitsInState } from './data-flow.ts';
 import { parseDefinition } from './definition.ts';
@@ -12,7 +14,7 @@ import { interpret } from './interpreter.ts';
 
 const machineSchema = z.object({
   DefinitionString: z.string(),
-  DefinitionSubstitutions: z.record(z.string(), z.coerce.string()).default({}),
+  DefinitionSubstitutions: notPlayed,
   StateMachineType: z.literal('STANDARD').optional(),
   RoleArn: z.string(),
 });
@@ -62,27 +64,23 @@ export function createStepFunctions(
   integrations: Integrations,
   publish: (change: StatusChange) => void,
 ) {
-  const machines = account.stack.resources('AWS::StepFunctions::StateMachine', machineSchema).map((machine) => {
-    const { DefinitionString, DefinitionSubstitutions: values } = machine.properties;
-    const text = DefinitionString.replace(/\$\{(\w+)\}/g, (whole, name: string) => values[name] ?? whole);
-    return { ...machine, definition: parseDefinition(machine.id, text) };
-  });
+  const machines = account.stack.resources('AWS::StepFunctions::StateMachine', machineSchema).map((machine) => ({
+    ...machine,
+    definition: parseDefinition(machine.id, machine.properties.DefinitionString),
+  }));
   const runs = new Map<string, Run>();
   const executions: Execution[] = [];
   account.shutdown.signal.addEventListener('abort', () => {
     for (const run of runs.values()) end(run, { status: 'ABORTED' });
   });
 
-  function announce(run: Run): void {
-    const { execution } = run;
-    account.emit({ type: execution.status === 'RUNNING' ? 'execution-started' : 'execution-stopped', execution });
-    publish(describe(run, (date) => date?.getTime() ?? null));
-  }
+  const announce = (run: Run) => publish(describe(run, (date) => date?.getTime() ?? null));
 
   function end(run: Run, ending: Ending): void {
     if (run.execution.status !== 'RUNNING') return;
     Object.assign(run.execution, ending, { stoppedAt: new Date() });
     run.controller.abort();
+    account.emit({ type: 'execution-stopped', execution: run.execution });
     announce(run);
   }
 

@@ -1,29 +1,13 @@
 import * as z from 'zod';
 import { insist, Refusal } from '../errors.ts';
 import { commitOf } from '../git/store.ts';
+import { checkRunJson } from '../payloads.ts';
 import type { CheckRun, RepoRecord } from '../records.ts';
+import type { Caller } from '../server/access.ts';
 import { demand } from '../server/access.ts';
-import type { Caller } from '../server/callers.ts';
-import { checkRunJson } from '../shapes.ts';
 import type { World } from '../world.ts';
 
-const bytes = (most: number) =>
-  z.string().refine((text) => Buffer.byteLength(text) <= most, `Only ${most} characters are allowed`);
-
-const Annotation = z
-  .object({
-    path: z.string().min(1),
-    start_line: z.int().positive(),
-    end_line: z.int().positive(),
-    start_column: z.int().optional(),
-    annotation_level: z.enum(['notice', 'warning', 'failure']),
-    message: bytes(65_536).min(1),
-    title: z.string().max(255).optional(),
-  })
-  .refine((note) => note.end_line >= note.start_line, 'end_line comes before start_line')
-  .refine((note) => !note.start_column || note.start_line === note.end_line, 'Columns need a single line');
-
-const Action = z.object({ label: z.string().max(20), description: z.string().max(40), identifier: z.string().max(20) });
+const Summary = z.string().refine((text) => Buffer.byteLength(text) <= 65_535, 'Only 65535 characters are allowed');
 
 export const CheckChange = z.object({
   name: z.string().min(1).optional(),
@@ -33,15 +17,8 @@ export const CheckChange = z.object({
     .optional(),
   external_id: z.string().optional(),
   details_url: z.url().optional(),
-  output: z
-    .object({
-      title: z.string().min(1),
-      summary: bytes(65_535),
-      text: bytes(65_535).optional(),
-      annotations: z.array(Annotation).max(50).default([]),
-    })
-    .optional(),
-  actions: z.array(Action).max(3).optional(),
+  output: z.strictObject({ title: z.string().min(1), summary: Summary }).optional(),
+  actions: z.never('the GitHub stand-in does not model them').optional(),
 });
 type CheckChange = z.infer<typeof CheckChange>;
 
@@ -67,11 +44,7 @@ function apply(world: World, run: CheckRun, change: CheckChange): void {
   if (conclusion) Object.assign(run, { status: 'completed', conclusion, completedAt: world.timestamp() });
   // A completed run cannot be started again: a new one must take its place.
   else if (run.status !== 'completed') run.status = change.status ?? run.status;
-  if (!output) return;
-  Object.assign(run, { title: output.title, summary: output.summary, text: output.text });
-  for (const { path, start_line, end_line, annotation_level, message, title } of output.annotations) {
-    run.annotations.push({ path, startLine: start_line, endLine: end_line, level: annotation_level, message, title });
-  }
+  Object.assign(run, output);
 }
 
 export async function createCheck(world: World, repo: RepoRecord, input: z.infer<typeof NewCheck>, caller: Caller) {

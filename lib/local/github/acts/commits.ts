@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { found, insist, Refusal } from '../errors.ts';
 import { gitText } from '../git/store.ts';
 import type { RepoRecord } from '../records.ts';
+import type { Caller } from '../server/access.ts';
 import { demand } from '../server/access.ts';
-import type { Caller } from '../server/callers.ts';
 import type { World } from '../world.ts';
 import { pushBranch, pushToPull } from './pulls.ts';
 

@@ -1,7 +1,7 @@
 import { found, insist } from '../errors.ts';
+import { isPull, issueJson, labelJson, pullJson } from '../payloads.ts';
 import type { Issue, RepoRecord } from '../records.ts';
-import { sameName } from '../server/callers.ts';
-import { isPull, issueJson, labelJson, pullJson } from '../shapes.ts';
+import { sameName } from '../server/access.ts';
 import { remove, type World } from '../world.ts';
 import { checkLength, rewrite } from './posts.ts';
 
@@ -17,7 +17,7 @@ export const permissionOf = (issue: Issue) => (isPull(issue) ? 'pull_requests' :
 export const issueNumbered = (repo: RepoRecord, number: number): Issue | undefined =>
   [...repo.pulls, ...repo.issues].find((issue) => issue.number === number);
 
-export function announce(world: World, issue: Issue, action: string, by: string, more = {}): void {
+export function announceIssue(world: World, issue: Issue, action: string, by: string, more = {}): void {
   issue.updatedAt = world.timestamp();
   const [event, fields] = isPull(issue)
     ? ['pull_request', { number: issue.number, pull_request: pullJson(issue) }]
@@ -58,7 +58,7 @@ export function newIssue(world: World, repo: RepoRecord, kind: 'issues' | 'pull'
 export function openIssue(world: World, repo: RepoRecord, text: IssueText, by: string): Issue {
   const issue = newIssue(world, repo, 'issues', text, by);
   repo.issues.push(issue);
-  announce(world, issue, 'opened', by);
+  announceIssue(world, issue, 'opened', by);
   return issue;
 }
 
@@ -70,20 +70,20 @@ export function editIssue(world: World, issue: Issue, { title, body }: Partial<I
   };
   issue.title = title ?? issue.title;
   if (body !== undefined) rewrite(world, issue, body, by);
-  if (Object.keys(changes).length > 0) announce(world, issue, 'edited', by, { changes });
+  if (Object.keys(changes).length > 0) announceIssue(world, issue, 'edited', by, { changes });
 }
 
 export function setState(world: World, issue: Issue, state: Issue['state'], by: string): void {
   if (issue.state === state) return;
   Object.assign(issue, { state, closedAt: state === 'closed' ? world.timestamp() : undefined });
-  announce(world, issue, state === 'closed' ? 'closed' : 'reopened', by);
+  announceIssue(world, issue, state === 'closed' ? 'closed' : 'reopened', by);
 }
 
 export function addLabel(world: World, issue: Issue, name: string, by: string): void {
   const label = ensureLabel(issue.repo, name);
   if (issue.labels.includes(label)) return;
   issue.labels.push(label);
-  announce(world, issue, 'labeled', by, { label: labelJson(label) });
+  announceIssue(world, issue, 'labeled', by, { label: labelJson(label) });
 }
 
 export function removeLabel(world: World, issue: Issue, name: string, by: string): void {
@@ -92,5 +92,5 @@ export function removeLabel(world: World, issue: Issue, name: string, by: string
     'Label does not exist',
   );
   remove(issue.labels, label);
-  announce(world, issue, 'unlabeled', by, { label: labelJson(label) });
+  announceIssue(world, issue, 'unlabeled', by, { label: labelJson(label) });
 }

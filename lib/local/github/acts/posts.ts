@@ -1,6 +1,6 @@
 import { insist } from '../errors.ts';
-import type { Issue, Post, Reaction } from '../records.ts';
-import { commentJson, issueJson } from '../shapes.ts';
+import { commentJson, issueJson } from '../payloads.ts';
+import type { Issue, Post } from '../records.ts';
 import { remove, type World } from '../world.ts';
 
 const MAX_BODY = 65_536;
@@ -21,7 +21,7 @@ export function rewrite(world: World, post: Post, body: string, by: string): voi
   Object.assign(post, { body, editor: by, updatedAt: world.timestamp() });
 }
 
-function announce(world: World, issue: Issue, comment: Post, action: string, by: string, more = {}): void {
+function announceComment(world: World, issue: Issue, comment: Post, action: string, by: string, more = {}): void {
   const fields = { issue: issueJson(issue), comment: commentJson(issue, comment), ...more };
   world.webhooks.emit(issue.repo, `issue_comment.${action}`, by, fields);
 }
@@ -31,7 +31,7 @@ export function addComment(world: World, issue: Issue, body: string, by: string)
   const comment = world.post('IC', by, body);
   issue.comments.push(comment);
   issue.updatedAt = comment.createdAt;
-  announce(world, issue, comment, 'created', by);
+  announceComment(world, issue, comment, 'created', by);
   return comment;
 }
 
@@ -39,18 +39,16 @@ export function editComment(world: World, issue: Issue, comment: Post, body: str
   checkBody(body);
   const changes = { body: { from: comment.body } };
   rewrite(world, comment, body, by);
-  announce(world, issue, comment, 'edited', by, { changes });
+  announceComment(world, issue, comment, 'edited', by, { changes });
 }
 
 export function deleteComment(world: World, issue: Issue, comment: Post, by: string): void {
   remove(issue.comments, comment);
-  announce(world, issue, comment, 'deleted', by);
+  announceComment(world, issue, comment, 'deleted', by);
 }
 
-export function react(world: World, post: Post, content: string, by: string): Reaction {
+export function react(world: World, post: Post, content: string, by: string): void {
   insist(REACTIONS.includes(content), `${content} is not a reaction`);
-  const existing = post.reactions.find((reaction) => reaction.author === by && reaction.content === content);
-  const reaction = existing ?? { ...world.entity('REA'), author: by, content };
-  if (!existing) post.reactions.push(reaction);
-  return reaction;
+  if (post.reactions.some((reaction) => reaction.author === by && reaction.content === content)) return;
+  post.reactions.push({ ...world.entity('REA'), author: by, content });
 }

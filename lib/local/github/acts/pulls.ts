@@ -1,12 +1,30 @@
 import { found, insist } from '../errors.ts';
 import { placeAtHead } from '../git/diff.ts';
 import { mergeCommit, setRefs } from '../git/store.ts';
+import { accountJson, suiteJson } from '../payloads.ts';
 import type { PullRecord, RepoRecord, Thread } from '../records.ts';
 import { roleOf } from '../server/access.ts';
-import { accountJson, suiteJson } from '../shapes.ts';
-import type { PullOptions } from '../types.ts';
 import type { World } from '../world.ts';
-import { announce, newIssue, setState } from './issues.ts';
+import { announceIssue, newIssue, setState } from './issues.ts';
+
+export interface PullOptions {
+  /** A revision in the repository's `dir`. */
+  head: string;
+  /** Default `change-NUMBER`. */
+  branch?: string;
+  /** Default: the default branch. Make another with `repo.push`. */
+  baseBranch?: string;
+  /** The trunk of its stack, if it is in one. */
+  trunk?: string;
+  title?: string;
+  body?: string;
+  /** Default `author`. */
+  author?: string;
+  draft?: boolean;
+  /** From the author's fork: the branch does not exist in this repository. */
+  fork?: boolean;
+  labels?: string[];
+}
 
 const tipOf = (repo: RepoRecord, branch: string) =>
   found(repo.branches[branch], `${repo.name} has no branch ${branch}. Push it first.`);
@@ -43,7 +61,7 @@ export async function openPull(world: World, repo: RepoRecord, options: PullOpti
   repo.pulls.push(pull);
   await setRefs(repo, headRefs(pull, head));
   requestChecks(world, pull, author);
-  announce(world, pull, 'opened', author);
+  announceIssue(world, pull, 'opened', author);
   return pull;
 }
 
@@ -57,13 +75,13 @@ export async function pushToPull(world: World, pull: PullRecord, head: string, b
   for (const [thread, place] of places) thread.current = place;
   Object.assign(pull, moved, { pushedAt: world.timestamp() });
   requestChecks(world, pull, by);
-  if (pull.state === 'open') announce(world, pull, 'synchronize', by, { before, after: head });
+  if (pull.state === 'open') announceIssue(world, pull, 'synchronize', by, { before, after: head });
 }
 
 export function changeBase(world: World, pull: PullRecord, baseBranch: string, by: string): void {
   const changes = { base: { ref: { from: pull.baseBranch }, sha: { from: pull.base } } };
   Object.assign(pull, { base: tipOf(pull.repo, baseBranch), baseBranch });
-  announce(world, pull, 'edited', by, { changes });
+  announceIssue(world, pull, 'edited', by, { changes });
 }
 
 export async function pushBranch(
@@ -112,7 +130,7 @@ export function requestReviewers(world: World, pull: PullRecord, names: string[]
     if (pull.requestedReviewers.includes(name)) continue;
     pull.requestedReviewers.push(name);
     const slug = name.split('/')[1];
-    announce(
+    announceIssue(
       world,
       pull,
       'review_requested',

@@ -1,14 +1,12 @@
-import { insist } from '../errors.ts';
+import { insist, Unmodelled } from '../errors.ts';
 import { anchorProblem, forkPoint, placeAtHead } from '../git/diff.ts';
 import { commitsBetween } from '../git/store.ts';
+import { pullJson, reviewCommentJson, reviewJson } from '../payloads.ts';
 import type { Anchor, PullRecord, Review, ReviewComment, Thread } from '../records.ts';
-import { pullJson, reviewCommentJson, reviewJson } from '../shapes.ts';
 import { remove, type World } from '../world.ts';
 import { checkBody, checkLength } from './posts.ts';
 
-const STATES = { COMMENT: 'COMMENTED', APPROVE: 'APPROVED', REQUEST_CHANGES: 'CHANGES_REQUESTED' } as const;
-
-export type ReviewEvent = keyof typeof STATES;
+export type ReviewEvent = 'COMMENT' | 'APPROVE' | 'REQUEST_CHANGES';
 export type Draft = Anchor & { body: string };
 
 export interface ReviewInput {
@@ -45,17 +43,17 @@ export function addToThread(world: World, pull: PullRecord, thread: Thread, revi
   return comment;
 }
 
-function checkSubmission(pull: PullRecord, by: string, event: ReviewEvent, body: string, comments: number): void {
+function checkSubmission(event: ReviewEvent, body: string, comments: number): void {
+  if (event !== 'COMMENT') throw new Unmodelled(`a review with the event ${event}`);
   checkLength(body);
-  insist(event === 'COMMENT' || by !== pull.author, 'Can not approve or request changes on your own pull request');
-  insist(event === 'APPROVE' || body.trim() || comments > 0, 'You need to leave a comment');
+  insist(body.trim() || comments > 0, 'You need to leave a comment');
 }
 
 export function submitReview(world: World, pull: PullRecord, review: Review, event: ReviewEvent, body = review.body) {
   const comments = commentsOf(pull, review);
   insist(review.state === 'PENDING', 'Could not submit a review that is not pending');
-  checkSubmission(pull, review.author, event, body, comments.length);
-  Object.assign(review, { state: STATES[event], body });
+  checkSubmission(event, body, comments.length);
+  Object.assign(review, { state: 'COMMENTED', body });
 
   const tell = (name: string, fields: object) =>
     world.webhooks.emit(pull.repo, name, review.author, { ...fields, pull_request: pullJson(pull) });
@@ -78,7 +76,7 @@ export async function addReview(world: World, pull: PullRecord, input: ReviewInp
   const known = commit === pull.head || (await commitsBetween(pull.repo, pull.base, pull.head)).includes(commit);
   insist(known, 'The commitOID is not part of the pull request');
   checkLength(body);
-  if (event) checkSubmission(pull, by, event, body, drafts.length);
+  if (event) checkSubmission(event, body, drafts.length);
 
   const from = drafts.length > 0 ? await forkPoint(pull, commit) : commit;
   const threads = new Map<Thread, string>();
@@ -113,10 +111,6 @@ export function reply(world: World, pull: PullRecord, thread: Thread, body: stri
   return comment;
 }
 
-export function setResolved(world: World, pull: PullRecord, thread: Thread, resolved: boolean, by: string): void {
-  if (resolved === (thread.resolvedBy !== undefined)) return;
-  thread.resolvedBy = resolved ? by : undefined;
-  const comments = thread.comments.map((comment) => reviewCommentJson(pull, thread, comment));
-  const fields = { thread: { node_id: thread.nodeId, comments }, pull_request: pullJson(pull) };
-  world.webhooks.emit(pull.repo, `pull_request_review_thread.${resolved ? 'resolved' : 'unresolved'}`, by, fields);
+export function setResolved(thread: Thread, resolved: boolean, by: string): void {
+  thread.resolvedBy = resolved ? (thread.resolvedBy ?? by) : undefined;
 }

@@ -1,6 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { GitOptions } from '../../../repo/git.ts';
+import { found } from '../errors.ts';
 import type { RepoRecord } from '../records.ts';
 import { runGitAside } from './runner.ts';
 
@@ -39,6 +40,9 @@ export async function commitOf(dir: string, revision: string): Promise<string | 
   const args = ['rev-parse', '--verify', '--quiet', '--end-of-options', `${revision}^{commit}`];
   return (await gitText(dir, args, { allow: [1] })) || undefined;
 }
+
+export const requireCommit = async (dir: string, revision: string) =>
+  found(await commitOf(dir, revision), `${dir} has no commit ${revision}.`);
 
 export async function setRefs(repo: RepoRecord, refs: Record<string, string>): Promise<void> {
   const input = Object.entries(refs).map(([ref, commit]) => `update ${ref} ${commit}\n`);

@@ -11,7 +11,7 @@ import {
 import * as z from 'zod';
 import { jsonReply, type Request } from '../../http.ts';
 import { Refusal, Unmodelled } from '../errors.ts';
-import type { Caller } from '../server/callers.ts';
+import type { Caller } from '../server/access.ts';
 import { type Endpoint, jsonBody } from '../server/endpoint.ts';
 import type { World } from '../world.ts';
 import { mutations } from './mutations.ts';
@@ -22,7 +22,6 @@ import { publishedSchema } from './schema.ts';
 
 const Body = z.object({
   query: z.string(),
-  operationName: z.string().nullish(),
   variables: z.record(z.string(), z.unknown()).nullish(),
 });
 type Body = z.infer<typeof Body>;
@@ -39,7 +38,7 @@ function parsed(query: string): DocumentNode | Error {
 }
 
 async function run(world: World, caller: Caller, document: DocumentNode, body: Body): Promise<Result> {
-  const { query, operationName, variables } = body;
+  const { query, variables } = body;
   if (world.enterprise && /\bstack\s*\{/.test(query)) {
     return { errors: [new Error("Field 'stack' doesn't exist on type 'PullRequest'")] };
   }
@@ -48,21 +47,14 @@ async function run(world: World, caller: Caller, document: DocumentNode, body: B
   if (errors.length > 0) return { errors };
   validQueries.add(query);
 
-  const operation = getOperationAST(document, operationName);
-  if (!operation) return { errors: [new Error('An operation name is required')] };
+  const operation = getOperationAST(document);
+  if (!operation) return { errors: [new Unmodelled('a document of several operations')] };
   const values = getVariableValues(schema, operation.variableDefinitions ?? [], variables ?? {});
   if (values.errors) return { errors: values.errors };
   checkPaging(schema, document, operation, values.coerced);
 
   const rootValue = (operation.operation === 'mutation' ? mutations : queries)({ world, caller });
-  return execute({
-    schema,
-    document,
-    operationName,
-    rootValue,
-    variableValues: variables,
-    fieldResolver: resolveField,
-  });
+  return execute({ schema, document, rootValue, variableValues: variables, fieldResolver: resolveField });
 }
 
 function errorJson(world: World, error: Error) {
@@ -77,17 +69,11 @@ export function graphqlEndpoint(world: World, request: Request): Endpoint | unde
   const body = Body.safeParse(jsonBody(request)).data;
   if (!body) throw new Refusal(400, 'A query attribute must be specified and must be a string.');
   const document = parsed(body.query);
-  const operation = document instanceof Error ? undefined : getOperationAST(document, body.operationName);
+  const operation = document instanceof Error ? undefined : getOperationAST(document);
   const fields = operation?.selectionSet.selections.flatMap((one) => (one.kind === Kind.FIELD ? one.name.value : []));
   const write = operation?.operation === 'mutation';
   return {
-    call: {
-      kind: 'graphql',
-      name: fields?.join() ?? '',
-      operation: operation?.name?.value,
-      write,
-      input: body.variables,
-    },
+    call: { kind: 'graphql', name: fields?.join() ?? '', write, input: body.variables },
     async answer(caller) {
       if (caller.kind === 'anonymous' || caller.kind === 'app') {
         throw new Refusal(401, 'This endpoint requires you to be authenticated.');

@@ -14,18 +14,10 @@ import {
 } from '../acts/reviews.ts';
 import { found, insist, Refusal } from '../errors.ts';
 import { anchorProblem, forkPoint } from '../git/diff.ts';
-import { demand, sees } from '../server/access.ts';
+import type { PullRecord } from '../records.ts';
+import { demand, may } from '../server/access.ts';
 import { findNode, type Node, type Scope } from './nodes.ts';
-import {
-  commentView,
-  mayResolve,
-  reactionView,
-  reviewCommentView,
-  reviewView,
-  threadView,
-  type View,
-} from './post-views.ts';
-import { nodeView } from './queries.ts';
+import { commentView, reviewCommentView, reviewView, threadView, type View } from './post-views.ts';
 
 type Input<Names extends string> = Record<Names, string>;
 
@@ -44,13 +36,17 @@ const draftOf = ({ path, body, line, side, startLine, startSide }: Draft): Draft
   startSide: startSide ?? undefined,
 });
 
+/** An App needs to write contents for this, though no content changes. */
+const mayResolve = ({ caller }: Scope, pull: PullRecord) =>
+  may(caller, pull.repo, 'contents', 'write') || (caller.kind === 'user' && caller.login === pull.author);
+
 export function mutations(scope: Scope): View {
   const { world, caller } = scope;
   const by = caller.login;
 
-  function writable<Type extends Exclude<Node['type'], 'Repository'>>(id: string | undefined, ...types: Type[]) {
+  function writable<Type extends Node['type']>(id: string | undefined, ...types: Type[]) {
     const node = findNode(scope, id, ...types);
-    const { repo, issue } = node as Exclude<Node, { type: 'Repository' }>;
+    const { repo, issue } = node as Node;
     demand(caller, repo, permissionOf(issue), 'comment');
     return node;
   }
@@ -66,19 +62,18 @@ export function mutations(scope: Scope): View {
     ({ threadId }: Input<'threadId'>) => {
       const { issue, record } = writable(threadId, 'PullRequestReviewThread');
       if (!mayResolve(scope, issue)) throw new Refusal(403, 'Resource not accessible by integration');
-      setResolved(world, issue, record, resolved, by);
+      setResolved(record, resolved, by);
       return { thread: threadView(scope, issue, record) };
     };
 
   return {
     addComment({ subjectId, body }: Input<'subjectId' | 'body'>) {
       const { issue } = writable(subjectId, 'Issue', 'PullRequest');
-      return { commentEdge: { node: commentView(scope, issue, addComment(world, issue, body, by)) } };
+      return { commentEdge: { node: commentView(issue, addComment(world, issue, body, by)) } };
     },
     updateIssueComment({ id, body }: Input<'id' | 'body'>) {
       const { issue, record } = editable(id);
       editComment(world, issue, record, body, by);
-      return { issueComment: commentView(scope, issue, record) };
     },
     deleteIssueComment({ id }: Input<'id'>) {
       const { issue, record } = editable(id);
@@ -93,7 +88,7 @@ export function mutations(scope: Scope): View {
         'PullRequestReview',
         'PullRequestReviewComment',
       );
-      return { reaction: reactionView(react(world, node.record, content, by)), subject: () => nodeView(scope, node) };
+      react(world, node.record, content, by);
     },
     async addPullRequestReview(
       input: Partial<Input<'pullRequestId' | 'commitOID' | 'body'>> & { event?: ReviewEvent; threads?: Draft[] },
@@ -102,7 +97,7 @@ export function mutations(scope: Scope): View {
       const threads = input.threads?.map(draftOf);
       insist(!threads?.some(({ line }) => line === undefined), 'Line could not be resolved');
       const wanted = { commit: input.commitOID ?? undefined, body: input.body ?? '', event: input.event, threads };
-      return { pullRequestReview: reviewView(scope, issue, await addReview(world, issue, wanted, by)) };
+      return { pullRequestReview: reviewView(issue, await addReview(world, issue, wanted, by)) };
     },
     async addPullRequestReviewThread(input: Draft & Input<'pullRequestReviewId' | 'subjectType'>) {
       const { issue, record: review } = writable(input.pullRequestReviewId, 'PullRequestReview');
@@ -120,16 +115,15 @@ export function mutations(scope: Scope): View {
     submitPullRequestReview(input: Input<'pullRequestReviewId' | 'body'> & { event: ReviewEvent }) {
       const { issue, record } = writable(input.pullRequestReviewId, 'PullRequestReview');
       submitReview(world, issue, record, input.event, input.body ?? undefined);
-      return { pullRequestReview: reviewView(scope, issue, record) };
+      return { pullRequestReview: reviewView(issue, record) };
     },
     deletePullRequestReview({ pullRequestReviewId }: Input<'pullRequestReviewId'>) {
       const { issue, record } = writable(pullRequestReviewId, 'PullRequestReview');
       deleteReview(issue, record);
-      return { pullRequestReview: reviewView(scope, issue, record) };
     },
     addPullRequestReviewThreadReply({ pullRequestReviewThreadId, body }: Input<'pullRequestReviewThreadId' | 'body'>) {
       const { issue, record } = writable(pullRequestReviewThreadId, 'PullRequestReviewThread');
-      return { comment: reviewCommentView(scope, issue, record, reply(world, issue, record, body, by)) };
+      return { comment: reviewCommentView(issue, record, reply(world, issue, record, body, by)) };
     },
     updatePullRequest({ pullRequestId, body }: Input<'pullRequestId' | 'body'>) {
       const { repo, issue } = writable(pullRequestId, 'PullRequest');
@@ -138,8 +132,7 @@ export function mutations(scope: Scope): View {
     },
     async createCommitOnBranch({ branch, expectedHeadOid, message, fileChanges: { additions } }: CommitInput) {
       const [owner = '', name = ''] = branch.repositoryNameWithOwner.split('/');
-      const named = world.repo(owner, name);
-      const repo = found(named && sees(caller, named) ? named : undefined, 'Could not resolve to a Repository.');
+      const repo = found(world.repoSeenBy(caller, owner, name), 'Could not resolve to a Repository.');
       const wanted = { branch: branch.branchName, expectedHeadOid, message, additions };
       return { commit: { oid: await createCommit(world, repo, wanted, caller) } };
     },

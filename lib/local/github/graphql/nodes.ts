@@ -1,8 +1,8 @@
 import { visibleTo } from '../acts/reviews.ts';
 import { Refusal } from '../errors.ts';
 import type { Issue, Post, PullRecord, RepoRecord, Review, ReviewComment, Thread } from '../records.ts';
+import type { Caller } from '../server/access.ts';
 import { sees } from '../server/access.ts';
-import type { Caller } from '../server/callers.ts';
 import type { World } from '../world.ts';
 
 export interface Scope {
@@ -12,7 +12,6 @@ export interface Scope {
 
 /** A record with a global id, and where it is. */
 export type Node = { repo: RepoRecord } & (
-  | { type: 'Repository'; record: RepoRecord }
   | { type: 'Issue'; record: Issue; issue: Issue }
   | { type: 'IssueComment'; record: Post; issue: Issue }
   | { type: 'PullRequest'; record: PullRecord; issue: PullRecord }
@@ -25,7 +24,6 @@ export const visibleComments = ({ caller }: Scope, thread: Thread) =>
   thread.comments.filter(({ review }) => visibleTo(caller.login, review));
 
 function* nodesIn(scope: Scope, repo: RepoRecord): Generator<Node> {
-  yield { type: 'Repository', repo, record: repo };
   for (const issue of repo.issues) yield { type: 'Issue', repo, record: issue, issue };
   for (const issue of [...repo.issues, ...repo.pulls]) {
     for (const record of issue.comments) yield { type: 'IssueComment', repo, record, issue };

@@ -15,11 +15,10 @@ import { Refusal } from '../errors.ts';
 const MAX_PAGE = 100;
 const MAX_NODES = 500_000;
 
-export interface PageArguments {
+interface PageArguments {
   first?: number | null;
   last?: number | null;
   after?: string | null;
-  before?: string | null;
 }
 
 export const isConnection = (type: GraphQLNamedType) => type.name.endsWith('Connection');
@@ -32,16 +31,12 @@ function indexAt(cursor: string): number {
   return Number(index);
 }
 
-export function page(items: unknown[], { first, last, after, before }: PageArguments) {
-  let start = after ? indexAt(after) + 1 : 0;
-  let end = before ? indexAt(before) : items.length;
-  if (first) end = Math.min(end, start + first);
-  if (last) start = Math.max(start, end - last);
-  const nodes = items.slice(start, end);
-  const edges = nodes.map((node, index) => ({ node, cursor: cursorAt(start + index) }));
-  const cursors = { startCursor: edges[0]?.cursor ?? null, endCursor: edges.at(-1)?.cursor ?? null };
-  const pageInfo = { hasPreviousPage: start > 0, hasNextPage: end < items.length, ...cursors };
-  return { totalCount: items.length, nodes, edges, pageInfo };
+export function page(items: unknown[], { first, last, after }: PageArguments) {
+  const from = after ? indexAt(after) + 1 : 0;
+  const start = last ? Math.max(from, items.length - last) : from;
+  const end = Math.min(items.length, start + (first ?? items.length));
+  const pageInfo = { hasNextPage: end < items.length, endCursor: end > start ? cursorAt(end - 1) : null };
+  return { totalCount: items.length, nodes: items.slice(start, end), pageInfo };
 }
 
 function pageSize(name: string, { first, last }: PageArguments, selections: SelectionSetNode): number {

@@ -1,10 +1,10 @@
 import { permissionOf } from '../acts/issues.ts';
 import { visibleTo } from '../acts/reviews.ts';
-import { found } from '../errors.ts';
+import { found, Unmodelled } from '../errors.ts';
 import { type DiffFile, filesBetween, forkPoint } from '../git/diff.ts';
 import { gitText } from '../git/store.ts';
 import type { Issue, PullRecord, RepoRecord } from '../records.ts';
-import { demand, may, sees } from '../server/access.ts';
+import { demand, may } from '../server/access.ts';
 import { findNode, type Node, type Scope, visibleComments } from './nodes.ts';
 import { commentView, postView, reviewCommentView, reviewView, threadView, userView, type View } from './post-views.ts';
 
@@ -20,28 +20,26 @@ function refView(repo: RepoRecord, qualifiedName: string) {
   const name = qualifiedName.replace(/^refs\/heads\//, '');
   const oid = repo.branches[name];
   return Object.hasOwn(repo.branches, name)
-    ? { name, target: { __typename: 'Commit', oid, history: () => historyOf(repo, oid) } }
+    ? { target: { __typename: 'Commit', oid, history: () => historyOf(repo, oid) } }
     : null;
 }
 
 const fileView = (file: DiffFile) => ({
-  ...file,
+  path: file.path,
   changeType: file.status === 'removed' ? 'DELETED' : file.status.toUpperCase(),
 });
 
 function issueView(scope: Scope, issue: Issue): View {
   demand(scope.caller, issue.repo, permissionOf(issue), 'read');
   return {
-    __typename: 'Issue',
-    ...postView(scope, issue, issue),
+    ...postView(issue, issue),
     number: issue.number,
     title: issue.title,
     url: issue.url,
     state: issue.state.toUpperCase(),
-    closedAt: issue.closedAt,
     repository: () => repoView(scope, issue.repo),
     labels: issue.labels.map((name) => ({ name })),
-    comments: () => issue.comments.map((comment) => commentView(scope, issue, comment)),
+    comments: () => issue.comments.map((comment) => commentView(issue, comment)),
   };
 }
 
@@ -68,9 +66,7 @@ function pullView(scope: Scope, pull: PullRecord): View {
   const total = async (of: 'additions' | 'deletions') => (await files()).reduce((sum, file) => sum + file[of], 0);
   return {
     ...issueView(scope, pull),
-    __typename: 'PullRequest',
     ...(pull.merged && { state: 'MERGED' }),
-    merged: pull.merged,
     isDraft: pull.draft,
     isCrossRepository: pull.fork !== undefined,
     headRefOid: head,
@@ -85,10 +81,8 @@ function pullView(scope: Scope, pull: PullRecord): View {
     deletions: () => total('deletions'),
     files: async () => (pull.huge ? null : (await files()).slice(0, MAX_FILES).map(fileView)),
     closingIssuesReferences: () => closingIssues(scope, pull),
-    reviews: ({ states }: { states?: string[] }) =>
-      pull.reviews
-        .filter((review) => visibleTo(scope.caller.login, review) && (!states || states.includes(review.state)))
-        .map((review) => reviewView(scope, pull, review)),
+    reviews: () =>
+      pull.reviews.filter((review) => visibleTo(scope.caller.login, review)).map((review) => reviewView(pull, review)),
     reviewThreads: () =>
       pull.threads
         .filter((thread) => visibleComments(scope, thread).length > 0)
@@ -102,20 +96,13 @@ function repoView(scope: Scope, repo: RepoRecord): View {
       items.find((item) => item.number === number),
       `Could not resolve to ${kind} with the number of ${number}.`,
     );
-  const ref = (name: string) => {
-    demand(scope.caller, repo, 'contents', 'read');
-    return refView(repo, name);
-  };
   return {
-    __typename: 'Repository',
-    id: repo.nodeId,
-    databaseId: repo.id,
-    name: repo.name,
     nameWithOwner: `${repo.owner}/${repo.name}`,
     url: repo.url,
-    isPrivate: repo.private,
-    defaultBranchRef: () => ref(repo.defaultBranch),
-    ref: ({ qualifiedName }: { qualifiedName: string }) => ref(qualifiedName),
+    ref({ qualifiedName }: { qualifiedName: string }) {
+      demand(scope.caller, repo, 'contents', 'read');
+      return refView(repo, qualifiedName);
+    },
     issue: ({ number }: { number: number }) => issueView(scope, numbered(repo.issues, 'an Issue', number)),
     pullRequests: ({ states }: { states?: string[] }) =>
       repo.pulls.map((pull) => pullView(scope, pull)).filter(({ state }) => !states || states.includes(`${state}`)),
@@ -123,31 +110,19 @@ function repoView(scope: Scope, repo: RepoRecord): View {
   };
 }
 
-export function nodeView(scope: Scope, node: Node): View {
-  if (node.type === 'Repository') return repoView(scope, node.repo);
+function nodeView(scope: Scope, node: Node): View {
   demand(scope.caller, node.repo, permissionOf(node.issue), 'read');
-  switch (node.type) {
-    case 'Issue':
-      return issueView(scope, node.record);
-    case 'IssueComment':
-      return commentView(scope, node.issue, node.record);
-    case 'PullRequest':
-      return pullView(scope, node.record);
-    case 'PullRequestReview':
-      return reviewView(scope, node.issue, node.record);
-    case 'PullRequestReviewThread':
-      return threadView(scope, node.issue, node.record);
-    case 'PullRequestReviewComment':
-      return reviewCommentView(scope, node.issue, node.thread, node.record);
-  }
+  if (node.type === 'IssueComment') return commentView(node.issue, node.record);
+  if (node.type === 'PullRequestReviewThread') return threadView(scope, node.issue, node.record);
+  if (node.type === 'PullRequestReviewComment') return reviewCommentView(node.issue, node.thread, node.record);
+  throw new Unmodelled(`reading a ${node.type} by its id`);
 }
 
 export const queries = (scope: Scope): View => ({
   viewer: userView(scope.caller.login),
   node: ({ id }: { id: string }) => nodeView(scope, findNode(scope, id)),
   repository({ owner, name }: { owner: string; name: string }) {
-    const repo = scope.world.repo(owner, name);
-    const visible = repo && sees(scope.caller, repo) ? repo : undefined;
-    return repoView(scope, found(visible, `Could not resolve to a Repository with the name '${owner}/${name}'.`));
+    const repo = scope.world.repoSeenBy(scope.caller, owner, name);
+    return repoView(scope, found(repo, `Could not resolve to a Repository with the name '${owner}/${name}'.`));
   },
 });

@@ -1,17 +1,16 @@
 import * as z from 'zod';
 import { jsonReply } from '../../http.ts';
 import { found, insist, Refusal } from '../errors.ts';
+import { accountJson, repoJson } from '../payloads.ts';
 import type { App, Installation } from '../records.ts';
-import { covers, issueToken } from '../server/access.ts';
-import { type Caller, grants } from '../server/callers.ts';
-import { accountJson, repoJson } from '../shapes.ts';
+import { type Caller, covers, grants } from '../server/access.ts';
+import { issueToken } from '../server/tokens.ts';
 import type { World } from '../world.ts';
 import { bodyOf, type Context, NO_CONTENT, paged, pageSize, type Routes, withNext } from './route.ts';
 
 const HISTORY_MS = 3 * 86_400_000;
 
-const TokenRequest = z.object({
-  repositories: z.array(z.string()).max(500).optional(),
+const TokenRequest = z.strictObject({
   repository_ids: z.array(z.int()).max(500).optional(),
   permissions: z.record(z.string(), z.enum(['read', 'write'])).optional(),
 });
@@ -82,17 +81,13 @@ function mintToken(context: Context) {
   const { world, part } = context;
   const installation = found(installationsOf(context).find(({ id }) => `${id}` === part('installation_id')));
   if (installation.suspended) throw new Refusal(403, 'This installation has been suspended');
-  const {
-    repositories = [],
-    repository_ids = [],
-    permissions = installation.permissions,
-  } = bodyOf(context, TokenRequest);
+  const { repository_ids = [], permissions = installation.permissions } = bodyOf(context, TokenRequest);
   insist(
     Object.entries(permissions).every(([name, level]) => grants(installation.permissions, name, level)),
     'The permissions requested are not granted to this installation.',
   );
-  const repos = [...repositories, ...repository_ids].map((wanted) => {
-    const repo = world.repos.find(({ owner, id, name }) => owner === installation.owner && [id, name].includes(wanted));
+  const repos = repository_ids.map((wanted) => {
+    const repo = world.repos.find(({ owner, id }) => owner === installation.owner && id === wanted);
     insist(
       repo,
       'There is at least one repository that does not exist or is not accessible to the parent installation.',

@@ -1,7 +1,7 @@
 import { jsonReply } from '../../http.ts';
 import { found } from '../errors.ts';
+import { appIdOf } from '../payloads.ts';
 import type { RequiredCheck } from '../records.ts';
-import { appIdOf } from '../shapes.ts';
 import { paged, type Routes, repoOf } from './route.ts';
 
 const idOf = ({ app }: RequiredCheck) => (app === undefined ? undefined : appIdOf(app));

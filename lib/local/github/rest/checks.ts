@@ -1,7 +1,7 @@
 import { jsonReply } from '../../http.ts';
 import { CheckChange, createCheck, latestChecks, NewCheck, updateCheck } from '../acts/checks.ts';
 import { found } from '../errors.ts';
-import { checkRunJson } from '../shapes.ts';
+import { checkRunJson } from '../payloads.ts';
 import { bodyOf, type Context, paged, type Routes, repoOf } from './route.ts';
 
 const runOf = (context: Context) =>

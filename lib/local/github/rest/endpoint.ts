@@ -25,8 +25,9 @@ export function restEndpoint(world: World, request: Request): Endpoint {
     call: { kind: 'rest', name: route?.name ?? line, write: request.method !== 'GET', input: body },
     async answer(caller) {
       if (!route) throw new Unmodelled(`the route ${line}`);
-      if (caller.kind === 'app' && !/ \/app\b|\/installation$/.test(route.name))
-        throw new Refusal(401, 'Bad credentials');
+      if (caller.kind === 'app' && !/ \/app\b/.test(route.name)) throw new Refusal(401, 'Bad credentials');
+      const media = /\b(raw|diff|patch)\b/.exec(request.headers.accept ?? '')?.[1];
+      if (media) throw new Unmodelled(`the media type ${media}`);
       const parts = route.pattern.exec(line)?.groups;
       const url = new URL(`${address}?${request.rawQuery}`);
       const unread = new Set(url.searchParams.keys());
@@ -35,7 +36,6 @@ export function restEndpoint(world: World, request: Request): Endpoint {
         caller,
         url,
         body,
-        accept: request.headers.accept ?? '',
         part: (name) => decodeURIComponent(parts?.[name] ?? ''),
         query(name) {
           unread.delete(name);

@@ -1,18 +1,14 @@
 import * as z from 'zod';
 import { jsonReply } from '../../http.ts';
-import { addLabel, editIssue, issueNumbered, openIssue, permissionOf, removeLabel, setState } from '../acts/issues.ts';
+import { addLabel, editIssue, issueNumbered, openIssue, permissionOf } from '../acts/issues.ts';
 import { requestReviewers } from '../acts/pulls.ts';
 import { found, insist } from '../errors.ts';
-import { demand, may } from '../server/access.ts';
-import { grants, type Level } from '../server/callers.ts';
-import { issueJson, labelJson, pullJson } from '../shapes.ts';
+import { issueJson, labelJson, pullJson } from '../payloads.ts';
+import { demand, grants, type Level } from '../server/access.ts';
 import { bodyOf, type Context, paged, type Routes, repoOf } from './route.ts';
 
 const Names = z.array(z.string());
-const NewIssue = z.strictObject({ title: z.string(), body: z.string().optional(), labels: Names.optional() });
-const IssueChange = NewIssue.omit({ labels: true })
-  .extend({ state: z.enum(['open', 'closed']), state_reason: z.enum(['completed', 'not_planned', 'reopened']) })
-  .partial();
+const IssueText = z.strictObject({ title: z.string(), body: z.string().optional() });
 const Reviewers = z.object({ reviewers: Names.default([]), team_reviewers: Names.default([]) });
 
 function issueOf(context: Context, level: Level) {
@@ -36,27 +32,18 @@ export const issueRoutes: Routes = {
   'POST /repos/{owner}/{repo}/issues'(context) {
     const { world, caller } = context;
     const repo = repoOf(context, 'issues', 'comment');
-    const { labels, ...text } = bodyOf(context, NewIssue);
-    const allowed = may(caller, repo, 'issues', 'write') ? labels : [];
-    return jsonReply(201, issueJson(openIssue(world, repo, { ...text, labels: allowed }, caller.login)));
+    return jsonReply(201, issueJson(openIssue(world, repo, bodyOf(context, IssueText), caller.login)));
   },
   'PATCH /repos/{owner}/{repo}/issues/{issue_number}'(context) {
     const { world, caller } = context;
     const issue = issueOf(context, 'write');
-    const { state = issue.state, ...text } = bodyOf(context, IssueChange);
-    editIssue(world, issue, text, caller.login);
-    setState(world, issue, state, caller.login);
+    editIssue(world, issue, bodyOf(context, IssueText.partial()), caller.login);
     return jsonReply(200, issueJson(issue));
   },
   'POST /repos/{owner}/{repo}/issues/{issue_number}/labels'(context) {
     const issue = issueOf(context, 'write');
     const { labels } = bodyOf(context, z.object({ labels: Names.min(1) }));
     for (const name of labels) addLabel(context.world, issue, name, context.caller.login);
-    return jsonReply(200, issue.labels.map(labelJson));
-  },
-  'DELETE /repos/{owner}/{repo}/issues/{issue_number}/labels/{name}'(context) {
-    const issue = issueOf(context, 'write');
-    removeLabel(context.world, issue, context.part('name'), context.caller.login);
     return jsonReply(200, issue.labels.map(labelJson));
   },
   'POST /repos/{owner}/{repo}/pulls/{pull_number}/requested_reviewers'(context) {

@@ -2,10 +2,9 @@ import { basename, join } from 'node:path/posix';
 import { jsonReply } from '../../http.ts';
 import { found, Refusal, Unmodelled } from '../errors.ts';
 import { listTree, mergeBase, readBlob, type TreeEntry } from '../git/store.ts';
+import { accountJson, repoJson } from '../payloads.ts';
 import type { RepoRecord } from '../records.ts';
-import { roleOf } from '../server/access.ts';
-import { isBot } from '../server/callers.ts';
-import { accountJson, repoJson } from '../shapes.ts';
+import { isBot, roleOf } from '../server/access.ts';
 import { type Context, type Routes, repoOf } from './route.ts';
 
 const MAX_INLINE_BYTES = 1024 * 1024;
@@ -48,9 +47,6 @@ async function contents(context: Context) {
   }
   const bytes = await readBlob(repo, json.sha);
   if (json.type === 'symlink') return jsonReply(200, { ...json, target: `${bytes}` });
-  if (/\braw\b/.test(context.accept)) {
-    return { status: 200, headers: { 'content-type': 'application/vnd.github.raw' }, body: bytes };
-  }
   if (bytes.length > MAX_INLINE_BYTES) return jsonReply(200, { ...json, encoding: 'none', content: '' });
   return jsonReply(200, { ...json, encoding: 'base64', content: bytes.toString('base64').replace(/.{1,60}/g, '$&\n') });
 }

@@ -1,16 +1,15 @@
 import type * as z from 'zod';
 import { jsonReply, type Reply } from '../../http.ts';
-import { found, Refusal } from '../errors.ts';
+import { found, Refusal, Unmodelled } from '../errors.ts';
 import type { RepoRecord } from '../records.ts';
-import { demand, sees } from '../server/access.ts';
-import type { Caller, Level } from '../server/callers.ts';
+import type { Caller, Level } from '../server/access.ts';
+import { demand } from '../server/access.ts';
 import type { World } from '../world.ts';
 
 export interface Context {
   world: World;
   caller: Caller;
   url: URL;
-  accept: string;
   body: unknown;
   /** A part of the path, by its name in the route. */
   part(name: string): string;
@@ -26,18 +25,18 @@ export const NO_CONTENT: Reply = { status: 204, headers: {}, body: '' };
 export function bodyOf<Body>({ body }: Context, schema: z.ZodType<Body>): Body {
   const { data, error } = schema.safeParse(body ?? {});
   if (!error) return data;
+  const unknown = error.issues.flatMap((issue) => (issue.code === 'unrecognized_keys' ? issue.keys : []));
+  if (unknown.length > 0) throw new Unmodelled(`the field ${unknown.join(', ')} in the body of a request`);
   throw new Refusal(
     422,
     `Invalid request. ${error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`).join('; ')}`,
   );
 }
 
-/** A private repository that the caller cannot see does not exist. */
 export function repoOf({ world, caller, part }: Context, permission: string, level: Level = 'read'): RepoRecord {
-  const repo = world.repo(part('owner'), part('repo'));
-  const visible = found(repo && sees(caller, repo) ? repo : undefined);
-  demand(caller, visible, permission, level);
-  return visible;
+  const repo = found(world.repoSeenBy(caller, part('owner'), part('repo')));
+  demand(caller, repo, permission, level);
+  return repo;
 }
 
 export const pageSize = ({ query }: Context) => Math.min(Number(query('per_page')) || 30, 100);

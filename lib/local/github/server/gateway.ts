@@ -1,19 +1,25 @@
 import { once } from 'node:events';
-import { asError } from '../../aws/errors.ts';
+import { asError } from '../../errors.ts';
 import { jsonReply, type Reply, type Request } from '../../http.ts';
 import { Refusal, Unmodelled } from '../errors.ts';
-import { gitEndpoint } from '../git/http.ts';
+import { gitEndpoint } from '../git/endpoint.ts';
 import { graphqlEndpoint } from '../graphql/endpoint.ts';
 import { restEndpoint } from '../rest/endpoint.ts';
-import type { Call, FaultHook, GitHubOptions } from '../types.ts';
 import type { World } from '../world.ts';
-import { authenticate, tokenIn } from './access.ts';
-import type { Caller } from './callers.ts';
-import type { Endpoint } from './endpoint.ts';
-import { Allowance } from './limits.ts';
-import { webPage } from './pages.ts';
+import type { Caller } from './access.ts';
+import { webPage } from './app-pages.ts';
+import type { Call, Endpoint, FaultHook } from './endpoint.ts';
+import { Allowance } from './rate-limits.ts';
+import { authenticate, tokenIn } from './tokens.ts';
 
 const THROTTLED = 'You have exceeded a secondary rate limit. Please wait a few minutes before you try again.';
+
+export interface LimitOptions {
+  /** Enforces the secondary limits on requests and on created content. */
+  rateLimits?: boolean;
+  /** How many times faster than real time the windows of those limits pass. Default 1. */
+  clockSpeed?: number;
+}
 
 type Answer = Awaited<ReturnType<Endpoint['answer']>>;
 
@@ -23,7 +29,7 @@ function refused(status: number, message: string, headers = {}): Answer {
 }
 
 /** What every call passes through: the record, faults, credentials and rate limits. */
-export function createGateway(world: World, options: GitHubOptions, fault: FaultHook) {
+export function createGateway(world: World, options: LimitOptions, fault: FaultHook) {
   const calls: Call[] = [];
   const allowances = new Map<unknown, Allowance>();
 

@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { createServer } from 'node:http';
 import * as z from 'zod';
-import type { AnthropicStandIn } from './anthropic/anthropic.ts';
-import { relay } from './anthropic/relay.ts';
-import { close, jsonReply, listen, type Reply, type Request, serve } from './http.ts';
+import type { AnthropicStandIn } from '../anthropic/anthropic.ts';
+import { jsonReply, type Reply, type Request, signatureScope, startServer } from '../http.ts';
+import { relay } from './relay.ts';
 
 const MODEL_ROUTE =
   /^\/v1\/projects\/([^/]+)\/locations\/([^/]+)\/publishers\/anthropic\/models\/(.+):streamRawPredict$/;
@@ -33,9 +32,8 @@ function signerOf(subjectToken: string): string | undefined {
   const call = SignedCall.safeParse(JSON.parse(decodeURIComponent(subjectToken))).data;
   const headers = new Headers(call?.headers.map(({ key, value }): [string, string] => [key, value]));
   if (headers.get('x-goog-cloud-target-resource') !== AUDIENCE) return undefined;
-  const signer = /^AWS4-HMAC-SHA256 Credential=([^/]+)\/\d+\/[\w-]+\/sts\//.exec(
-    headers.get('authorization') ?? '',
-  )?.[1];
+  const { key: signer, service } = signatureScope(headers.get('authorization'));
+  if (service !== 'sts') return undefined;
   // A role's key is worthless without its session's token.
   return signer?.startsWith('ASIA') && !headers.has('x-amz-security-token') ? undefined : signer;
 }
@@ -97,14 +95,13 @@ export async function startVertex(anthropic: Pick<AnthropicStandIn, 'url' | 'api
     return { status: 200, headers: { 'content-type': 'text/event-stream' }, body: relayed.stream };
   }
 
-  const server = createServer();
-  serve(server, answer);
+  const { url, stop } = await startServer(answer);
   return {
     /** With the `/v1` that each of Google's addresses ends in. */
-    url: `${await listen(server)}/v1`,
+    url: `${url}/v1`,
     invoked,
     /** What regions other than `global` have added to the bill of the Anthropic stand-in. */
     surchargeUsd: () => surchargeUsd,
-    stop: () => close(server),
+    stop,
   };
 }

@@ -1,4 +1,4 @@
-import type { Call } from '../types.ts';
+import type { Call } from './endpoint.ts';
 
 const CONCURRENT = 100;
 

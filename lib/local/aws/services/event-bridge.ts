@@ -1,23 +1,26 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
+import { asError } from '../../errors.ts';
 import type { Account } from '../account/account.ts';
 import { ACCOUNT, REGION } from '../account/names.ts';
-import { asError } from '../errors.ts';
+import { AssemblyError } from '../errors.ts';
 import type { Lambdas } from '../lambda/lambdas.ts';
+import { notPlayed } from '../stack/intrinsics.ts';
 import { pick } from '../stack/stack.ts';
 import type { StatusChange, StepFunctions } from '../step-functions/step-functions.ts';
-import { matchesPattern } from './event-pattern.ts';
 
 /** Lambda tries a failed asynchronous invocation twice more, after this many seconds. */
 const RETRY_DELAYS = [60, 120];
 
-const unsupported = z.never({ error: 'only a constant Input is supported' }).optional();
 const targetSchema = z.object({
   Arn: z.string(),
   RoleArn: z.string().optional(),
-  Input: z.string().optional(),
-  InputPath: unsupported,
-  InputTransformer: unsupported,
+  Input: z
+    .string()
+    .refine((text) => !text.includes('<aws.'), 'only a constant is supported')
+    .optional(),
+  InputPath: notPlayed,
+  InputTransformer: notPlayed,
 });
 const ruleSchema = z.object({
   State: z.string().default('ENABLED'),
@@ -40,7 +43,7 @@ export function createEventBridge(account: Account, lambdas: Lambdas, startExecu
     for (const delay of [0, ...RETRY_DELAYS]) {
       try {
         if (delay > 0) await account.wait(delay, caller.signal);
-        const input = inputFor(target, event);
+        const input = target.Input ?? JSON.stringify(event);
         if (target.Arn.startsWith('arn:aws:states:'))
           await startExecution({ stateMachineArn: target.Arn, input }, caller);
         else await lambdas.invoke(target.Arn, JSON.parse(input), caller);
@@ -84,5 +87,16 @@ function envelope(source: string, type: string, resource: string, detail: object
   return { version: '0', id: randomUUID(), 'detail-type': type, time, ...origin, detail };
 }
 
-const inputFor = ({ Input }: Target, event: Envelope): string =>
-  Input?.replaceAll('<aws.scheduler.scheduled-time>', event.time) ?? JSON.stringify(event);
+/** A pattern may list values and suffixes. */
+function matchesPattern(pattern: unknown, value: unknown): boolean {
+  if (Array.isArray(pattern)) return pattern.some((rule) => [value].flat().some((item) => matchesRule(rule, item)));
+  return Object.entries(Object(pattern)).every(([key, inner]) =>
+    matchesPattern(inner, Reflect.get(Object(value), key)),
+  );
+}
+
+function matchesRule(rule: unknown, value: unknown): boolean {
+  if (typeof rule !== 'object' || rule === null) return rule === value;
+  if ('suffix' in rule) return typeof value === 'string' && value.endsWith(String(rule.suffix));
+  throw new AssemblyError(`The AWS stand-in cannot match the event pattern ${JSON.stringify(rule)}.`);
+}

@@ -1,9 +1,8 @@
-import { createServer } from 'node:http';
 import { crc32 } from 'node:zlib';
-import type { AnthropicStandIn } from './anthropic/anthropic.ts';
-import { relay } from './anthropic/relay.ts';
-import { ACCOUNT } from './aws/account/names.ts';
-import { close, jsonReply, listen, type Reply, type Request, serve } from './http.ts';
+import type { AnthropicStandIn } from '../anthropic/anthropic.ts';
+import { ACCOUNT } from '../aws/account/names.ts';
+import { jsonReply, type Reply, type Request, signatureScope, startServer } from '../http.ts';
+import { relay } from './relay.ts';
 
 const ROUTE = /^\/model\/([^/]+)\/invoke-with-response-stream$/;
 
@@ -48,10 +47,8 @@ export async function startBedrock(anthropic: Pick<AnthropicStandIn, 'url' | 'ap
     const refuse = (status: number, message: string) => jsonReply(status, { message });
     const modelId = decodeURIComponent(ROUTE.exec(path)?.[1] ?? '');
     if (!modelId) return refuse(404, 'The requested operation is not recognized.');
-    const signer = /^AWS4-HMAC-SHA256 Credential=([^/]+)\/\d+\/[\w-]+\/bedrock\//.exec(
-      headers.authorization ?? '',
-    )?.[1];
-    if (!signer || options.allows?.(signer, modelId) === false) {
+    const { key: signer, service } = signatureScope(headers.authorization);
+    if (!signer || service !== 'bedrock' || options.allows?.(signer, modelId) === false) {
       return refuse(
         403,
         `User: arn:aws:sts::${ACCOUNT}:assumed-role/${signer} is not authorized to invoke ${modelId}.`,
@@ -86,13 +83,10 @@ export async function startBedrock(anthropic: Pick<AnthropicStandIn, 'url' | 'ap
     };
   }
 
-  const server = createServer();
-  serve(server, answer);
   return {
-    url: await listen(server),
+    ...(await startServer(answer)),
     invoked,
     /** What regional profiles have added to the bill of the Anthropic stand-in. */
     surchargeUsd: () => surchargeUsd,
-    stop: () => close(server),
   };
 }

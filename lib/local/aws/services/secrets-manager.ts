@@ -1,29 +1,21 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import * as z from 'zod';
-import type { Account, Caller } from './account/account.ts';
-import { type Operations, parseInput } from './account/front-door.ts';
-import { arn } from './account/names.ts';
-import { AwsError } from './errors.ts';
-import { pick } from './stack/stack.ts';
+import type { Account, Caller } from '../account/account.ts';
+import { arn } from '../account/names.ts';
+import { AwsError } from '../errors.ts';
+import { type Operations, parseInput } from '../protocols.ts';
+import { notPlayed } from '../stack/intrinsics.ts';
+import { pick } from '../stack/stack.ts';
 
 const secretSchema = z.object({
   SecretString: z.string().optional(),
-  GenerateSecretString: z
-    .object({
-      SecretStringTemplate: z.string().default('{}'),
-      GenerateStringKey: z.string().optional(),
-      PasswordLength: z.number().default(32),
-    })
-    .optional(),
+  GenerateSecretString: z.object({ PasswordLength: z.number().default(32), GenerateStringKey: notPlayed }).optional(),
 });
 const idSchema = z.object({ SecretId: z.string() });
 const putSchema = idSchema.extend({ SecretString: z.string().min(1).max(65_536) });
 
 function initialValue({ SecretString, GenerateSecretString: recipe }: z.infer<typeof secretSchema>) {
-  if (!recipe) return SecretString;
-  const password = randomBytes(recipe.PasswordLength).toString('hex').slice(0, recipe.PasswordLength);
-  if (!recipe.GenerateStringKey) return password;
-  return JSON.stringify({ ...JSON.parse(recipe.SecretStringTemplate), [recipe.GenerateStringKey]: password });
+  return recipe ? randomBytes(recipe.PasswordLength).toString('hex').slice(0, recipe.PasswordLength) : SecretString;
 }
 
 export type Secrets = ReturnType<typeof createSecrets>;

@@ -1,28 +1,12 @@
-import { xmlFields, xmlReply } from '../../http.ts';
+import { xmlFields } from '../../http.ts';
+import type { Account } from '../account/account.ts';
+import { ACCOUNT } from '../account/names.ts';
 import { AwsError } from '../errors.ts';
-import type { Account } from './account.ts';
-import { type Service, unsupported } from './front-door.ts';
-import { ACCOUNT } from './names.ts';
-
-type QueryOperations = Record<string, (form: URLSearchParams, callerId: string) => string>;
+import { queryService, type Service, unsupported } from '../protocols.ts';
 
 const ECS_ROLE = 'AWSServiceRoleForECS';
 /** With a path, as the roles of single sign-on have. A session's ARN does not show it. */
 const roleArn = (name: string) => `arn:aws:iam::${ACCOUNT}:role/local/${name}`;
-
-function queryService(account: Account, service: string, operations: QueryOperations): Service {
-  return async (request, caller) => {
-    const form = new URLSearchParams(request.body.toString());
-    const operation = form.get('Action') ?? '';
-    const answer = operations[operation];
-    if (!answer) throw unsupported(`${service}:${operation}`);
-    const result = await account.perform(caller, { service, operation, resource: '*' }, () => answer(form, caller.id));
-    return xmlReply(
-      200,
-      `<${operation}Response><${operation}Result>${result}</${operation}Result></${operation}Response>`,
-    );
-  };
-}
 
 /** As much of STS and IAM as set-up asks for before it deploys. */
 export function identityServices(account: Account): Record<'sts' | 'iam', Service> {

@@ -1,6 +1,6 @@
-import type { AnthropicStandIn } from './anthropic.ts';
-import { costOf } from './models.ts';
-import type { MessagesRequest } from './request.ts';
+import type { AnthropicStandIn } from '../anthropic/anthropic.ts';
+import { costOf } from '../anthropic/models.ts';
+import type { MessagesRequest } from '../anthropic/request.ts';
 
 type Relayed = { status: number; refusal: string } | { stream: string; listUsd: number };
 
@@ -15,8 +15,7 @@ export async function relay(
   objection: (request: MessagesRequest) => string | undefined,
 ): Promise<Relayed> {
   const { anthropic_version: version = '', ...request } = JSON.parse(body.toString());
-  const extra = ['cache_control', 'model', 'fallbacks', 'inference_geo'].find((key) => key in request);
-  const refusal = extra ? `${extra}: Extra inputs are not permitted` : objection(request);
+  const refusal = 'model' in request ? 'model: Extra inputs are not permitted' : objection(request);
   if (refusal) return { status: 400, refusal };
 
   const response = await fetch(`${anthropic.url}/v1/messages`, {

@@ -6,7 +6,7 @@ import type { Reply, Request } from '../../http.ts';
 import { found, insist } from '../errors.ts';
 import { EVENT_PERMISSIONS } from '../webhooks.ts';
 import type { World } from '../world.ts';
-import { grants, sameName } from './callers.ts';
+import { grants, sameName } from './access.ts';
 
 /** Who is signed in. */
 const VISITOR = 'maintainer';

@@ -1,7 +1,7 @@
 /** Records as REST and webhooks show them. */
 import { crc32 } from 'node:zlib';
 import type { CheckRun, Issue, Post, PullRecord, RepoRecord, Review, ReviewComment, Thread } from './records.ts';
-import { isBot } from './server/callers.ts';
+import { isBot } from './server/access.ts';
 
 export const isPull = (issue: Issue): issue is PullRecord => 'head' in issue;
 

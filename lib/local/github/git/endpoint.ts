@@ -1,6 +1,6 @@
 import type { Reply, Request } from '../../http.ts';
 import { Refusal, Unmodelled } from '../errors.ts';
-import { demand, sees } from '../server/access.ts';
+import { demand } from '../server/access.ts';
 import type { Endpoint } from '../server/endpoint.ts';
 import type { World } from '../world.ts';
 import { runGitAside } from './runner.ts';
@@ -36,9 +36,8 @@ export function gitEndpoint(world: World, request: Request): Endpoint | undefine
     call: { kind: 'git', name: service, write: false },
     async answer(caller) {
       if (service !== 'git-upload-pack') throw new Unmodelled(service);
-      const repo = world.repo(owner, name);
-      if (!repo || !sees(caller, repo))
-        throw new Refusal(caller.kind === 'anonymous' ? 401 : 404, 'Repository not found.');
+      const repo = world.repoSeenBy(caller, owner, name);
+      if (!repo) throw new Refusal(caller.kind === 'anonymous' ? 401 : 404, 'Repository not found.');
       demand(caller, repo, 'contents', 'read');
       return backend(repo.gitDir, path, request);
     },

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import type { Account } from '../account/account.ts';
-import { type Operations, parseInput } from '../account/front-door.ts';
 import { arn } from '../account/names.ts';
 import { AwsError } from '../errors.ts';
+import { type Operations, parseInput } from '../protocols.ts';
 
 const quotaSchema = z.object({ ServiceCode: z.string(), QuotaCode: z.string() });
 

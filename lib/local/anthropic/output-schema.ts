@@ -1,5 +1,4 @@
 import { invalid } from './errors.ts';
-import type { MessagesRequest } from './request.ts';
 
 const KEYWORDS = new Set([
   ...['type', 'properties', 'required', 'additionalProperties', 'items', 'minItems', 'enum', 'const', 'anyOf'],
@@ -24,13 +23,12 @@ function checkKeywords(node: Schema, at: string): void {
   if (asList(node.allOf).some((part) => asSchema(part).$ref)) invalid(`${at}: 'allOf' cannot hold '$ref'`);
 }
 
-export function checkStrictSchemas(request: MessagesRequest): void {
-  const tools = (request.tools ?? []).filter((tool) => tool.strict);
-  if (tools.length > 20) invalid(`tools: at most 20 may be strict, and ${tools.length} are`);
+/** Throws what the service answers to a schema that structured outputs cannot follow. */
+export function checkOutputSchema(root: Schema): void {
   let optional = 0;
   let unions = 0;
 
-  const walk = (node: Schema, root: Schema, at: string, followed: string[]): void => {
+  const walk = (node: Schema, at: string, followed: string[]): void => {
     checkKeywords(node, at);
     const ref = node.$ref;
     if (typeof ref === 'string') {
@@ -39,22 +37,20 @@ export function checkStrictSchemas(request: MessagesRequest): void {
       const steps = ref.split('/').slice(1);
       const target = steps.reduce<unknown>((value, key) => asSchema(value)[key], root);
       if (!target) invalid(`${at}: '${ref}' leads nowhere`);
-      walk(asSchema(target), root, at, [...followed, ref]);
+      walk(asSchema(target), at, [...followed, ref]);
     }
     for (const [name, value] of Object.entries(asSchema(node.properties))) {
       const property = asSchema(value);
       if (!asList(node.required).includes(name)) optional++;
       if (property.anyOf || Array.isArray(property.type)) unions++;
-      walk(property, root, `${at}.${name}`, followed);
+      walk(property, `${at}.${name}`, followed);
     }
     for (const inner of [node.items ?? [], asList(node.anyOf), asList(node.allOf)].flat()) {
-      walk(asSchema(inner), root, at, followed);
+      walk(asSchema(inner), at, followed);
     }
   };
 
-  for (const { name, input_schema: schema } of tools) walk(schema, schema, `tools.${name}`, []);
-  const format = request.output_config?.format?.schema;
-  if (format) walk(format, format, 'output_config.format', []);
+  walk(root, 'output_config.format', []);
   if (optional > 24) invalid(`Strict schemas may have 24 optional properties in all, and these have ${optional}`);
   if (unions > 16) invalid(`Strict schemas may have 16 union-typed properties in all, and these have ${unions}`);
 }

@@ -1,22 +1,20 @@
 import * as z from 'zod';
-import { jsonReply, type Reply, type Request, xmlFields, xmlReply } from '../../http.ts';
-import { AwsError } from '../errors.ts';
-import type { Account, Caller } from './account.ts';
+import { jsonReply, type Reply, type Request, signatureScope, xmlFields, xmlReply } from '../http.ts';
+import type { Account, Caller } from './account/account.ts';
+import { AwsError } from './errors.ts';
 
 export type Service = (request: Request, caller: Caller) => Promise<Reply>;
 export type Operations = Record<string, (input: unknown, caller: Caller) => Promise<unknown>>;
+type QueryOperations = Record<string, (form: URLSearchParams, callerId: string) => string>;
 
 const AWS_JSON = 'application/x-amz-json-1.1';
 
-/** Routes by the scope of a request's signature, which names the key and the service. The signature is not checked. */
-export function frontDoor(account: Account, services: Record<string, Service>) {
+/** Routes by the scope of a request's signature. An unsigned request is taken to be for S3. */
+export function router(account: Account, services: Record<string, Service>) {
   return async (request: Request): Promise<Reply> => {
-    const scope =
-      /Credential=([^,\s]+)/.exec(request.headers.authorization ?? '')?.[1] ??
-      new URLSearchParams(request.rawQuery).get('X-Amz-Credential');
-    const [key = '', , , name = 's3'] = scope?.split('/') ?? [];
+    const { key, service: name = 's3' } = signatureScope(request.headers.authorization);
     try {
-      const id = scope ? account.callerOfKey(key) : 'anonymous';
+      const id = key ? account.callerOfKey(key) : 'anonymous';
       if (!id) {
         const code = name === 's3' ? 'InvalidAccessKeyId' : 'UnrecognizedClientException';
         throw new AwsError(code, 'The security token included in the request is invalid.', 403);
@@ -48,6 +46,21 @@ export function jsonService(operations: Operations): Service {
     const operation = operations[operationOf(request)];
     if (!operation) throw unsupported(String(request.headers['x-amz-target']));
     return jsonReply(200, await operation(JSON.parse(request.body.toString()), caller), AWS_JSON);
+  };
+}
+
+/** The protocol of CloudFormation, IAM and STS: a form comes in, and XML goes out. */
+export function queryService(account: Account, service: string, operations: QueryOperations): Service {
+  return async (request, caller) => {
+    const form = new URLSearchParams(request.body.toString());
+    const operation = form.get('Action') ?? '';
+    const answer = operations[operation];
+    if (!answer) throw unsupported(`${service}:${operation}`);
+    const result = await account.perform(caller, { service, operation, resource: '*' }, () => answer(form, caller.id));
+    return xmlReply(
+      200,
+      `<${operation}Response><${operation}Result>${result}</${operation}Result></${operation}Response>`,
+    );
   };
 }
 
