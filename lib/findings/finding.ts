@@ -77,7 +77,7 @@ export const Finding = z.object({
   code: z.string(),
   /** Digests of the lines around the range, which tell it from the same text elsewhere in its file. */
   around: z.string().optional(),
-  /** For a check of a line with a masked secret: enough of a digest to tell that the value has been replaced. */
+  /** For a committed secret: enough of a digest to tell that its value has been replaced. */
   fingerprint: z.string().optional(),
   /** Whether the range lies in one hunk of the diff, where GitHub takes a comment. */
   inDiff: z.boolean(),

@@ -57,6 +57,8 @@ const CASES = [
   ['reviewed', {}, { 'marked.php': Buffer.from(`\xff\xfe<?php /* \0 */\n${code('y').repeat(9)}`, 'latin1') }],
   ['unread', {}, { 'marked.sh': Buffer.from(`\xff\xfe\xe9\n${code('marked')} `.padEnd(2000), 'latin1') }],
   ['reviewed', {}, { 'wide.ps1': Buffer.from(`\ufeff# 検索\n${code('wide')}`, 'utf16le') }],
+  ['unread', { 'billing.pkg': code('bill') }, { 'billing.pkg': `${code('bill')}-- ${'\0'.repeat(500)}\n` }],
+  ['skipped', {}, { 'debug.keystore': noisy('keys') }],
   ['unread', {}, { '.husky/pre-push': Buffer.concat([NOISE, Buffer.from(`\n${code('z')}`)]) }],
   ['unread', { 'photo.jpg': noisy('photo') }, { 'bin/photo': noisy('photo', 'steal\n'), 'photo.jpg': null }],
   ['skipped', { 'old.blob': noisy('old') }, { 'old.blob': noisy('new') }],

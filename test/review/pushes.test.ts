@@ -167,18 +167,21 @@ test('secrets on nearby lines are told apart: one can be dismissed, and another 
   expect(await states(fake)).toEqual(['1 dismissed', '2 fixed']);
 });
 
-test('a secret that takes the place of a dismissed one is reported', async () => {
+test.each([
+  ['dismissed', 'dismissed'],
+  ['resolved', 'fixed'],
+])('a secret that takes the place of a %s one is reported', async (how, end) => {
   const { push } = branch({});
   const keys = (end) => ({
     'keys.js': `const key = '${['ghp', `Zk3Qw8Lm2Xc7Vb5Nn1Rt6Yu9Io4Pa0Sd8F${end}`].join('_')}';\n`,
   });
   const [{ id }] = (await push(keys('g2'))).findings;
-  const options = { context: { dismissed: [id] } };
+  const options = { context: { [how]: [id] } };
   for (const state of ['new', 'open']) {
     const { findings } = await push(keys('h3'), {}, options);
     expect(findings).toMatchObject([
       { route: 'post', state },
-      { id, state: 'dismissed' },
+      { id, state: end },
     ]);
   }
 });

@@ -166,7 +166,8 @@ test.skipIf(noPython).each(['utf16le', 'utf8'])(
 
 test.skipIf(noPython)('pip is asked for no path or address, in any file that is included', async () => {
   const kept = [
-    '--extra-index-url http://localhost/simple',
+    '--extra-index-url http://localhost/simple --trusted-host localhost',
+    'early==1.0-rc1',
     'zope.interface[test] >=5, <6',
     'clamp==1.0 ; python_version < "3.9" and platform_machine != "x86-64" --hash=sha256:ab',
   ];
@@ -175,13 +176,14 @@ test.skipIf(noPython)('pip is asked for no path or address, in any file that is 
     ...['-i http://localhost --no-binary :all:', 'a ; os_name == "posix" -e .', '-r http://localhost/more.txt'],
   ];
   const files = {
-    'requirements.txt': [...kept, ...built, '-r base.txt # shared', '--constraint=pins.txt'].join('\n'),
+    'requirements.txt': [...kept, ...built, '-r base.txt # shared', '--constraint=pins.txt', '-r pins.txt'].join('\n'),
     'base.txt': '-r requirements.txt\n-e .\nsix==1.16.0 \\\n  --hash=sha256:cd\n  # via clamp\n',
     'pins.txt': 'six @ file:pkg\nidna<4\n',
   };
   expect((await requirementsOf(files)).trim().split('\n')).toEqual([
     ...kept,
     '-r [six==1.16.0   --hash=sha256:cd]',
-    '--constraint [idna<4]',
+    '-c [idna<4]',
+    '-r [idna<4]',
   ]);
 });

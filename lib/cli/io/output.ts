@@ -3,7 +3,7 @@ import { access, mkdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, sep } from 'node:path';
 import { messageOf, UsageError } from '../exit.ts';
 
-const isFile = (path: string | undefined): path is string => path !== undefined && path !== '-';
+export const isFile = (path: string | undefined): path is string => path !== undefined && path !== '-';
 
 /** The path itself, or the nearest one above it that exists. */
 async function nearestExisting(path: string): Promise<{ place: string; folder: boolean }> {

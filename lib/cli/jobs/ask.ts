@@ -9,7 +9,7 @@ import { EXIT, messageOf, UsageError } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 import { writeOutput } from '../io/output.ts';
 import { type JobOptions, onLastCommit } from './last-commit.ts';
-import { evidenceText, logText, quoteText } from './text.ts';
+import { evidenceText, logText, quoteText, textFor } from './text.ts';
 
 const MAX_INPUT_MIB = 16;
 
@@ -75,7 +75,7 @@ export async function runAsk(
     ...answer.evidence.map(evidenceText),
     ...answer.inputQuotes.map((quote) => quoteText('The input:', quote)),
   ];
-  const text = logText(answer.answer, ...quotes);
+  const text = textFor(schema ? undefined : options.output, answer.answer, ...quotes);
   for (const note of [...answer.notices.map((notice) => logText(notice)), ...(schema ? [text] : [])])
     process.stderr.write(`${note}\n`);
   const asJson = schema || options.format === 'json';

@@ -12,7 +12,7 @@ import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
 import { review } from '../../review/review.ts';
 import { EXIT, messageOf, UsageError } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
-import { checkOutput, writeOutput } from '../io/output.ts';
+import { checkOutput, isFile, writeOutput } from '../io/output.ts';
 import { inRepository } from '../io/repository.ts';
 import { withSandbox } from '../review/host.ts';
 import { localContext } from '../review/local-context.ts';
@@ -83,7 +83,7 @@ export async function runFix(instruction: string | undefined, options: FixOption
     const result = await fixIn(repo, instruction, options);
     const diff = result.status === 'ready' ? result.patch?.diff : undefined;
     process.stderr.write(`${logText(fixText(result))}\n`);
-    const toFile = options.output !== undefined && options.output !== '-';
+    const toFile = isFile(options.output);
     if (options.format === 'json') await writeOutput(fixJson(result), options.output);
     else if (diff) await writeOutput(process.stdout.isTTY && !toFile ? visible(diff) : diff, options.output);
     // An earlier run's patch must not pass for this one's.

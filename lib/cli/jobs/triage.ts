@@ -6,7 +6,7 @@ import { EXIT } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 import { writeOutput } from '../io/output.ts';
 import { type JobOptions, onLastCommit } from './last-commit.ts';
-import { evidenceText, logText } from './text.ts';
+import { evidenceText, logText, textFor } from './text.ts';
 
 const Labels = z.array(z.object({ name: z.string() }));
 
@@ -42,7 +42,8 @@ export async function runTriage(
     ...triage.duplicates.map(({ number, url, why }) => `Likely duplicate: ${url ?? `#${number}`} ${why}`),
     ...triage.missing.map((question) => `Missing: ${question}`),
   ];
-  const text = logText(
+  const text = textFor(
+    options.output,
     lines.map(oneLine).join('\n'),
     oneLine(triage.explanation),
     ...triage.evidence.map(evidenceText),

@@ -1,3 +1,4 @@
+import { digest } from '../../findings/digest.ts';
 import { findSecrets } from '../../secrets/find.ts';
 import type { Secret } from '../../secrets/secret.ts';
 import type { ChangedFile } from '../change/changed-files.ts';
@@ -7,6 +8,8 @@ import { type CheckResult, evidenceAt, isFixture } from './result.ts';
 
 const MOST_IN_A_FILE = 5;
 const MOST_ON_A_LINE = 20;
+/** Too few to confirm a guess at a secret. */
+const FINGERPRINT_DIGITS = 4;
 const PLACEHOLDER = /example|placeholder|your[_-]|dummy|fake|redacted|change[_-]?me|x{6}|0{8}/i;
 const WORDS = /([_-]([a-z]{2,}|[A-Z]{2,})){3}(?![A-Za-z0-9])|[_.-]([A-Z]?[a-z]{2,}){4}\d*$/;
 const COUNTING = /12345|abcde|[_-](test|mock)[_-]/i;
@@ -73,6 +76,7 @@ export function committedSecrets(file: ChangedFile, files: ChangedFile[]): Check
     if (results.length === MOST_IN_A_FILE) break;
     if (reported.has(firstLine) || files.some(({ before }) => before.some((old) => old.includes(value)))) continue;
     reported.add(firstLine);
+    const parts = found.filter((part) => part.firstLine === firstLine).map((part) => part.value);
     results.push({
       check: 'secret',
       exact,
@@ -84,6 +88,7 @@ export function committedSecrets(file: ChangedFile, files: ChangedFile[]): Check
       title: `A secret ${exact ? 'was' : 'may have been'} committed: ${name}`,
       body: `This line holds what looks like ${name}. ${exact ? 'Anyone' : 'Unless it is made up or meant to be public, anyone'} who can read the repository can use it, and it stays in the history after the line is removed, so only revoking it makes it safe.`,
       evidence: [evidenceAt(path, after, line)],
+      fingerprint: digest(parts).slice(0, FINGERPRINT_DIGITS),
     });
   }
   return results;

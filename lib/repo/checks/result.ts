@@ -4,7 +4,10 @@ import { languageOf } from '../syntax/languages.ts';
 
 /** A finding that code made alone. `line` is a line that the change added (RIGHT) or removed (LEFT). */
 export interface CheckResult
-  extends Pick<Finding, 'path' | 'line' | 'side' | 'severity' | 'category' | 'title' | 'body' | 'evidence'> {
+  extends Pick<
+    Finding,
+    'path' | 'line' | 'side' | 'severity' | 'category' | 'title' | 'body' | 'evidence' | 'fingerprint'
+  > {
   check: 'conflict-marker' | 'secret' | 'syntax-error' | 'removed-symbol';
   /** An exact method showed it, so it needs no verifier. Any other result is only a claim. */
   exact: boolean;

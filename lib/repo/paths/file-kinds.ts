@@ -26,7 +26,7 @@ const BINARY = extensions(
   exe dll so dylib a lib wasm bin db sqlite3? mmdb parquet avro np[yz] h5 onnx pt safetensors tflite glb fbx blend dat
   raw pcm opus aiff? midi? wm[av] flv mpe?g apng jxl jp2 heif tga dds ktx2? exr hdr cur xcf eps doc[mt] xls[bm] pfb
   lz4 lzma br cab deb rpm msi pkg img aab ipa crx xpi vsix o obj elf pdb mo arrow feather orc hdf5 nc mat gguf pb shp
-  dbf pcap(ng)? stl ply usdz der DS_Store`,
+  dbf pcap(ng)? stl ply usdz der DS_Store jks keystore p12 pfx snk gpg riv lottie svgz car caf vsdx dwg dcm`,
 );
 const MINIFIED = /[.-]min\.(js|mjs|css)$/;
 const MIGRATION = /(^|\/)(migrations?|migrate|alembic)\//i;

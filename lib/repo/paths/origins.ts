@@ -87,7 +87,9 @@ export async function originsIn(trusted: Snapshot, ignore: readonly string[], pa
       const whole = path !== oldPath && (retyped || kindByName(oldPath) !== undefined);
       if (kind && kind === was && keepsType(file) && !whole) return { skip: kind };
 
-      if (after.kind !== 'text') return isRealBinary(path, after) ? { skip: kind } : { unread: kind };
+      // Some extensions, such as `.pkg` and `.mo`, are both a format's and a language's.
+      const wasRead = before?.kind === 'text' && !was && before.lines.length > 0;
+      if (after.kind !== 'text') return isRealBinary(path, after) && !wasRead ? { skip: kind } : { unread: kind };
       if (after.twoFaced && isShellName(path)) return { unread: 'is UTF-16, in which a shell would read other text' };
       if (kind === 'stored in Git LFS') return isCodeName(path) ? { unread: kind } : { skip: kind };
       // A picture or a table on one line can be read. A bundle cannot.

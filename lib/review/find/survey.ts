@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { digest } from '../../findings/digest.ts';
 import { interruption } from '../../model/failures.ts';
 import { runChecks } from '../../repo/checks/checks.ts';
 import { mapChange } from '../../repo/map/map.ts';
@@ -10,8 +9,6 @@ import type { Survey } from './found.ts';
 
 /** After a stop, a map or checks that are nearly done are worth this wait. */
 const GRACE_MS = 1000;
-/** Too few to confirm a guess at a secret. */
-const FINGERPRINT_DIGITS = 4;
 
 type Surveying = Pick<Session, 'change' | 'sources' | 'signal'>;
 
@@ -24,12 +21,9 @@ async function checkCandidates({ change, sources }: Surveying, signal: AbortSign
       const lines = await (side === 'LEFT'
         ? sources.lines('base', file?.oldPath ?? path)
         : sources.lines('head', path));
-      const code = lines?.[line - 1] ?? '';
-      const unmasked = side === 'RIGHT' && code.includes('[secret]') ? file?.after[line - 1] : undefined;
       return {
         ...result,
-        code,
-        fingerprint: unmasked && digest(unmasked.trim()).slice(0, FINGERPRINT_DIGITS),
+        code: lines?.[line - 1] ?? '',
         inDiff: isInDiff(change, result, side),
         pass: 'check' as const,
         origin: check,

@@ -42,9 +42,9 @@ function joined(first: Candidate, second: Candidate): Candidate {
 /** Names a claim that an earlier finding stands for. The same words at a higher severity are news. */
 export const claimMark = (candidate: Candidate): string => `${gistOf(candidate)}:${candidate.severity}`;
 
-/** Masked, all values look alike, and a person has dismissed only the one that was there. */
-export const isOtherSecret = ({ state, fingerprint }: Finding, other: Pick<Finding, 'fingerprint'>): boolean =>
-  state === 'dismissed' && !!fingerprint && !!other.fingerprint && fingerprint !== other.fingerprint;
+/** Masked, all values look alike, and a person may have dismissed or resolved the one that was there. */
+export const isOtherSecret = ({ fingerprint }: Finding, other: Pick<Finding, 'fingerprint'>): boolean =>
+  !!fingerprint && !!other.fingerprint && fingerprint !== other.fingerprint;
 
 function standsFor({ finding, located, stale }: Earlier, candidate: Candidate): boolean {
   if (!located || candidate.rejected || finding.path !== candidate.path) return false;
@@ -55,8 +55,7 @@ function standsFor({ finding, located, stale }: Earlier, candidate: Candidate): 
     haveOneTitle(finding, candidate) &&
     isAtLeast(finding.severity, candidate.severity);
   // A check words all its results alike, so only their lines tell neighbours apart.
-  if (candidate.pass === 'check')
-    return isItself && finding.code === candidate.code && !isOtherSecret(finding, candidate);
+  if (candidate.pass === 'check') return isItself && finding.code === candidate.code;
   return isItself || (areOnOneLine(finding, candidate) && marks.includes(claimMark(candidate)));
 }
 
@@ -89,7 +88,7 @@ export function docketOf(found: Found, earlier: Earlier[], noticed: Candidate[] 
     one.finding.command === command ||
     (isUnmatched(one) && !found.commands?.ran.includes(one.finding.command ?? ''));
   for (const candidate of [...candidatesIn(found), ...noticed]) {
-    const suited = earlier.filter((one) => suitsCommand(one, candidate));
+    const suited = earlier.filter((one) => suitsCommand(one, candidate) && !isOtherSecret(one.finding, candidate));
     const same =
       suited.find((one) => standsFor(one, candidate)) ??
       suited.find((one) => isEdited(one, candidate) && isUnmatched(one));

@@ -114,6 +114,8 @@ test('a private key is reported once even if its first line is that of an earlie
   expect(await checkChange({ 'key.pem': privateKey }, { 'key.pem': rotated })).toMatchObject([
     { check: 'secret', line: 3, exact: true, evidence: [{ quote: '[secret]' }] },
   ]);
+  const [[one], [other]] = await Promise.all([privateKey, rotated].map((key) => checkChange({}, { 'key.pem': key })));
+  expect(one.fingerprint).not.toBe(other.fingerprint);
 });
 
 test('a module that moved with no edits is reported where an import was left behind', async () => {
