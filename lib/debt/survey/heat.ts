@@ -27,7 +27,7 @@ function reasonFor({ changes, fixes, complexity, dependants }: Counted): string 
   const history =
     changes > 0
       ? `Changed ${often} in ${RECENT_DAYS} days${fixes > 0 ? `, ${why}` : ''}`
-      : `Not changed in ${RECENT_DAYS} days`;
+      : `No ordinary edit in ${RECENT_DAYS} days`;
   const users =
     dependants > 0 ? `, and ${count(dependants, 'file')} ${dependants === 1 ? 'imports' : 'import'} it` : '';
   return `${history}. It has ${complexity} ${complexity === 1 ? 'branch' : 'branches'}${users}.`;
