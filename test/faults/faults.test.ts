@@ -45,6 +45,7 @@ test.for([
   ['abort at call 1 of "a token for cloning"', 'failed visibly'],
   ['an outage of 24 calls at call 1 of "ReviewMachine lambda Invoke Route"', 'completed'],
   ['fail-before at call 1 of "apigateway.amazonaws.com lambda Invoke Webhook"', 'completed'],
+  ['fail-before 3 times at call 1 of "Aggregate secretsmanager GetSecretValue"', 'completed'],
   ['fail-to-start 3 times at call 1 of "ReviewMachine ecs RunTask"', 'completed'],
 ])('%s ends as %s', { tags: 'slow' }, expectOutcome);
 

@@ -7,7 +7,7 @@ import { PATHS } from './paths.ts';
 import { describe, schedulesFor } from './schedules.ts';
 
 /** A lane's table and records grow with each schedule, and the judge reads them all. */
-const MOST_SCHEDULES_OF_A_LANE = 150;
+const MOST_SCHEDULES_OF_A_LANE = 300;
 
 const text = (fallback) => ({ type: 'string', default: fallback });
 const { values: flags } = parseArgs({
@@ -44,9 +44,8 @@ const clean = await spare[0].play([], path);
 if (clean.violations.length > 0) throw new Error(`A run without faults went wrong: ${clean.violations.join('. ')}.`);
 const all = schedulesFor(clean.calls, flags.seed, path).map((schedule, index) => ({ schedule, number: index + 1 }));
 const lines = existsSync(flags.results) ? readFileSync(flags.results, 'utf8').split('\n').filter(Boolean) : [];
-const earlier = new Set(
-  lines.map((line) => JSON.parse(line)).flatMap((one) => (one.path === flags.path ? one.schedule : [])),
-);
+const isSettled = (one) => one.path === flags.path && one.kind !== 'never met their call';
+const earlier = new Set(lines.map((line) => JSON.parse(line)).flatMap((one) => (isSettled(one) ? one.schedule : [])));
 const waiting = all.filter(
   ({ number, schedule }) =>
     (only?.includes(number) ?? number >= from) &&
@@ -62,7 +61,7 @@ functions by ${CLOCKS.timeoutScale}. Clients keep real time.
 const tally = { completed: 0, 'failed visibly': 0, 'gave up': 0, 'never met their call': 0, 'broke a promise': 0 };
 const seconds = () => Math.round((Date.now() - startedAt) / 1000);
 let [begun, done] = [0, 0];
-/** A call whose answer is cached is not made in every run. Such a schedule does not count. */
+/** A call that depends on timing is not made in every run. Such a schedule does not count. */
 const take = () => (begun - tally['never met their call'] < count && ++begun ? waiting.shift() : undefined);
 
 function showReplay({ pull, issue, runs }, { deployment }) {

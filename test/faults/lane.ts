@@ -96,6 +96,11 @@ export async function startLane({ instances = 2, warmTasks = true } = {}) {
     const stage = { repo, head, buggy: [head, nextHead] };
     await path.prepare?.(stage);
     await deployment.idle();
+    // A warm function has these answers in its cache, and would not make the call.
+    for (const { service, name } of schedule) {
+      if (name === 'GET /app') await aws.recycle();
+      else if (service === 'secretsmanager') await aws.recycle(name.split(' ')[0]);
+    }
     const records = { runs: aws.executions, tasks: aws.tasks, awsCalls: aws.calls, githubCalls: github.calls };
     const lists = Object.entries({ ...records, exchanges: anthropic.requests, denials: aws.denials });
     const starts = lists.map(([, list]) => list.length);

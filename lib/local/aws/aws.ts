@@ -78,6 +78,8 @@ export async function startAws(options: AwsOptions) {
     putSecret: secrets.put,
     invoke: async (name: string, payload: unknown) =>
       lambdas.invoke(lambdas.arnOf(name), payload, account.caller(ADMIN)),
+    /** Ends the idle instances of the functions whose logical id has this part, or of all, and what they had cached. */
+    recycle: lambdas.recycle,
     /** Fires a Scheduler schedule or a scheduled rule once. Follow it with `idle()`. */
     fireSchedule: events.fire,
     executions: machines.executions,

@@ -122,5 +122,10 @@ export function createLambdas(account: Account, cleanup: AsyncDisposableStack) {
     );
   }
 
-  return { invoke, arnOf: (name: string) => pick(functions, 'function', name).arn };
+  function recycle(part = ''): Promise<unknown> {
+    const idle = functions.filter(({ id }) => id.includes(part)).flatMap(({ warm }) => warm.splice(0));
+    return Promise.all(idle.map((one) => one.end('Runtime.ExitError', 'The instance was recycled.')));
+  }
+
+  return { invoke, recycle, arnOf: (name: string) => pick(functions, 'function', name).arn };
 }
