@@ -116,9 +116,12 @@ export async function startLane({ instances = 2, warmTasks = true } = {}) {
         ),
       push: () => begun.then(() => stage.pull.push(nextHead)),
     };
-    meet = (call) => {
+    const look = (call) => {
       stage.passedTheBug ||= passesTheBug(stage);
       path.onCall?.(stage, call);
+    };
+    meet = (call) => {
+      look(call);
       const fault = call.name.startsWith('admin') ? undefined : faultAt(call);
       if (!acts[fault]) return fault;
       acting.push(acts[fault]());
@@ -136,7 +139,7 @@ export async function startLane({ instances = 2, warmTasks = true } = {}) {
     };
     const restOrGiveUp = () => Promise.race([rest(), sleep(LONGEST_MS, undefined, { ref: false }).then(giveUp)]);
     await restOrGiveUp();
-    meet = () => undefined;
+    meet = look;
     if (
       github.webhooks.deliveries.some(
         ({ attempts }) => !(attempts.at(-1).status >= 200 && attempts.at(-1).status < 300),
@@ -145,6 +148,7 @@ export async function startLane({ instances = 2, warmTasks = true } = {}) {
       await aws.fireSchedule('Redelivery');
       await restOrGiveUp();
     }
+    meet = () => undefined;
     const reached = strikes.some(({ struck }) => struck > 0);
     return { calls, reached, ...stage, ...(await judge({ deployment, path, stage, schedule, known, ...since() })) };
   }
