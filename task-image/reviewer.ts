@@ -4,11 +4,12 @@ import { deployedModel } from '../lib/pipeline/task/model.ts';
 import { runTask } from '../lib/pipeline/task/task.ts';
 import { redact } from '../lib/secrets/redact.ts';
 import { openBucket } from '../lib/store/bucket.ts';
-import { readGrant } from '../lib/store/grants.ts';
+import { isGranted, readGrant } from '../lib/store/grants.ts';
 import { openTable } from '../lib/store/table.ts';
 
 async function review(stopped: AbortSignal): Promise<void> {
-  const grant = await readGrant(openTable(variable('ASSAY_TABLE')), variable('ASSAY_GRANT'));
+  const [table, key] = [openTable(variable('ASSAY_TABLE')), variable('ASSAY_GRANT')];
+  const grant = await readGrant(table, key);
   const log = (message: string) =>
     console.log(JSON.stringify({ run: grant.run, task: grant.task, message: redact(message) }));
   const bucket = openBucket(variable('ASSAY_BUCKET'));
@@ -20,6 +21,7 @@ async function review(stopped: AbortSignal): Promise<void> {
       registries: settings.registries,
       transcripts: settings.transcriptDays > 0,
       stopped,
+      isGranted: () => isGranted(table, key),
       log,
     },
     grant,

@@ -46,6 +46,9 @@ export async function readGrant(table: Table, key: string): Promise<Grant> {
   throw new StoreError('This task has no grant. Its run has ended or was stopped.');
 }
 
+export const isGranted = async (table: Table, key: string): Promise<boolean> =>
+  (await table.get(grantKey(key), Grant)) !== undefined;
+
 export const assignmentsOf = (table: Table, run: string): Promise<Assignment[]> =>
   table.list(entryKey(run), Assignment);
 

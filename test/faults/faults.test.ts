@@ -55,8 +55,12 @@ test('a review whose inline comments GitHub never takes is incomplete', { tags: 
   expect(played.pull.comments[0].body).toMatch(/is incomplete: 1 major finding.*Inline comments could not be posted/s);
 });
 
-test('a fix that is stopped before it is admitted gets a reply', { tags: 'slow' }, async () => {
-  const played = await lane.play([{ name: 'Admit dynamodb GetItem', nth: 1, fault: 'abort', times: 1 }], PATHS.fix);
+test.for([
+  ['is stopped before it is admitted gets a reply', 'abort', 'Admit dynamodb GetItem'],
+  ['is stopped as it is delivered makes no commit unannounced', 'abort', 'Respond s3 GetObject runs brief.json'],
+  ['has lost sight of its task is charged for all that the task spends', 'fail-after', 'ReviewMachine ecs RunTask'],
+])('a fix that %s', { tags: 'slow' }, async ([, fault, name]) => {
+  const played = await lane.play([{ name, nth: 1, fault, times: 1 }], PATHS.fix);
   expect(played).toMatchObject({ outcome: 'failed visibly', violations: [] });
 });
 

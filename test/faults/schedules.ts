@@ -17,6 +17,7 @@ const FAULTS = {
 const UNCERTAIN = [
   [/secretsmanager|Invoke Webhook|PutObject results result|GET \/app$/, 1],
   [/access_tokens|PutObject results spending/, 4],
+  [/Task dynamodb GetItem/, 2],
 ];
 const isCertain = ({ name, nth }) => UNCERTAIN.every(([pattern, most]) => !pattern.test(name) || nth <= most);
 

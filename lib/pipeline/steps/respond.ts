@@ -38,7 +38,10 @@ async function post(context: Admitted, result: Result | undefined, problem: stri
   const { answer, fix, triage } = result ?? {};
   if (brief.fix && fix) {
     const order = brief.fix;
-    const committed = await withPullNow(context, brief.target, (host) => deliverFix(host, order, fix));
+    // A function runs on when its execution is stopped, and Recover may have said already that there is no commit.
+    const committed = await withPullNow(context, brief.target, async (host) =>
+      (await context.files.stopped.find()) ? undefined : deliverFix(host, order, fix),
+    );
     return committed ? startWatching(committed) : {};
   }
   if (brief.question && answer) await answerWith(context, answer);

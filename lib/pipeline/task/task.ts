@@ -25,6 +25,8 @@ export interface TaskContext {
   transcripts: boolean;
   /** Aborts when the task is told to stop. */
   stopped: AbortSignal;
+  /** False once the run has taken the grant back, as it does when it has lost sight of the task. */
+  isGranted(): Promise<boolean>;
   log(message: string): void;
 }
 
@@ -48,7 +50,9 @@ function refusal({ question, fix, triage, pull }: Brief, problem: string): Parti
 
 /** Does what a grant assigns, and leaves the result in the bucket. Throws if another task might do better. */
 export async function runTask(context: TaskContext, grant: Grant): Promise<void> {
-  const { bucket, model, registries, transcripts, stopped, log } = context;
+  const { bucket, model, registries, transcripts, isGranted, log } = context;
+  const withdrawn = new AbortController();
+  const stopped = AbortSignal.any([context.stopped, withdrawn.signal]);
   const startedAt = Date.now();
   const files = runFiles(bucket, grant.run);
   const brief = await files.brief.read();
@@ -57,7 +61,12 @@ export async function runTask(context: TaskContext, grant: Grant): Promise<void>
   if (grant.shortage) brief.config.limits.maxCostUsd = grant.maxCostUsd;
   let final = false;
   const wallet = new Wallet(grant.maxCostUsd, {
-    journal: (sums) => files.spending(grant.task).write({ ...sums, seconds: (Date.now() - startedAt) / 1000, final }),
+    // The run withdraws the grant and then reads the journal. So either it charges for a call, or the call is not made.
+    async journal(sums) {
+      await files.spending(grant.task).write({ ...sums, seconds: (Date.now() - startedAt) / 1000, final });
+      if (sums.inFlightUsd > 0 && !(await isGranted())) withdrawn.abort();
+      withdrawn.signal.throwIfAborted();
+    },
   });
   const signal = AbortSignal.any([stopped, AbortSignal.timeout(Math.ceil(grant.seconds * 1000))]);
   const host = {
