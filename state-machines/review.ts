@@ -16,10 +16,11 @@ import {
 import { Construct } from 'constructs';
 import { machineLogs } from '../lib/aws/logs.ts';
 import { longestRunSeconds, type Settings } from '../lib/pipeline/settings.ts';
-import { BUDGET_ERRORS } from '../lib/pipeline/task-failure.ts';
+import { BUDGET_ERRORS, ECS_FAULT } from '../lib/pipeline/task-failure.ts';
 import { field, keepAt, type StateBuilders, stateBuilders, type Workers } from './states.ts';
 
 const NO_MONEY = { errors: Object.values(BUDGET_ERRORS), ...keepAt('$.failure') };
+const MOST_EARLIER_GRANTS = 3;
 
 /**
  *   Settle -> Admit -> Turn? -> Context -> Size? -usual-------------> Review -> Aggregate -> Route -> Finish
@@ -72,10 +73,15 @@ function define(scope: Construct, { call, task, eagerTask }: StateBuilders): ICh
     .when(Condition.isPresent('$.watch'), awaitChecks.next(watch).next(committed))
     .otherwise(new Succeed(scope, 'Answered'));
   respond.next(committed);
-  const answer = call('Grant answer', 'grant', {}, keepAt('$.grant'))
-    .addCatch(respond, NO_MONEY)
-    .next(eagerTask('Answer').addCatch(respond, keepAt(JsonPath.DISCARD)))
-    .next(respond);
+  const answer = call('Grant answer', 'grant', {}, keepAt('$.grant')).addCatch(respond, NO_MONEY);
+  const ecsFault = new Wait(scope, 'Wait for ECS', { time: WaitTime.duration(Duration.seconds(15)) });
+  const grantAgain = new Choice(scope, 'Grant again?')
+    .when(Condition.numberGreaterThan('$.grant.earlier', MOST_EARLIER_GRANTS), respond)
+    .otherwise(ecsFault.next(answer));
+  const answerTask = eagerTask('Answer')
+    .addCatch(grantAgain, { errors: [ECS_FAULT], ...keepAt(JsonPath.DISCARD) })
+    .addCatch(respond, keepAt(JsonPath.DISCARD));
+  answer.next(answerTask).next(respond);
 
   const next = (value: string) => Condition.stringEquals('$.next', value);
   context.next(

@@ -9,7 +9,7 @@ import {
   LambdaInvoke,
 } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import type { Construct } from 'constructs';
-import { BUDGET_ERRORS, NO_CAPACITY_ERRORS } from '../lib/pipeline/task-failure.ts';
+import { BUDGET_ERRORS, ECS_FAULT, NO_CAPACITY_ERRORS } from '../lib/pipeline/task-failure.ts';
 
 export type StepName =
   | 'admit'
@@ -101,7 +101,10 @@ export function stateBuilders<Step extends string>(scope: Construct, { functions
 
   /** A task that waits a few minutes for capacity by itself, without telling the pull request. */
   const eagerTask = (name: string, options?: TaskOptions) =>
-    task(name, options).addRetry({ errors: NO_CAPACITY_ERRORS, ...backOff(15, 4) });
+    task(name, options).addRetry({
+      errors: options?.withoutGrant ? [...NO_CAPACITY_ERRORS, ECS_FAULT] : NO_CAPACITY_ERRORS,
+      ...backOff(15, 4),
+    });
 
   return { call, task, eagerTask };
 }

@@ -1,7 +1,9 @@
 import * as z from 'zod';
 
-/** No capacity or no quota, and a throttled or failing ECS API. */
-export const NO_CAPACITY_ERRORS = ['AmazonECS.Unknown', 'ECS.AmazonECSException', 'ECS.ServerException'];
+/** No capacity, no quota, or a throttled ECS API. No task has started. */
+export const NO_CAPACITY_ERRORS = ['AmazonECS.Unknown', 'ECS.AmazonECSException'];
+/** The task may have started all the same, so its grant must not go to another. */
+export const ECS_FAULT = 'ECS.ServerException';
 
 /** A task may have a sidecar too. */
 export const REVIEWER_CONTAINER = 'reviewer';
@@ -18,7 +20,8 @@ const Stopped = z.object({
   Containers: z.array(z.object({ Name: z.string(), ExitCode: z.number().optional() })).default([]),
 });
 
-export const lacksCapacity = (failure: TaskFailure): boolean => NO_CAPACITY_ERRORS.includes(failure.Error);
+export const lacksCapacity = (failure: TaskFailure): boolean =>
+  [...NO_CAPACITY_ERRORS, ECS_FAULT].includes(failure.Error);
 
 function stopOf(failure: TaskFailure) {
   const stopped = failure.Error === 'States.TaskFailed' ? parseCause(Stopped, failure.Cause ?? '') : undefined;

@@ -58,10 +58,20 @@ test('a review whose inline comments GitHub never takes is incomplete', { tags: 
 test.for([
   ['is stopped before it is admitted gets a reply', 'abort', 'Admit dynamodb GetItem'],
   ['is stopped as it is delivered makes no commit unannounced', 'abort', 'Respond s3 GetObject runs brief.json'],
-  ['has lost sight of its task is charged for all that the task spends', 'fail-after', 'ReviewMachine ecs RunTask'],
 ])('a fix that %s', { tags: 'slow' }, async ([, fault, name]) => {
   const played = await lane.play([{ name, nth: 1, fault, times: 1 }], PATHS.fix);
   expect(played).toMatchObject({ outcome: 'failed visibly', violations: [] });
+});
+
+test.for([
+  [3, 'completed'],
+  [24, 'gave up'],
+])('%i tasks that ECS started without saying so are all charged for', { tags: 'slow' }, async ([times, outcome]) => {
+  const played = await lane.play(
+    [{ name: 'ReviewMachine ecs RunTask', nth: 1, fault: 'fail-after', times }],
+    PATHS.triage,
+  );
+  expect(played).toMatchObject({ outcome, violations: [] });
 });
 
 test.for([
