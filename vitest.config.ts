@@ -30,7 +30,7 @@ export default defineConfig({
     ],
     testTimeout: 120_000,
     hookTimeout: 180_000,
-    // Most tests wait on child processes and loopback servers, so two workers pay off even on two cores.
-    maxWorkers: Math.max(2, availableParallelism() - 1),
+    // Most tests wait on child processes and loopback servers, so three workers pay off even on two cores.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
   },
 });
