@@ -6,7 +6,7 @@ import { isCurrent } from '../../pull/state.ts';
 import { peekAtPull, type StoredPull, type Turn } from '../../store/pulls.ts';
 import { type Brief, reportOf, runFiles, type Target } from '../../store/runs.ts';
 import { recordOutcomes } from '../learning/outcomes.ts';
-import { inTurn, type RunContext } from '../step.ts';
+import { type Admitted, inTurn, type RunContext } from '../step.ts';
 
 /** The run that has a result for the present head and base. It has one from Route on, a moment before it is shown. */
 function currentRun({ finished, claim, previous }: StoredPull, pull: Pull): string | undefined {
@@ -63,3 +63,12 @@ export function withPullNow<Result>(
     work(pullHostOf(context, turn, { target, pull: await readPull(context.github, target) })),
   );
 }
+
+/** The same for a run that may have been stopped. Its function then runs on, and Recover may have had the last word. */
+export const withPullUnlessStopped = <Result>(
+  context: Admitted,
+  work: (host: PullHost) => Promise<Result>,
+): Promise<Result | undefined> =>
+  withPullNow(context, context.brief.target, async (host) =>
+    (await context.files.stopped.find()) ? undefined : work(host),
+  );

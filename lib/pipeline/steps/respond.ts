@@ -5,7 +5,7 @@ import { abandonFix, deliverFix } from '../../pull/fix/deliver.ts';
 import type { Answer } from '../../pull/question.ts';
 import type { Result } from '../../store/runs.ts';
 import { postTriage } from '../../triage/on-github.ts';
-import { pullHostOf, withPullNow } from '../publish/host.ts';
+import { pullHostOf, withPullNow, withPullUnlessStopped } from '../publish/host.ts';
 import { closeAccount } from '../spending/accounts.ts';
 import { tasksOf } from '../spending/tasks.ts';
 import { type Admitted, admitted, inTurn, type StepContext, StepInput } from '../step.ts';
@@ -38,10 +38,7 @@ async function post(context: Admitted, result: Result | undefined, problem: stri
   const { answer, fix, triage } = result ?? {};
   if (brief.fix && fix) {
     const order = brief.fix;
-    // A function runs on when its execution is stopped, and Recover may have said already that there is no commit.
-    const committed = await withPullNow(context, brief.target, async (host) =>
-      (await context.files.stopped.find()) ? undefined : deliverFix(host, order, fix),
-    );
+    const committed = await withPullUnlessStopped(context, (host) => deliverFix(host, order, fix));
     return committed ? startWatching(committed) : {};
   }
   if (brief.question && answer) await answerWith(context, answer);

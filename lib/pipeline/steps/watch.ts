@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { Committed } from '../../pull/fix/order.ts';
 import { lookAtChecks } from '../../pull/fix/watch.ts';
-import { withPullNow } from '../publish/host.ts';
+import { withPullUnlessStopped } from '../publish/host.ts';
 import { admitted, type StepContext, StepInput } from '../step.ts';
 import { startFurtherRun } from '../trigger.ts';
 
@@ -26,10 +26,10 @@ export async function watch(step: StepContext, { run, watch, machine }: z.infer<
   if (!fix) return {};
   const waited = watch.waited + watch.seconds;
   const left = config.fix.waitMinutes * 60 - waited;
-  const look = await withPullNow(context, target, (host) => lookAtChecks(host, fix, watch, left <= 0));
-  if (look.waiting) {
+  const look = await withPullUnlessStopped(context, (host) => lookAtChecks(host, fix, watch, left <= 0));
+  if (look?.waiting) {
     return { watch: { ...watch, waited, seconds: Math.min(watch.seconds + 10, LONGEST_WAIT_SECONDS, left) } };
   }
-  if (look.next) await startFurtherRun(machine, { target, sender, cause: look.next }, watch.commit);
+  if (look?.next) await startFurtherRun(machine, { target, sender, cause: look.next }, watch.commit);
   return {};
 }
