@@ -63,6 +63,11 @@ test.for([
   expect(played).toMatchObject({ outcome: 'failed visibly', violations: [] });
 });
 
+test('a fix that is stopped as CI passes it has one last word, and acts on it', { tags: 'slow' }, async () => {
+  const strike = { name: 'Watch s3 GetObject runs brief.json', nth: 2, fault: 'abort', times: 1 };
+  expect(await lane.play([strike], PATHS.fix)).toMatchObject({ reached: true, violations: [] });
+});
+
 test.for([
   [3, 'completed'],
   [24, 'gave up'],
