@@ -82,13 +82,17 @@ async function work() {
     await lane.stop();
     lane = await newLane();
   };
-  for (let next = take(), turn = 1; next; next = take(), turn++) {
-    if (turn % MOST_SCHEDULES_OF_A_LANE === 0) await renew();
-    const begunAt = Date.now();
-    const played = await lane.play(next.schedule, path).catch(async (error) => {
+  const play = (schedule) =>
+    lane.play(schedule, path).catch(async (error) => {
       await renew();
       return { violations: [error.message] };
     });
+  for (let next = take(), turn = 1; next; next = take(), turn++) {
+    if (turn % MOST_SCHEDULES_OF_A_LANE === 0) await renew();
+    const begunAt = Date.now();
+    let played = await play(next.schedule);
+    // Some calls are made only by the first run of a deployment.
+    if (played.violations.length === 0 && !played.reached) played = await renew().then(() => play(next.schedule));
     const { violations, reached, outcome } = played;
     const kind = violations.length > 0 ? 'broke a promise' : reached ? outcome : 'never met their call';
     tally[kind]++;
