@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 import { Command } from 'commander';
-import { EXIT, isUsageError, messageOf, UsageError } from '../lib/cli/exit.ts';
+import { EXIT, isUsageError, UsageError } from '../lib/cli/exit.ts';
 import { filled } from '../lib/cli/options.ts';
+import { messageOf } from '../lib/errors/message.ts';
 import { demoDebt } from '../lib/local/demo/debt.ts';
 import { demoFix } from '../lib/local/demo/fix.ts';
 import { demoReview } from '../lib/local/demo/review.ts';

@@ -4,7 +4,7 @@ import { deployedModel } from '../lib/pipeline/task/model.ts';
 import { runTask } from '../lib/pipeline/task/task.ts';
 import { redact } from '../lib/secrets/redact.ts';
 import { openBucket } from '../lib/store/bucket.ts';
-import { isGranted, readGrant } from '../lib/store/grants.ts';
+import { findGrant, readGrant } from '../lib/store/grants.ts';
 import { openTable } from '../lib/store/table.ts';
 
 async function review(stopped: AbortSignal): Promise<void> {
@@ -21,7 +21,7 @@ async function review(stopped: AbortSignal): Promise<void> {
       registries: settings.registries,
       transcripts: settings.transcriptDays > 0,
       stopped,
-      isGranted: () => isGranted(table, key),
+      isGranted: async () => (await findGrant(table, key)) !== undefined,
       log,
     },
     grant,

@@ -15,7 +15,7 @@ const imports = sources.flatMap((file) =>
 
 /** Lowest first. A folder imports only from itself and from the rows above its own. */
 const LAYERS = [
-  ['findings', 'secrets', 'aws', 'network'],
+  ['findings', 'errors', 'secrets', 'aws', 'network'],
   ['repo', 'budget'],
   ['model'],
   ['config'],

@@ -1,3 +1,4 @@
+import { messageOf } from '../errors/message.ts';
 import { proposeFix } from '../fix/fix.ts';
 import { withoutPatch } from '../fix/result.ts';
 import { readPull } from '../github/pulls/pull.ts';
@@ -5,7 +6,7 @@ import type { Decision } from '../pull/admission/decision.ts';
 import { termsOf } from '../pull/admission/review.ts';
 import { deliverFix } from '../pull/fix/deliver.ts';
 import { type Runtime, TokenHost } from './host.ts';
-import { messageOf, withRequest } from './request.ts';
+import { withRequest } from './request.ts';
 
 const NO_CI =
   'The Action cannot see CI for it: a commit made with the workflow’s token starts no workflow until someone approves one. Check CI before you count on it.';

@@ -1,5 +1,6 @@
 import { answerQuestion } from '../ask/answer.ts';
 import { ConfigError } from '../config/load.ts';
+import { messageOf } from '../errors/message.ts';
 import { canWrite } from '../github/people.ts';
 import { admit } from '../pull/admission/admit.ts';
 import { type Decision, nothing, PLAIN_REVIEW } from '../pull/admission/decision.ts';
@@ -17,7 +18,7 @@ import { overrideOf, subjectOf } from '../pull/state.ts';
 import type { JobEvent } from './event.ts';
 import { fixPull } from './fix.ts';
 import type { Runtime, TokenHost } from './host.ts';
-import { messageOf, withRequest } from './request.ts';
+import { withRequest } from './request.ts';
 import { type PullResult, reviewPull } from './review.ts';
 
 /** The events that a review is always made for. Any other repeats the commit's result, if it has one. */

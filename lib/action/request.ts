@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Config } from '../config/schema.ts';
+import { messageOf } from '../errors/message.ts';
 import type { ReviewContext } from '../findings/context.ts';
 import { engineThread } from '../github/pulls/threads.ts';
 import { ciResults, joinedLists, linkedIssues, ticketText } from '../pull/context.ts';
@@ -13,8 +14,6 @@ import type { ReviewRequest } from '../review/host.ts';
 import { trackerAccessFromEnv } from '../tickets/access.ts';
 import { fetchTickets } from '../tickets/tickets.ts';
 import type { TokenHost } from './host.ts';
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 /** Adds what GitHub and the trackers know. */
 export async function gatherContext(host: TokenHost, config: Config, known: ReviewContext): Promise<ReviewContext> {

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Config } from '../config/schema.ts';
+import { messageOf } from '../errors/message.ts';
 import { failedReport, type Report } from '../findings/report.ts';
 import { standing } from '../findings/standing.ts';
 import { GitHubError, hasStatus } from '../github/client/errors.ts';
@@ -15,7 +16,7 @@ import type { ChangedFile } from '../repo/change/changed-files.ts';
 import { isIncomplete } from '../report/outcome.ts';
 import { review } from '../review/review.ts';
 import type { Runtime, TokenHost } from './host.ts';
-import { gatherContext, messageOf, withRequest } from './request.ts';
+import { gatherContext, withRequest } from './request.ts';
 
 const READ_ONLY =
   'The review was not posted, because the token may not write to this pull request. It needs the permission “pull-requests: write”, which a pull_request workflow never has for a fork.';

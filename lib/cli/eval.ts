@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import { messageOf } from '../errors/message.ts';
 import { type Case, Cases, unknownKeys } from '../eval/cases.ts';
 import { forgottenFileTest } from '../eval/forgotten-file.ts';
 import { judge } from '../eval/judge.ts';
@@ -9,7 +10,7 @@ import { loadChange, resolveRange } from '../repo/change/change.ts';
 import type { Repository } from '../repo/repository.ts';
 import { oneLine } from '../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../review/host.ts';
-import { EXIT, messageOf, UsageError } from './exit.ts';
+import { EXIT, UsageError } from './exit.ts';
 import { readJsonFile } from './io/json-file.ts';
 import { checkOutput, writeOutput } from './io/output.ts';
 import { inRepository } from './io/repository.ts';

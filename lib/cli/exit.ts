@@ -9,5 +9,3 @@ export class UsageError extends Error {
 const USAGE_ERRORS = new Set(['UsageError', 'ConfigError', 'RepositoryError', 'SetupError', 'UnknownModelError']);
 
 export const isUsageError = (error: unknown): boolean => error instanceof Error && USAGE_ERRORS.has(error.name);
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));

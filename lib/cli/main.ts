@@ -1,9 +1,10 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { messageOf } from '../errors/message.ts';
 import { visible, withoutRunnerCommands } from '../report/plain-text.ts';
 import { redact } from '../secrets/redact.ts';
 import { defineCommands } from './commands.ts';
-import { EXIT, isUsageError, messageOf } from './exit.ts';
+import { EXIT, isUsageError } from './exit.ts';
 
 const FOOTER = `
 Exit status: 0 done, 2 bad usage or configuration, 3 incomplete.

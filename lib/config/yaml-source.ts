@@ -1,4 +1,5 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
+import { messageOf } from '../errors/message.ts';
 
 const MAX_ALIASES = 100;
 const MAX_DEPTH = 20;
@@ -84,7 +85,7 @@ export function readYaml(raw: string): YamlSource {
   try {
     return { value: document.toJS({ maxAliasCount: MAX_ALIASES }), lineOf, problems };
   } catch (error) {
-    const message = `Its aliases cannot be expanded (the limit is ${MAX_ALIASES}): ${(error as Error).message}.`;
+    const message = `Its aliases cannot be expanded (the limit is ${MAX_ALIASES}): ${messageOf(error)}.`;
     return { value: undefined, lineOf, problems: [{ message }] };
   }
 }

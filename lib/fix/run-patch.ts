@@ -1,3 +1,4 @@
+import { messageOf } from '../errors/message.ts';
 import type { Finding } from '../findings/finding.ts';
 import type { Session } from '../review/session.ts';
 import { runProjectChecks } from '../sandbox/checks/project-checks.ts';
@@ -83,6 +84,6 @@ export async function runPatch(session: Running, patch: Patch, targets: Target[]
     for (const target of targets) checks.push(await reproduce(sandbox, target, session.signal));
     return [...checks, ...(await runTests(session, sandbox, patch))];
   } catch (error) {
-    return all('unfinished', session.signal.aborted ? 'The time ran out.' : (error as Error).message);
+    return all('unfinished', session.signal.aborted ? 'The time ran out.' : messageOf(error));
   }
 }

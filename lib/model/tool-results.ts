@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { Anthropic } from '@anthropic-ai/sdk';
+import { messageOf } from '../errors/message.ts';
 import type { ToolCallRecord } from '../findings/usage.ts';
 import type { Conversation } from './conversation.ts';
 
@@ -26,7 +27,7 @@ async function runTool(asker: Asker, { name, input }: Anthropic.ToolUseBlock, in
     const text = await Promise.race([tool.run(input, signal), once(signal, 'abort').then(() => 'Stopped.')]);
     return { text, failed: false, ms: Date.now() - startedAt };
   } catch (error) {
-    return { text: error instanceof Error ? error.message : String(error), failed: true, ms: Date.now() - startedAt };
+    return { text: messageOf(error), failed: true, ms: Date.now() - startedAt };
   } finally {
     ended.abort();
   }

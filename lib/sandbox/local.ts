@@ -1,4 +1,5 @@
 import type { Config } from '../config/schema.ts';
+import { messageOf } from '../errors/message.ts';
 import type { Change } from '../repo/change/change.ts';
 import { type JailOptions, openJail } from './jail/self-check.ts';
 import { shipmentOf } from './shipment.ts';
@@ -41,6 +42,6 @@ export async function isolationFault(signal: AbortSignal, ways?: JailOptions['wa
     await jail.close();
     return hidesFiles ? undefined : 'Scripts could read other files of this machine. Install bubblewrap to hide them.';
   } catch (error) {
-    return (error as Error).message;
+    return messageOf(error);
   }
 }

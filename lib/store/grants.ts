@@ -40,14 +40,13 @@ export async function storeGrant(table: Table, { token, ...assignment }: Grant):
   return key;
 }
 
+export const findGrant = (table: Table, key: string): Promise<Grant | undefined> => table.get(grantKey(key), Grant);
+
 export async function readGrant(table: Table, key: string): Promise<Grant> {
-  const grant = await table.get(grantKey(key), Grant);
+  const grant = await findGrant(table, key);
   if (grant) return grant;
   throw new StoreError('This task has no grant. Its run has ended or was stopped.');
 }
-
-export const isGranted = async (table: Table, key: string): Promise<boolean> =>
-  (await table.get(grantKey(key), Grant)) !== undefined;
 
 export const assignmentsOf = (table: Table, run: string): Promise<Assignment[]> =>
   table.list(entryKey(run), Assignment);
@@ -56,7 +55,7 @@ export const assignmentsOf = (table: Table, run: string): Promise<Assignment[]> 
 export async function withdrawGrants(table: Table, run: string, revoke: (token: string) => Promise<void>) {
   const tasks: string[] = [];
   for (const { key } of await table.list(entryKey(run), Entry)) {
-    const grant = await table.get(grantKey(key), Grant);
+    const grant = await findGrant(table, key);
     if (!grant) continue;
     await revoke(grant.token);
     await table.delete(grantKey(key));

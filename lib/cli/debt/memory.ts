@@ -3,8 +3,9 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { Memory, type MemoryStore } from '../../debt/memory.ts';
+import { messageOf } from '../../errors/message.ts';
 import { digest } from '../../findings/digest.ts';
-import { messageOf, UsageError } from '../exit.ts';
+import { UsageError } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 
 /** Version 2 adds optional fields to the hotspots. */

@@ -3,9 +3,10 @@ import { buffer } from 'node:stream/consumers';
 import type * as z from 'zod';
 import { toDotPath } from 'zod/v4/core';
 import type { Fault } from '../../config/interpret.ts';
+import { messageOf } from '../../errors/message.ts';
 import { decodeWritten } from '../../repo/text/code-pages.ts';
 import { oneLine } from '../../report/plain-text.ts';
-import { messageOf, UsageError } from '../exit.ts';
+import { UsageError } from '../exit.ts';
 
 const MAX_BYTES = 128 * 1024 * 1024;
 const MAX_CHARACTERS_LOCATED = 1_000_000;

@@ -1,7 +1,8 @@
 import { constants } from 'node:fs';
 import { access, mkdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, sep } from 'node:path';
-import { messageOf, UsageError } from '../exit.ts';
+import { messageOf } from '../../errors/message.ts';
+import { UsageError } from '../exit.ts';
 
 export const isFile = (path: string | undefined): path is string => path !== undefined && path !== '-';
 

@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
+import { messageOf } from '../../errors/message.ts';
 import { Repository } from '../../repo/repository.ts';
-import { messageOf, UsageError } from '../exit.ts';
+import { UsageError } from '../exit.ts';
 
 /** Opens a repository for `work`. However the process ends, the scratch copy of uncommitted files goes with it. */
 export async function inRepository<Result>(dir: string, work: (repo: Repository) => Promise<Result>): Promise<Result> {

@@ -1,5 +1,6 @@
 import { realpath } from 'node:fs/promises';
 import { relative, sep } from 'node:path';
+import { messageOf } from '../../errors/message.ts';
 import { Report } from '../../findings/report.ts';
 import { docsWish } from '../../fix/docs.ts';
 import { proposeFix } from '../../fix/fix.ts';
@@ -10,7 +11,7 @@ import type { Repository } from '../../repo/repository.ts';
 import { visible } from '../../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
 import { review } from '../../review/review.ts';
-import { EXIT, messageOf, UsageError } from '../exit.ts';
+import { EXIT, UsageError } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 import { checkOutput, isFile, writeOutput } from '../io/output.ts';
 import { inRepository } from '../io/repository.ts';

@@ -1,9 +1,11 @@
 /** What the Action does that is not about a pull request. */
+
 import { type Ending, failed, unreviewed } from '../../action/ending.ts';
 import { triageHere } from '../../action/triage.ts';
+import { messageOf } from '../../errors/message.ts';
 import { answerReply } from '../../report/comments/replies.ts';
 import { admitIssue } from '../../triage/on-github.ts';
-import { EXIT, isUsageError, messageOf, UsageError } from '../exit.ts';
+import { EXIT, isUsageError, UsageError } from '../exit.ts';
 import { ask, readSchema, schemaFrom } from '../jobs/ask.ts';
 import type { ReviewOptions } from '../review/review.ts';
 import { connect } from './access.ts';

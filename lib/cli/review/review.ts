@@ -1,5 +1,6 @@
 import { loadConfigFile } from '../../config/disk.ts';
 import { ConfigError, type LoadedConfig, loadConfig, snapshotReader } from '../../config/load.ts';
+import { messageOf } from '../../errors/message.ts';
 import type { Severity } from '../../findings/finding.ts';
 import { failedReport, Report } from '../../findings/report.ts';
 import { leavesCodeUnread, tripsGate } from '../../findings/standing.ts';
@@ -7,7 +8,7 @@ import { loadChange, type Range, resolveRange } from '../../repo/change/change.t
 import type { ChangedFile } from '../../repo/change/changed-files.ts';
 import type { Repository } from '../../repo/repository.ts';
 import { review } from '../../review/review.ts';
-import { EXIT, isUsageError, messageOf, UsageError } from '../exit.ts';
+import { EXIT, isUsageError, UsageError } from '../exit.ts';
 import { readJsonFile } from '../io/json-file.ts';
 import { checkOutput, writeOutput } from '../io/output.ts';
 import { inRepository } from '../io/repository.ts';

@@ -1,7 +1,7 @@
+import { messageOf } from '../../errors/message.ts';
 import { oneLine } from '../../report/plain-text.ts';
 import type { ReviewHost, ReviewRequest } from '../../review/host.ts';
 import { startLocalSandbox } from '../../sandbox/local.ts';
-import { messageOf } from '../exit.ts';
 
 /** On a terminal it takes the line of the spinner, which goes on below. */
 const say = (message: string) =>

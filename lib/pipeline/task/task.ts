@@ -1,5 +1,6 @@
 import { answerQuestion } from '../../ask/answer.ts';
 import { Wallet } from '../../budget/wallet.ts';
+import { messageOf } from '../../errors/message.ts';
 import { failedReport } from '../../findings/report.ts';
 import { proposeFix } from '../../fix/fix.ts';
 import { withoutPatch } from '../../fix/result.ts';
@@ -83,7 +84,7 @@ export async function runTask(context: TaskContext, grant: Grant): Promise<void>
     const done = await withRequest(bucket, grant, brief, signal, (request) => work(brief, grant, request, host));
     await recorder.end({ ...done, ended: !stopped.aborted });
   } catch (error) {
-    const problem = maskAccounts(redact(error instanceof Error ? error.message : String(error), [grant.token]));
+    const problem = maskAccounts(redact(messageOf(error), [grant.token]));
     if (error instanceof RepositoryError) return await recorder.end({ ...refusal(brief, problem), ended: true });
     if (signal.aborted && !stopped.aborted) {
       return await recorder.end({

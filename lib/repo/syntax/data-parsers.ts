@@ -1,4 +1,5 @@
 import { parseAllDocuments, type YAMLError } from 'yaml';
+import { messageOf } from '../../errors/message.ts';
 import type { Parsed } from './parse-error.ts';
 
 const STRING_OR_COMMENT = /("(?:\\.|[^"\\\n])*"?)|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g;
@@ -20,7 +21,7 @@ function jsonError(text: string): { line?: number; message: string } | undefined
     return undefined;
   } catch (error) {
     // The message can quote the text, which may hold a part of a secret, so only its position is used.
-    const position = /in JSON at position (\d+)/.exec((error as Error).message)?.[1];
+    const position = /in JSON at position (\d+)/.exec(messageOf(error))?.[1];
     return {
       line: position ? text.slice(0, Number(position)).split('\n').length : undefined,
       message: 'Not valid JSON',

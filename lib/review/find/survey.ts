@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../errors/message.ts';
 import { interruption } from '../../model/failures.ts';
 import { runChecks } from '../../repo/checks/checks.ts';
 import { mapChange } from '../../repo/map/map.ts';
@@ -44,7 +45,7 @@ export async function survey(using: Surveying): Promise<Survey> {
   const ended = new AbortController();
   const late = overdue(using.signal, ended.signal);
   const without = (what: string) => (error: unknown) =>
-    void gaps.push(`${what} could not be made: ${error instanceof Error ? error.message : error}`);
+    void gaps.push(`${what} could not be made: ${messageOf(error)}`);
   const [related = [], checks] = await Promise.all([
     Promise.race([mapChange(using.change), late]).catch(without('The map of related files')),
     Promise.race([checkCandidates(using, ended.signal), late]).catch(without('The checks that need no model')),

@@ -1,4 +1,5 @@
 import type { Config } from '../../config/schema.ts';
+import { messageOf } from '../../errors/message.ts';
 import type { Change } from '../../repo/change/change.ts';
 import { isProse } from '../../repo/paths/file-kinds.ts';
 import { redact } from '../../secrets/redact.ts';
@@ -143,7 +144,7 @@ export async function runProjectChecks(
       if (failure) checks.failures.push({ command: script, kind: command.kind, ...failure });
       checks.ran.push(script);
     } catch (error) {
-      checks.notices.push(`${name} ${(error as Error).message}.`);
+      checks.notices.push(`${name} ${messageOf(error)}.`);
     }
   }
   return checks;

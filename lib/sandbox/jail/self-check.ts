@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { chmod, mkdtemp, readdir, writeFile } from 'node:fs/promises';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
+import { messageOf } from '../../errors/message.ts';
 import { bubblewrap } from '../isolation/bubblewrap.ts';
 import { type Isolation, systemProgram } from '../isolation/isolation.ts';
 import { otherUser } from '../isolation/other-user.ts';
@@ -95,7 +96,7 @@ export async function openJail(signal: AbortSignal, options: JailOptions = {}): 
       throw new Error(checked.fault);
     } catch (error) {
       signal.throwIfAborted();
-      failures.push(`${isolation.name}: ${(error as Error).message}`);
+      failures.push(`${isolation.name}: ${messageOf(error)}`);
     }
   }
   const advice = ADVICE[process.platform] ?? 'Use Linux, macOS or WSL 2.';

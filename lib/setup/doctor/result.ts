@@ -1,3 +1,4 @@
+import { messageOf } from '../../errors/message.ts';
 /** With a fault, reviews fail or never start. With a warning they work, but less well or less safely than they could. */
 export type Diagnosis =
   | { status: 'ok' | 'skipped'; detail: string }
@@ -18,7 +19,7 @@ export async function runCheck(
   try {
     return [await make()].flat().map((diagnosis) => ({ check, ...diagnosis }));
   } catch (error) {
-    const detail = (error as Error).message;
+    const detail = messageOf(error);
     return [{ check, status: 'unknown', detail, mend: 'Mend that, and check again.' }];
   }
 }

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { messageOf } from '../../errors/message.ts';
 import type { AppKey } from '../../github/client/app.ts';
 import { connectApp } from '../app/connect.ts';
 import { FEATURES } from '../app/needs.ts';
@@ -59,7 +60,7 @@ export async function runWizard(
       const manifest = manifestOf(deployment, choices, `${origin}/created`);
       return { status: 200, page: manifestPage(registrationUrl(deployment, choices, state), manifest, notice) };
     } catch (error) {
-      return { status: 422, page: choicesPage(deployment, given, askForKey, (error as Error).message) };
+      return { status: 422, page: choicesPage(deployment, given, askForKey, messageOf(error)) };
     }
   }
 
