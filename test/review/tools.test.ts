@@ -45,3 +45,15 @@ test('the tools read git objects at either revision, and nothing else on the mac
   expect(asked.at(-1).heard).toEqual(cases.map(([, , expected]) => expect.stringMatching(expected)));
   expect(JSON.stringify(asked)).not.toContain('CANARY');
 });
+
+test('a diff that is too long to show is cut at a line, and has no gap before it', async () => {
+  const { dir, commit } = createRepository();
+  const base = commit({ 'a.js': 'a();\n' });
+  commit({ 'a.js': 'b();\n', 'wide.txt': `${'first(); '.repeat(2000)}\n`.repeat(4).concat('last();\n') });
+  const { asked } = await reviewWith(await changeIn(dir, { base, head: 'HEAD' }), {
+    'cross-file': ({ turn }) => (turn === 1 ? { tools: [{ name: 'show_diff', input: { path: 'wide.txt' } }] } : {}),
+  });
+  const [shown] = asked.findLast(({ pass }) => pass === 'cross-file').heard;
+  expect(shown.match(/^\+ +\d+/gm)).toEqual(['+   1', '+   2', '+   3']);
+  expect(shown).toMatch(/first\(\); \n\[The diff is longer/);
+});

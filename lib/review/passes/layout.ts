@@ -52,7 +52,7 @@ export const revisionOf = (side: Finding['side']) => (side === 'LEFT' ? 'base' :
 export const showEvidence = ({ path, line, quote, source }: Evidence): string =>
   tag('quote', numbered(quote.split('\n'), line), { path, source });
 
-/** As many leading items as fit in `characters`; an item that is too long alone is passed over. */
+/** The items that fit in `characters`, in order. One that is too long for what is left is passed over. */
 export function fitting(items: readonly string[], characters: number): string[] {
   let left = characters;
   return items.filter((item) => {

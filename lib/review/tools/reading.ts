@@ -7,11 +7,12 @@ import { splitLines } from '../../repo/text/text.ts';
 import { isInstalledPath } from '../../sandbox/sandbox.ts';
 import { cleanPath } from '../evidence/sources.ts';
 import { showDiff } from '../passes/diff-view.ts';
-import { atMost, clip, fitting, inline, numberedLine } from '../passes/layout.ts';
+import { atMost, clip, inline, numberedLine } from '../passes/layout.ts';
 import type { InstalledAccess } from './installed.ts';
 
 const LINES_AT_ONCE = 400;
 const CHARACTERS_AT_ONCE = 30_000;
+const DIFF_CHARACTERS = 60_000;
 const LISTED_FILES = 200;
 
 export const revisionInput = z
@@ -120,11 +121,9 @@ export function readingTools(change: Change, access: InstalledAccess): Tool[] {
       const file = change.files.find((changed) => [changed.path, changed.oldPath].includes(cleanPath(path)));
       if (!file) return 'The change does not touch this file.';
       if (file.skip) return `Not available: this file was ${file.status}, but its diff is left out (${file.skip}).`;
-      const rows = showDiff(file).split('\n');
-      const shown = fitting(rows, CHARACTERS_AT_ONCE * 2);
-      return (
-        shown.join('\n') + (shown.length < rows.length ? '\n[The diff is longer. Use read_file for the rest.]' : '')
-      );
+      const whole = showDiff(file);
+      if (whole.length <= DIFF_CHARACTERS) return whole;
+      return `${whole.slice(0, whole.lastIndexOf('\n', DIFF_CHARACTERS))}\n[The diff is longer. Use read_file for the rest.]`;
     },
   });
 
