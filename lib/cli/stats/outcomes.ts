@@ -1,12 +1,6 @@
 import { Config } from '../../config/schema.ts';
-import {
-  learnedThreshold,
-  lessonsFrom,
-  MIN_OUTCOMES,
-  RECENT_OUTCOMES,
-  tallyOutcomes,
-} from '../../pipeline/learning/learning.ts';
 import { oneLine } from '../../report/plain-text.ts';
+import { learnedThreshold, lessonsFrom, MIN_OUTCOMES, RECENT_OUTCOMES, tallyOutcomes } from '../../store/learning.ts';
 import type { Outcome } from '../../store/outcomes.ts';
 import { groups, textTable } from './tables.ts';
 

@@ -5,10 +5,10 @@ import { type Decision, nothing, type Wish, wantsMore } from '../../pull/admissi
 import { termsOf } from '../../pull/admission/review.ts';
 import { subjectOf } from '../../pull/state.ts';
 import type { Shard } from '../../review/plan/units.ts';
+import { learnedThreshold, RECENT_OUTCOMES } from '../../store/learning.ts';
 import { listOutcomes } from '../../store/outcomes.ts';
 import { type Brief, kindOf } from '../../store/runs.ts';
 import { arrival, lookAtWaitlist, type Waiting } from '../capacity/waitlist.ts';
-import { learnedThreshold, RECENT_OUTCOMES } from '../learning/learning.ts';
 import { showWaiting } from '../publish/status.ts';
 import { openAccount } from '../spending/accounts.ts';
 import { shardsFor } from '../spending/tasks.ts';

@@ -10,9 +10,9 @@ import { isIncomplete } from '../../report/outcome.ts';
 import { shortCommit } from '../../report/wording.ts';
 import type { Turn } from '../../store/pulls.ts';
 import { type Routed, reportOf } from '../../store/runs.ts';
-import { recordOutcomes } from '../learning/outcomes.ts';
 import type { Admitted } from '../step.ts';
 import { pullHostOf } from './host.ts';
+import { recordOutcomes } from './outcomes.ts';
 
 /** Nothing was reviewed, or the model turned Assay away, which no later review will mend by itself. */
 const hasFailed = ({ status, passes }: Report): boolean =>

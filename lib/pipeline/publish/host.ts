@@ -5,8 +5,8 @@ import { type PullHost, readConfig } from '../../pull/host.ts';
 import { isCurrent } from '../../pull/state.ts';
 import { peekAtPull, type StoredPull, type Turn } from '../../store/pulls.ts';
 import { type Brief, reportOf, runFiles, type Target } from '../../store/runs.ts';
-import { recordOutcomes } from '../learning/outcomes.ts';
 import { type Admitted, inTurn, type RunContext } from '../step.ts';
+import { recordOutcomes } from './outcomes.ts';
 
 /** The run that has a result for the present head and base. It has one from Route on, a moment before it is shown. */
 function currentRun({ finished, claim, previous }: StoredPull, pull: Pull): string | undefined {

@@ -3,11 +3,11 @@ import { ReviewContext } from '../../findings/context.ts';
 import { othersThreads } from '../../github/pulls/threads.ts';
 import { ciResults, joinedLists, linkedIssues, ticketText } from '../../pull/context.ts';
 import { readReception, verdictsOfPeople } from '../../pull/reception.ts';
+import { lessonsFrom, RECENT_OUTCOMES } from '../../store/learning.ts';
 import { listOutcomes } from '../../store/outcomes.ts';
 import { CONTEXT_PARTS, type ContextPart } from '../../store/runs.ts';
 import { TrackerTokens } from '../../tickets/access.ts';
 import { fetchTickets } from '../../tickets/tickets.ts';
-import { lessonsFrom, RECENT_OUTCOMES } from '../learning/learning.ts';
 import { DeploymentError, variable } from '../settings.ts';
 import { type Admitted, admitted, type StepContext, StepInput } from '../step.ts';
 

@@ -1,7 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Config } from '../../lib/config/schema.ts';
-import { learnedThreshold, lessonsFrom } from '../../lib/pipeline/learning/learning.ts';
+import { learnedThreshold, lessonsFrom } from '../../lib/store/learning.ts';
 
 const times = (count, outcome) => Array.from({ length: count }, () => outcome);
 const history = (fixed, ignored) => [...times(fixed, { result: 'fixed' }), ...times(ignored, { result: 'ignored' })];

@@ -2,10 +2,10 @@ import type { Report } from '../../findings/report.ts';
 import type { Reception } from '../../pull/reception.ts';
 import { redact, redactAll } from '../../secrets/redact.ts';
 import { saveLeftOvers } from '../../store/debt.ts';
+import { actedOn } from '../../store/learning.ts';
 import { type Outcome, saveOutcome } from '../../store/outcomes.ts';
 import type { Brief } from '../../store/runs.ts';
 import type { RunContext } from '../step.ts';
-import { actedOn } from './learning.ts';
 
 /** Records what has become of each finding that has a thread, or was dismissed by id. */
 export async function recordOutcomes(

@@ -1,6 +1,6 @@
-import type { Config } from '../../config/schema.ts';
-import type { Lesson } from '../../findings/context.ts';
-import type { Outcome } from '../../store/outcomes.ts';
+import type { Config } from '../config/schema.ts';
+import type { Lesson } from '../findings/context.ts';
+import type { Outcome } from './outcomes.ts';
 
 /** How many of a repository's latest outcomes it learns from. */
 export const RECENT_OUTCOMES = 300;
