@@ -7,8 +7,14 @@ import type { Table } from './table.ts';
 /** Less than this would buy too little of a review to be worth a task. */
 const LEAST_USD = 0.25;
 const ATTEMPTS = 5;
-/** Of each budget. Neither a night of reports nor a flood of issues may leave reviews without money. */
-export const LEFT_FOR_REVIEWS = 0.5;
+/** The task of a debt report's hold, which can last all night. */
+export const DEBT_TASK = 'debt';
+
+/** How much of a budget of this capacity a hold must leave to others. */
+export type Spare = (capacityUsd: number) => number;
+/** Neither a night of reports nor a flood of issues may leave reviews without money. */
+export const LEFT_FOR_REVIEWS: Spare = (capacityUsd) => capacityUsd / 2;
+const NO_SPARE: Spare = () => 0;
 
 /** Who pays. Work that no person asked for has no `user`. */
 export interface Payer {
@@ -45,7 +51,7 @@ type Item = ReturnType<typeof balanceItem>;
 async function holdIn(
   item: Item,
   wanted: Hold,
-  spare: number,
+  spare: Spare,
   now: () => number,
 ): Promise<{ hold: Hold; balance: Balance }> {
   for (let attempt = 1; ; attempt++) {
@@ -55,14 +61,15 @@ async function holdIn(
 
     const { capacityUsd } = termsOf(balance.rule);
     const least = Math.min(LEAST_USD, wanted.usd, capacityUsd);
-    if (unspentUsd(balance) - capacityUsd * spare < least) {
+    if (unspentUsd(balance) - spare(capacityUsd) < least) {
       throw new BudgetEmptyError(`${describe(balance)} is used up. ${whenRefilled(balance, wanted.usd)}`);
     }
-    const hold = { ...wanted, usd: Math.min(wanted.usd, roundUsd(balance.freeUsd - capacityUsd * spare)) };
+    const hold = { ...wanted, usd: Math.min(wanted.usd, roundUsd(balance.freeUsd - spare(capacityUsd))) };
     // A whole review a little later is better than a part of one now.
-    const worthWaiting = hold.usd < wanted.usd && Object.values(balance.holds).some(({ run }) => run !== wanted.run);
+    const endsSoon = ({ run, task }: Hold) => run !== wanted.run && task !== DEBT_TASK;
+    const worthWaiting = hold.usd < wanted.usd && Object.values(balance.holds).some(endsSoon);
     if (worthWaiting || hold.usd < least || attempt > ATTEMPTS) {
-      throw new BudgetBusyError(`${describe(balance)} is held by other reviews.`);
+      throw new BudgetBusyError(`${describe(balance)} is held by other runs.`);
     }
     if (await item.hold(hold)) return { hold, balance };
   }
@@ -84,9 +91,9 @@ export function budgetsOf(table: Table, rules: BudgetRule[], payer: Payer, now =
   return {
     /**
      * Holds up to `wanted.usd` in every budget that one of `models` counts toward, or in none. It can be called twice.
-     * `spare` is the share of each capacity to leave for others. `shortage` is a sentence on why it is less.
+     * `shortage` is a sentence on why it is less.
      */
-    async reserve(wanted: Hold, models: string[], spare = 0): Promise<{ usd: number; shortage?: string }> {
+    async reserve(wanted: Hold, models: string[], spare = NO_SPARE): Promise<{ usd: number; shortage?: string }> {
       let granted: { usd: number; shortage?: string } = { usd: wanted.usd };
       const taken: { item: Item; hold: Hold }[] = [];
       try {

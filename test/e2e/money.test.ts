@@ -70,6 +70,16 @@ test('a review through a gateway is charged what the service counted, until an e
   expect((await stats()).stdout).toMatch(/repository acme\/shop-1 +\* +\$0\.60 +\$0\.01\/month/);
 });
 
+test('shards leave a low budget to the task that verifies and reports', { tags: 'slow' }, async () => {
+  world.script = finding([LAST]);
+  const more = Object.fromEntries([...'abcdef'].map((name) => [`src/${name}.js`, `${name}();\n`]));
+  const { executions, tasks } = world.aws;
+  const [run, earlierTasks] = [executions.length, tasks.length];
+  const { pull } = await world.open(BASE, { ...withBug(LAST), ...more });
+  expect(executions[run].states).toContain('Left to Review');
+  expect([tasks.length - earlierTasks, pull.threads.length]).toEqual([1, 1]);
+});
+
 test.each(['aborted', 'killed'])(
   'a run whose task is %s gives back what it did not spend',
   { tags: 'slow' },

@@ -2,7 +2,7 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BudgetRules } from '../../lib/budget/rules.ts';
 import { listBalances } from '../../lib/store/balances.ts';
-import { BudgetBusyError, BudgetEmptyError, budgetsOf } from '../../lib/store/budgets.ts';
+import { BudgetBusyError, BudgetEmptyError, budgetsOf, DEBT_TASK } from '../../lib/store/budgets.ts';
 import { useTables } from '../support/table.ts';
 
 const newTable = await useTables();
@@ -35,6 +35,12 @@ test('a budget gives less as it runs low, then says when it refills, and does', 
   expect(await of('bob').reserve(hold('d'), OPUS)).toEqual({ usd: 5 });
   clock.now += 24 * HOUR;
   expect((await of().reserve(hold('c'), OPUS)).usd).toBeCloseTo(5);
+});
+
+test('a review does not wait for a debt report, whose hold can last all night', async () => {
+  const { of } = await account([{ per: 'user', capacity: '$6.00', rate: '$5.00/day' }]);
+  await of().reserve({ ...hold('night', 2), task: DEBT_TASK }, OPUS);
+  expect(await of().reserve(hold('a'), OPUS)).toEqual({ usd: 4, shortage: expect.stringContaining('had $4.00 left') });
 });
 
 test('a budget for some models counts those alone', async () => {

@@ -1,5 +1,5 @@
 import type { DebtReport } from '../../debt/report.ts';
-import { BudgetBusyError, BudgetEmptyError, budgetsOf, LEFT_FOR_REVIEWS } from '../../store/budgets.ts';
+import { BudgetBusyError, BudgetEmptyError, budgetsOf, DEBT_TASK, LEFT_FOR_REVIEWS } from '../../store/budgets.ts';
 import { type DebtBrief, debtBrief, type RosterEntry } from '../../store/debt.ts';
 import { recordSpend } from '../../store/spend.ts';
 import type { StepContext } from '../step.ts';
@@ -14,7 +14,7 @@ export async function openDebtAccount(context: StepContext, run: string, wish: D
   const { table, settings, bucket } = context;
   const { config, place, notices } = wish;
   const wanted = settings.model.provider === 'none' ? 0 : wish.maxCostUsd;
-  const hold = { run, task: 'debt', usd: wanted, until: Date.now() + HOLD_MS };
+  const hold = { run, task: DEBT_TASK, usd: wanted, until: Date.now() + HOLD_MS };
   const usd = await budgetsOf(table, settings.budgets, place)
     .reserve(hold, [config.debt.model, config.models.verify.model], LEFT_FOR_REVIEWS)
     .then((granted) => granted.usd)

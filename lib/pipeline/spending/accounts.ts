@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { FILE_PASS_SHARE } from '../../budget/shares.ts';
 import { modelsOf } from '../../config/schema.ts';
 import { roundUsd, totalUsage } from '../../findings/usage.ts';
 import type { Scope } from '../../github/client/app.ts';
@@ -29,15 +30,17 @@ export async function openAccount(context: RunContext, brief: Brief): Promise<Ad
 }
 
 /** Holds money in the budgets for one task. A run that waits in the queue holds none. */
-export async function reserveFor(context: Admitted, task: string, usd: number) {
+export async function reserveFor(context: Admitted, { task, shard }: Pick<Assignment, 'task' | 'shard'>, usd: number) {
   const { run, settings, brief } = context;
   if (settings.model.provider === 'none') return { usd };
   const { question, triage, config } = brief;
   const models = question || triage ? [config.models[question ? 'verify' : 'file'].model] : modelsOf(config);
   const names = [...models, settings.fallbackModel].filter((name) => name !== undefined);
   const hold = { run, task, usd, until: Date.now() + longestWorkSeconds(settings) * 1000 };
+  // What shards find is shown only if the last task has the money to verify it.
+  if (shard) return budgets(context).reserve(hold, names, () => config.limits.maxCostUsd * (1 - FILE_PASS_SHARE));
   return budgets(context)
-    .reserve(hold, names, triage ? LEFT_FOR_REVIEWS : 0)
+    .reserve(hold, names, triage ? LEFT_FOR_REVIEWS : undefined)
     .catch((error: unknown) => {
       if (error instanceof BudgetEmptyError) context.measure('EmptyBudgets', 1);
       throw error;

@@ -19,7 +19,7 @@ export async function grant(step: StepContext, { run, shard }: z.infer<typeof Gr
   const grantedAt = Date.now();
   const task = `${grantedAt}-${shard ? `shard-${shard.index}` : 'whole'}`;
   try {
-    const { usd, shortage } = await reserveFor(context, task, maxCostUsd);
+    const { usd, shortage } = await reserveFor(context, { task, shard }, maxCostUsd);
     const assignment = { run, task, shard, grantedAt, maxCostUsd: usd, shortage, seconds };
     const key = await issueGrant(context, brief.target, assignment);
     return { key, timeoutSeconds: Math.ceil(seconds) + TASK_OVERHEAD_SECONDS, earlier: earlier.length };
