@@ -1,22 +1,31 @@
 import { Duration } from 'aws-cdk-lib';
-import { DefinitionBody, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { DefinitionBody, StateMachine, Wait, WaitTime } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { machineLogs } from '../lib/aws/logs.ts';
 import { field, stateBuilders, type Workers } from './states.ts';
 
+export interface CleanUp<Step extends string> {
+  workers: Workers<Step>;
+  step: Step;
+  input?: object;
+  /** How long the execution's functions may run on, if they do not clean up after themselves. */
+  after?: Duration;
+}
+
 /**
- * Calls Recover for a run that was stopped, timed out or failed. A rule that called the function itself would give up
- * after three minutes, and an outage or a rate limit can last for hours.
+ * Calls a step for an execution that was stopped, timed out or failed. A rule that called the function itself would give
+ * up after three minutes, and an outage or a rate limit can last for hours.
  */
-export class CleanUpMachine extends Construct {
+export class CleanUpMachine<Step extends string> extends Construct {
   readonly stateMachine: StateMachine;
 
-  constructor(scope: Construct, id: string, workers: Workers) {
+  constructor(scope: Construct, id: string, { workers, step, input, after }: CleanUp<Step>) {
     super(scope, id);
     const { call } = stateBuilders(this, workers);
-    const recover = call('Clean up', 'recover', { detail: field('$.detail') }, { persistent: true });
+    const cleanUp = call('Clean up', step, { ...input, detail: field('$.detail') }, { persistent: true });
+    const wait = after && new Wait(this, 'Let its functions end', { time: WaitTime.duration(after) });
     this.stateMachine = new StateMachine(this, 'Machine', {
-      definitionBody: DefinitionBody.fromChainable(recover),
+      definitionBody: DefinitionBody.fromChainable(wait?.next(cleanUp) ?? cleanUp),
       timeout: Duration.days(1),
       logs: machineLogs(this),
     });

@@ -16,6 +16,7 @@ import {
 import { Construct } from 'constructs';
 import { machineLogs } from '../lib/aws/logs.ts';
 import type { Settings } from '../lib/pipeline/settings.ts';
+import { ECS_FAULT } from '../lib/pipeline/task-failure.ts';
 import { field, keepAt, stateBuilders, type Workers } from './states.ts';
 
 const BETWEEN_LOOKS = Duration.minutes(5);
@@ -46,7 +47,9 @@ function define(scope: Construct, workers: Workers<'debt'>, { debt }: Settings):
     setback,
     keepAt('$.failure'),
   );
+  const ecsFault = new Wait(scope, 'Wait for ECS', { time: WaitTime.duration(Duration.minutes(1)) });
   const work = eagerTask('Work', { command: command('visit'), variables: night })
+    .addCatch(ecsFault.next(publish), { errors: [ECS_FAULT], ...keepAt('$.failure') })
     .addCatch(publish, keepAt('$.failure'))
     .next(publish);
   const repositories = new Each(scope, 'Repositories', {

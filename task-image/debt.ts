@@ -10,10 +10,11 @@ import { openTable } from '../lib/store/table.ts';
 await asTask(async (stopped) => {
   const night = variable('ASSAY_NIGHT');
   const settings = deployedSettings();
-  const visit = process.argv[2] === 'visit';
-  const grant = visit ? await readGrant(openTable(variable('ASSAY_TABLE')), variable('ASSAY_GRANT')) : undefined;
+  const table = openTable(variable('ASSAY_TABLE'));
+  const heldGrant = () => readGrant(table, variable('ASSAY_GRANT'));
+  const grant = process.argv[2] === 'visit' ? await heldGrant() : undefined;
   const log = (message: string) => console.log(JSON.stringify({ run: grant?.run ?? night, message: redact(message) }));
   const bucket = openBucket(variable('ASSAY_BUCKET'));
   const task = { bucket, settings, model: deployedModelOptions(settings), stopped, log };
-  await (grant ? visitRepository(task, night, grant) : lookAtBatches(task, night));
+  await (grant ? visitRepository(task, night, grant, heldGrant) : lookAtBatches(task, night));
 });

@@ -1,18 +1,18 @@
 import { ArnFormat, CfnOutput, Stack } from 'aws-cdk-lib';
 import { Rule } from 'aws-cdk-lib/aws-events';
-import { LambdaFunction, SfnStateMachine } from 'aws-cdk-lib/aws-events-targets';
+import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import { Policy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import * as z from 'zod';
-import { CleanUpMachine } from '../../state-machines/clean-up.ts';
 import { ReviewMachine } from '../../state-machines/review.ts';
 import { priceOf } from '../model/prices.ts';
 import { DeploymentError, Settings } from '../pipeline/settings.ts';
 import { CHECKS_FILE } from '../store/layout.ts';
 import { acknowledge, MACHINE_DEPARTURES } from './acknowledge.ts';
+import { cleanUpAfter } from './clean-up.ts';
 import { Debt } from './debt.ts';
 import { createSteps } from './functions.ts';
 import { Monitoring } from './monitoring.ts';
@@ -82,16 +82,7 @@ export class Assay extends Construct {
     this.#letStartRuns([functions.admit, functions.finish, functions.watch]);
     this.#addOutputs(settings, reviewer);
 
-    const cleanUp = new CleanUpMachine(this, 'CleanUp', { functions, reviewer }).stateMachine;
-    acknowledge(cleanUp, MACHINE_DEPARTURES);
-    new Rule(this, 'RunEndedBadly', {
-      eventPattern: {
-        source: ['aws.states'],
-        detailType: ['Step Functions Execution Status Change'],
-        detail: { status: ['ABORTED', 'TIMED_OUT', 'FAILED'], stateMachineArn: [stateMachine.stateMachineArn] },
-      },
-      targets: [new SfnStateMachine(cleanUp)],
-    });
+    cleanUpAfter(this, stateMachine, { workers: { functions, reviewer }, step: 'recover' });
     // The task cannot write to GitHub, so what its checks find gets there by way of the bucket.
     new Rule(this, 'ChecksFoundSomething', {
       eventPattern: {

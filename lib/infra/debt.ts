@@ -8,6 +8,7 @@ import { DebtMachine } from '../../state-machines/debt.ts';
 import type { Settings } from '../pipeline/settings.ts';
 import { DEBT_KEY } from '../store/layout.ts';
 import { acknowledge, MACHINE_DEPARTURES } from './acknowledge.ts';
+import { cleanUpAfter } from './clean-up.ts';
 import { createAppFunction, TABLE_ACCESS } from './functions.ts';
 import type { Storage } from './storage.ts';
 import type { Reviewer } from './tasks/reviewer.ts';
@@ -37,9 +38,12 @@ export class Debt extends Construct {
     storage.grantFolders(reviewer.placement.taskDefinition.taskRole, { read: ['debt'], write: ['debt'] });
     if (debt.role) acknowledge(debt.role, { IAM5: 'The keys of a night are not known before it starts.' });
 
-    const { stateMachine } = new DebtMachine(this, 'Night', { functions: { debt }, reviewer }, settings);
+    const workers = { functions: { debt }, reviewer };
+    const { stateMachine } = new DebtMachine(this, 'Night', workers, settings);
     this.stateMachine = stateMachine;
     acknowledge(stateMachine, MACHINE_DEPARTURES);
+    const after = Duration.seconds(STEP_SECONDS);
+    cleanUpAfter(this, stateMachine, { workers, step: 'debt', input: { step: 'clean-up' }, after });
     // In the function's default policy this would make the machine and the function wait for each other.
     new Policy(this, 'HandOver', {
       statements: [

@@ -1,3 +1,4 @@
+import { SFNClient, StopExecutionCommand } from '@aws-sdk/client-sfn';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { BudgetRules } from '../../lib/budget/rules.ts';
 import { ticksIn } from '../../lib/debt/render/markdown.ts';
@@ -5,9 +6,11 @@ import { startDeployment } from '../../lib/local/deployment.ts';
 import { listBalances } from '../../lib/store/balances.ts';
 import { openBucket } from '../../lib/store/bucket.ts';
 import { debtBrief, debtFiles, debtRun, nightFiles, saveLeftOvers } from '../../lib/store/debt.ts';
+import { withdrawGrants } from '../../lib/store/grants.ts';
 import { listSpend } from '../../lib/store/spend.ts';
 import { openTable } from '../../lib/store/table.ts';
 import { asked, FALSE_ALARM, failingFirst, filesWith, INJECTION, LEAK, moduleOf, SWALLOW } from '../debt/script.ts';
+import { leftInTable } from '../faults/leftovers.ts';
 import { createRepository } from '../support/repository.ts';
 import { PROPS } from './world.ts';
 
@@ -16,9 +19,10 @@ const faults = {};
 let world;
 let bucket;
 let onEvent;
+let awsFault;
 
 beforeAll(async () => {
-  const aws = { timeScale: 0.0001, onEvent: (event) => onEvent?.(event) };
+  const aws = { timeScale: 0.0001, onEvent: (event) => onEvent?.(event), fault: (call) => awsFault?.(call) };
   world = await startDeployment({ props: PROPS, model: { answer: failingFirst(faults) }, aws });
   bucket = openBucket(world.aws.ref('AWS::S3::Bucket'), { ...world.aws.clientConfig, forcePathStyle: true });
 });
@@ -34,7 +38,7 @@ async function night() {
   await aws.fireSchedule('Nightly');
   await world.idle();
   const exchanges = anthropic.requests.slice(requests);
-  const executions = aws.executions.slice(runs);
+  const executions = aws.executions.slice(runs).filter(({ machine }) => !machine.includes('CleanUp'));
   return {
     executions,
     asked: exchanges.map(({ body }) => `${asked(body).pass} ${asked(body).path}`).sort(),
@@ -102,6 +106,42 @@ test('three nights: a first report, a quiet night, then one item fixed, one adde
   issue.state = 'closed';
 });
 
+test('a night outlasts faults of ECS, a task without its grant sends nothing, and a stop leaves nothing held', {
+  tags: 'slow',
+}, async () => {
+  const { github, aws, anthropic } = world;
+  const repo = await github.addRepo({
+    dir: createRepository({ ...OPTED_IN, ...filesWith(LEAK) }).dir,
+    name: 'stopped',
+  });
+  const table = openTable(aws.ref('AWS::DynamoDB::Table'), aws.clientConfig);
+  const [runs, tasks, bill] = [aws.executions.length, aws.tasks.length, anthropic.costUsd()];
+  let ecsFaults = 3;
+  awsFault = ({ operation }) => (operation === 'RunTask' && ecsFaults-- > 0 ? 'fail-before' : undefined);
+  github.fault = async ({ kind }) => {
+    if (kind !== 'git') return;
+    github.fault = undefined;
+    await withdrawGrants(table, debtRun(aws.executions[runs].name, repo.id), async () => {});
+  };
+  anthropic.batches.endAfterPolls = Infinity;
+  onEvent = ({ state }) => {
+    if (state !== 'Batches run') return;
+    onEvent = undefined;
+    void new SFNClient(aws.clientConfig).send(new StopExecutionCommand({ executionArn: aws.executions[runs].arn }));
+  };
+
+  expect((await night()).executions).toMatchObject([{ status: 'ABORTED' }]);
+  expect(aws.tasks.slice(tasks, tasks + 2).map(({ exitCode }) => exitCode)).toEqual([1, 0]);
+  expect(await leftInTable(aws)).toEqual([]);
+  expect(repo.issues[0].body).toContain('No report on');
+
+  anthropic.batches.endAfterPolls = 1;
+  const report = await (await night()).reportOf(repo);
+  expect(report.items).toHaveLength(1);
+  expect(report.usage.costUsd).toBeCloseTo(anthropic.costUsd() - bill, 8);
+  repo.issues[0].state = 'closed';
+});
+
 test("one repository's failure shows in its issue and leaves the others alone, and a closed issue pauses its reports", {
   tags: 'slow',
 }, async () => {
@@ -143,8 +183,7 @@ test('a night goes on in a new execution before the history is full, and a secon
   await debtBrief(bucket, 'long-1').write({ damaged: true });
   expect(await next('long', { moves: 8, load: 250 })).toMatchObject({ next: 'hand-over' });
   await world.idle();
-  expect(aws.executions.at(-1)).toMatchObject({
-    name: 'long-9',
+  expect(aws.executions.find(({ name }) => name === 'long-9')).toMatchObject({
     states: expect.arrayContaining(['Setback', 'Left untold']),
   });
   expect((await roster.read()).places[0].state).toBe('failed');

@@ -52,7 +52,7 @@ const actionsOf = (name) =>
 test('the state machines are valid', () => {
   const machines = all('StepFunctions::StateMachine');
   const starts = machines.map(({ id, properties }) => parseDefinition(id, properties.DefinitionString).StartAt);
-  expect(starts).toEqual(['Run', 'Plan', 'Clean up']);
+  expect(starts).toEqual(['Run', 'Plan', 'Let its functions end', 'Clean up']);
 });
 
 test('what holds state keeps its logical id, since a new one would replace it', () => {

@@ -9,10 +9,12 @@ const VISITS_AT_ONCE = 50;
  */
 const LOAD_OF_AN_EXECUTION = 250;
 const TRIES = 3;
+/** Nothing in the repository can have caused it. */
+const TRIES_OF_AN_ECS_FAULT = 0.25;
 
 export const Visited = z.object({
   repositoryId: z.number(),
-  outcome: z.enum(['skipped', 'waiting', 'reported', 'setback']),
+  outcome: z.enum(['skipped', 'waiting', 'reported', 'setback', 'ecs-fault']),
 });
 export type Visited = z.infer<typeof Visited>;
 
@@ -32,11 +34,18 @@ export function afterMove(roster: Roster, visited: Visited[], ready: number[]): 
     if (outcome === 'setback') {
       return { ...place, setbacks: place.setbacks + 1, state: isLastTry(place) ? 'failed' : 'due' };
     }
+    if (outcome === 'ecs-fault') return { ...place, setbacks: place.setbacks + TRIES_OF_AN_ECS_FAULT, state: 'due' };
     if (outcome) return { ...place, state: outcome };
     return place.state === 'waiting' && ended.has(place.repositoryId) ? { ...place, state: 'due' } : place;
   });
   return { ...roster, places, moves: roster.moves + 1 };
 }
+
+/** The repositories whose reports may be under way, the next move's included. */
+export const begunIn = ({ places }: Roster): RosterEntry[] => [
+  ...places.filter(({ state }) => state === 'due' || state === 'waiting'),
+  ...places.filter(({ state }) => state === 'unseen').slice(0, VISITS_AT_ONCE),
+];
 
 /** Once the night has closed, what has begun gets a last visit, and what has not is left. */
 export function nextMove({ places, closesAt, unlisted }: Roster, load: number, now: number): Move {

@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { debtReport } from '../../debt/debt.ts';
+import type { Memory } from '../../debt/memory.ts';
 import { isRunning } from '../../debt/passes/rounds.ts';
 import type { ModelOptions } from '../../model/model.ts';
 import { cloneCommit } from '../../repo/clone.ts';
@@ -23,8 +24,11 @@ export interface DebtTask {
 /** The state machine does the waiting, which costs nothing there. */
 class LeftToWait extends Error {}
 
-/** Takes one repository's report as far as it can go without waiting, and stores it if it is finished. */
-export async function visitRepository(task: DebtTask, night: string, grant: Grant): Promise<void> {
+/**
+ * Takes one repository's report as far as it can go without waiting, and stores it if it is finished.
+ * `heldGrant` throws once the grant has been taken back.
+ */
+export async function visitRepository(task: DebtTask, night: string, grant: Grant, heldGrant: () => Promise<Grant>) {
   const { bucket, settings, model, stopped, log } = task;
   const { run, token } = grant;
   const { place, commit, ...brief } = await debtBrief(bucket, run).read();
@@ -45,7 +49,15 @@ export async function visitRepository(task: DebtTask, night: string, grant: Gran
         cleanup.adopt(await cloneCommit(dir, source, stopped), (repo) => repo.close()),
         commit,
       ),
-    store: files.memory,
+    store: {
+      find: files.memory.find,
+      // A task that the night has lost sight of must neither write over its successor's work, nor go on to spend.
+      async write(memory: Memory) {
+        await heldGrant();
+        await files.memory.write(memory);
+        await heldGrant();
+      },
+    },
     registries: settings.debt.registries,
     signal: AbortSignal.any([stopped, AbortSignal.timeout(grant.seconds * 1000)]),
   };

@@ -17,7 +17,7 @@ import {
 import { TASK_OVERHEAD_SECONDS } from '../settings.ts';
 import { issueGrant, revokeTokens } from '../spending/accounts.ts';
 import { type StepContext, StepInput } from '../step.ts';
-import { TaskFailure } from '../task-failure.ts';
+import { ECS_FAULT, TaskFailure } from '../task-failure.ts';
 import { closeDebtAccount, openDebtAccount, releaseDebtAccount } from './account.ts';
 import { showReport, showTrouble } from './issue.ts';
 import { isLastTry, type Visited } from './moves.ts';
@@ -78,33 +78,41 @@ export async function admit(context: StepContext, { night, repositoryId }: z.inf
   return { wanted: true, key, timeoutSeconds: TASK_SECONDS + TASK_OVERHEAD_SECONDS };
 }
 
-/** Ends a visit that failed. After the night's last try, it frees the report's money and says so in the issue. */
-export async function setback(context: StepContext, { night, repositoryId }: Visit): Promise<Visited> {
-  const place = await placeOf(context, { night, repositoryId });
-  if (place && isLastTry(place)) {
-    const run = debtRun(night, repositoryId);
-    context.log(`${place.owner}/${place.repo} is given up for tonight.`);
-    await releaseDebtAccount(context, run, place);
-    const brief = await debtBrief(context.bucket, run).find();
-    await showTrouble(context, place, { kind: 'failed', night }, brief !== undefined);
-  }
+/** Frees the report's money, and says in the issue that there is none tonight. */
+export async function giveUp(context: StepContext, night: string, place: RosterEntry): Promise<void> {
+  const run = debtRun(night, place.repositoryId);
+  context.log(`${place.owner}/${place.repo} is given up for tonight.`);
+  await releaseDebtAccount(context, run, place);
+  const brief = await debtBrief(context.bucket, run).find();
+  await showTrouble(context, place, { kind: 'failed', night }, brief !== undefined);
+}
+
+/** Ends a visit that failed. */
+export async function setback(context: StepContext, visit: Visit, failure?: TaskFailure): Promise<Visited> {
+  const { night, repositoryId } = visit;
+  const place = await placeOf(context, visit);
+  if (place && isLastTry(place)) await giveUp(context, night, place);
+  else if (failure?.Error === ECS_FAULT) return { repositoryId, outcome: 'ecs-fault' };
   return { repositoryId, outcome: 'setback' };
 }
 
-/** Ends a visit: takes back the token and, if the task left a report, puts it in the issue. */
-export async function publish(context: StepContext, input: z.infer<typeof PublishInput>): Promise<Visited> {
-  const { bucket, log } = context;
-  const { night, repositoryId, failure } = input;
-  const run = debtRun(night, repositoryId);
-  const brief = await debtBrief(bucket, run).read();
+/** Takes back the token and, if a task has left a report, puts it in the issue. Says whether one has. */
+export async function collectReport(context: StepContext, run: string, brief: DebtBrief): Promise<boolean> {
   await revokeTokens(context, run);
-  const report = await debtFiles(bucket, repositoryId).report(run).find();
-  if (!report) {
-    if (!failure) return { repositoryId, outcome: 'waiting' };
-    log(`The task for ${brief.place.owner}/${brief.place.repo} failed with ${failure.Error}.`);
-    return setback(context, input);
-  }
+  const report = await debtFiles(context.bucket, brief.place.repositoryId).report(run).find();
+  if (!report) return false;
   await closeDebtAccount(context, run, brief, report);
   await showReport(context, brief.place, report);
-  return { repositoryId, outcome: 'reported' };
+  return true;
+}
+
+/** Ends a visit that had a task. */
+export async function publish(context: StepContext, input: z.infer<typeof PublishInput>): Promise<Visited> {
+  const { night, repositoryId, failure } = input;
+  const run = debtRun(night, repositoryId);
+  const brief = await debtBrief(context.bucket, run).read();
+  if (await collectReport(context, run, brief)) return { repositoryId, outcome: 'reported' };
+  if (!failure) return { repositoryId, outcome: 'waiting' };
+  context.log(`The task for ${brief.place.owner}/${brief.place.repo} failed with ${failure.Error}.`);
+  return setback(context, input, failure);
 }
