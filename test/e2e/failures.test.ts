@@ -113,12 +113,27 @@ test('a run whose step keeps failing still publishes what was finished', { tags:
   expectIncomplete(pull, new RegExp(`A step of the run failed.*${runs[0].name}`));
 });
 
-test('a run that cannot be admitted says so', { tags: 'slow' }, async () => {
+test('a run that cannot be admitted says so, and "Re-run all checks" makes it good', { tags: 'slow' }, async () => {
   world.awsFault = ({ service, resource }) =>
     service === 'lambda' && /Admit/.test(resource) ? 'fail-before' : undefined;
   const { pull } = await open();
   expectIncomplete(pull, /A step of the run failed/);
   expect(pull.checks()).toHaveLength(1);
+  world.awsFault = undefined;
+  expect((await world.during(() => pull.rerunAll())).passes).toContain('file');
+});
+
+test('an answer that comes after the word that there is none withdraws no finding', { tags: 'slow' }, async () => {
+  world.script = { ...finding([LAST]), answer: () => ({ body: 'You are right.', concedes: true }) };
+  const { pull } = await world.open(BASE, withBug(LAST));
+  const [thread] = pull.threads;
+  world.awsFault = ({ service, resource }) =>
+    service === 'lambda' && /Respond/.test(resource) ? 'fail-before' : undefined;
+  const { runs } = await world.during(() => pull.reply(thread, 'It is fine.'));
+  world.awsFault = undefined;
+  await world.aws.invoke('RespondFunction', { run: runs[0].name, failure: null });
+  expect(thread.comments.at(-1).body).toContain('could not be answered');
+  expect(thread.resolvedBy).toBeUndefined();
 });
 
 test('every step can run twice', { tags: 'slow' }, async () => {

@@ -93,6 +93,18 @@ test('a run that breaks off while it waits says what it does not know', slow, as
   expect(last).toContain('does not know whether its checks pass');
 });
 
+test('a run that cannot start the next try says so', slow, async () => {
+  const { pull } = await fixWith(({ pull }) => {
+    world.awsFault = ({ operation, caller }) =>
+      operation === 'StartExecution' && /Watch/.test(caller) ? 'fail-before' : undefined;
+    pull.setCheck({ name: 'test', conclusion: 'failure' });
+  });
+  expect(repliesOn(pull).slice(1)).toEqual([
+    expect.stringContaining('tries again'),
+    expect.stringContaining('broke off'),
+  ]);
+});
+
 test('a step that dies after the commit makes no second one', slow, async () => {
   const { pull, act } = await openFixing(world, configured('fix: { enabled: true }'), BUGGY);
   let failures = 3;
@@ -105,12 +117,20 @@ test('a step that dies after the commit makes no second one', slow, async () => 
   ]);
 });
 
-test('a maintainer is told if a request cannot even be admitted, and a stranger is not', slow, async () => {
+test('a maintainer is told if a request or a reply cannot even be admitted, and a stranger is not', slow, async () => {
   const { pull, act } = await openFixing(world, configured('fix: { enabled: true }'), BUGGY);
   world.awsFault = ({ service, resource }) =>
     service === 'lambda' && /Admit/.test(resource) ? 'fail-before' : undefined;
   await act(pull.comment('/review fix', 'visitor'));
   await act(pull.reply(pull.threads[0], '/review fix'));
   expect(repliesOn(pull)).toEqual([]);
-  expect(pull.threads[0].comments.at(-1).body).toContain('could not carry out this command');
+  await act(pull.reply(pull.threads[0], 'Why?', 'visitor'));
+  await act(pull.reply(pull.threads[0], 'Is that so?'));
+  expect(pull.threads[0].comments.slice(1).map(({ body }) => body)).toEqual([
+    '/review fix',
+    expect.stringContaining('could not carry out this command'),
+    'Why?',
+    'Is that so?',
+    expect.stringContaining('could not be answered'),
+  ]);
 });

@@ -119,7 +119,7 @@ export async function recover(step: StepContext, input: Input): Promise<void> {
   if (brief) await endRun({ ...bare, brief }, input);
   if (status === 'ABORTED' && brief) return;
   const { target, sender, cause } = trigger;
-  if (!brief && cause.kind === 'comment' && cause.command && !lookUp(cause.command).setsCheck) {
+  if (!brief && cause.kind === 'comment' && !(cause.command && lookUp(cause.command).setsCheck)) {
     return withPullNow(bare, target, (host) => reportUnobeyed(host, sender, cause, explain(input)));
   }
   await reportUnadmitted(bare, trigger, explain(input)).catch(async (error: unknown) => {

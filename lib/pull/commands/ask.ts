@@ -74,9 +74,9 @@ export async function postAnswer(
   const threads = question.thread ? await readThreads(github, pull) : [];
   const thread = threads.find(({ id }) => id === question.thread?.id);
   if (question.thread && !thread) return;
-  const said = thread?.comments.some(({ replyKey }) =>
-    [ANSWERED, CONCEDED].some((key) => replyKey === key + question.comment),
-  );
+  const said = (key: string) => thread?.comments.some(({ replyKey }) => replyKey === key + question.comment);
+  // That may be the word that the run was stopped, after which nothing is conceded.
+  if (said(ANSWERED)) return;
 
   // Anyone may be told that they are right, but only a maintainer's argument takes a finding away.
   const withdrawn = answer.ok && answer.concedes && (await canWrite(github, pull, sender));
@@ -84,7 +84,7 @@ export async function postAnswer(
   const base = answer.ok ? answer.base : pull.base;
   const links = { repoUrl: pull.repoUrl, base, head, rulesCommit: rulingBranch(pull).tip };
   const key = (withdrawn ? CONCEDED : ANSWERED) + question.comment;
-  if (!said) await say(host, thread, answerReply(text, { key, links, secrets }));
+  if (!said(CONCEDED)) await say(host, thread, answerReply(text, { key, links, secrets }));
   if (!withdrawn || !thread) return;
   await resolveThread(github, thread);
   await takeFeedback(host);

@@ -13,11 +13,17 @@ async function threadWith({ github, pull }: PullHost, { id, inThread }: CommentC
   return threads.find(({ comments }) => comments.some((comment) => comment.id === id));
 }
 
-/** Tells a maintainer that their command broke off. */
+/** Tells a maintainer that their command broke off, and whoever would have had an answer in a thread that there is none. */
 export async function reportUnobeyed(host: PullHost, sender: string, cause: CommentCause, problem: string) {
-  if (!cause.command || !(await canWrite(host.github, host.pull, sender))) return;
-  const text = `Assay could not carry out this command. ${problem} Give it again to try once more.`;
-  await tell(host, { id: cause.id, thread: await threadWith(host, cause) }, text);
+  const { github, pull, state } = host;
+  const { id, command } = cause;
+  const thread = await threadWith(host, cause);
+  if (!command && (!thread?.finding || state.paused)) return;
+  if ((command || sender !== pull.author) && !(await canWrite(github, pull, sender))) return;
+  const text = command
+    ? `Assay could not carry out this command. ${problem} Give it again to try once more.`
+    : `This could not be answered. ${problem}`;
+  await tell(host, { id, thread }, text);
 }
 
 /** Acts on a command, or on a reply in one of Assay's threads. */

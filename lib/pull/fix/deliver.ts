@@ -5,13 +5,13 @@ import { type FixResult, withoutPatch } from '../../fix/result.ts';
 import { hasStatus } from '../../github/client/errors.ts';
 import { createCommit, readBranchTip, readDefaultBranch } from '../../github/commits.ts';
 import { type Pull, rulingBranch } from '../../github/pulls/pull.ts';
-import { phrase } from '../../report/markdown/escaping.ts';
+import { codeSpan, phrase } from '../../report/markdown/escaping.ts';
 import { shortCommit } from '../../report/wording.ts';
 import type { PullHost } from '../host.ts';
 import { docsAfter } from './admit.ts';
 import { type Committed, type FixOrder, keyOf } from './order.ts';
 import { forbiddenPath } from './paths.ts';
-import { branchOf, commitLink, commitOf, reply, sayLastWord } from './replies.ts';
+import { branchOf, commitLink, commitOf, reply, sayLastWord, wasAnswered } from './replies.ts';
 
 type Patch = NonNullable<FixResult['patch']>;
 type Outcome = { commit: string } | { refusal: string };
@@ -101,6 +101,9 @@ export async function deliverFix(
 export async function abandonFix(host: PullHost, order: FixOrder, problem: string): Promise<void> {
   const commit = await commitOf(host, order);
   if (!commit) return void (await deliverFix(host, order, withoutPatch('incomplete', problem)));
-  const news = `**Assay committed ${commitLink(host.pull, commit)}, and does not know whether its checks pass.**`;
-  await sayLastWord(host, order, `${news} ${phrase(problem)}`);
+  const name = commitLink(host.pull, commit);
+  const news = (await wasAnswered(host, order, 'end'))
+    ? `**Assay may not go on from ${name}, as its run broke off.** ${codeSpan(host.word)} reviews the commit.`
+    : `**Assay committed ${name}, and does not know whether its checks pass.**`;
+  await sayLastWord(host, order, `${news} ${phrase(problem)}`, 'broken');
 }

@@ -26,12 +26,17 @@ const threadOf = async ({ github, pull }: PullHost, { thread }: Try) =>
 export const reply = async (host: PullHost, order: FixOrder, body: string): Promise<void> =>
   say(host, await threadOf(host, order), body);
 
-/** The last word on a try, in Markdown. There is only one. */
-export const sayLastWord = (host: PullHost, order: FixOrder, text: string): Promise<void> =>
-  reply(host, order, paragraphs(marker('reply', `${keyOf(order)}/end`), text));
+/** How a try can end. One that has come to its `end` can still break off before it has handed on to the next run. */
+type Ending = 'end' | 'broken';
 
-export async function wasAnswered(host: PullHost, order: Try): Promise<boolean> {
-  const thread = await threadOf(host, order);
-  if (thread) return thread.comments.some(({ replyKey }) => replyKey === keyOf(order));
-  return (await findReply(host.github, host.pull, keyOf(order))) !== undefined;
+const replyKeyOf = (order: Try, ending?: Ending) => (ending ? `${keyOf(order)}/${ending}` : keyOf(order));
+
+/** The last word on a try, in Markdown. There is only one for each ending. */
+export const sayLastWord = (host: PullHost, order: FixOrder, text: string, ending: Ending = 'end'): Promise<void> =>
+  reply(host, order, paragraphs(marker('reply', replyKeyOf(order, ending)), text));
+
+export async function wasAnswered(host: PullHost, order: Try, ending?: Ending): Promise<boolean> {
+  const [thread, key] = [await threadOf(host, order), replyKeyOf(order, ending)];
+  if (thread) return thread.comments.some(({ replyKey }) => replyKey === key);
+  return (await findReply(host.github, host.pull, key)) !== undefined;
 }
