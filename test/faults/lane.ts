@@ -149,8 +149,10 @@ export async function startLane({ instances = 2, warmTasks = true } = {}) {
       await restOrGiveUp();
     }
     meet = () => undefined;
-    const reached = strikes.some(({ struck }) => struck > 0);
-    return { calls, reached, ...stage, ...(await judge({ deployment, path, stage, schedule, known, ...since() })) };
+    // A fault that never struck excuses nothing.
+    const struck = schedule.filter((_, index) => strikes[index].struck > 0);
+    const verdict = await judge({ deployment, path, stage, schedule: struck, known, ...since() });
+    return { calls, reached: struck.length > 0, ...stage, ...verdict };
   }
 
   const stop = () => deployment.stop().finally(() => rmSync(tree.dir, { recursive: true, force: true }));

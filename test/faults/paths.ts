@@ -5,6 +5,7 @@ import { LAST } from '../e2e/world.ts';
 
 const PASSING = ['success', 'neutral', 'skipped'];
 const FAILED = /### The review of \w+ (failed|is incomplete)/;
+const FIX_FAILED = /could not be finished|could not carry out|does not know whether|broke off/;
 const CI_PASSED = /has passed the required checks/;
 
 const marked = ({ comments }, purpose) => comments.filter(({ body }) => readMarker(body, purpose) !== undefined);
@@ -54,6 +55,7 @@ function fixOutcome({ repo, pull, head, early }, pushed) {
   if (commits === 1 && !said(/\*\*Committed|Assay committed/)) return 'a commit that nobody was told of';
   if (pushed && (said(/moved on/) || said(CI_PASSED))) return 'completed';
   if (said(CI_PASSED) && passes(check)) return pull.head === head ? 'a fix without a commit' : 'completed';
+  if (!said(FIX_FAILED) && !FAILED.test(marked(pull, 'summary')[0]?.body)) return 'a failure that nobody was told of';
   return saysWhatNext(check) ? 'failed visibly' : `the check "${check.title}"`;
 }
 
