@@ -51,7 +51,9 @@ export async function startS3(
   };
 }
 
-function operationOf({ method, path, rawQuery }: Request, key: string) {
+function operationOf({ method, path, rawQuery, headers }: Request, key: string) {
+  // They need a permission of their own.
+  if (headers['x-amz-tagging']) throw unsupported("S3's tags");
   const query = new URLSearchParams(rawQuery);
   if (method === 'GET' && !key && query.has('list-type')) return 'ListObjectsV2';
   // The SDK names the operation in `x-id`. Any other parameter asks for more than the plain object.
