@@ -8,7 +8,8 @@ import { EXIT, isUsageError } from './exit.ts';
 
 const FOOTER = `
 Exit status: 0 done, 2 bad usage or configuration, 3 incomplete.
-1 is a finding at or above --fail-on, a "no" from ask --check, or a fault that doctor or setup has found.
+1 is a finding at or above --fail-on, a "no" from ask --check, a fix with no patch that passed,
+or a fault that doctor or setup has found.
 The model is reached through ANTHROPIC_API_KEY and ANTHROPIC_BASE_URL.`;
 
 /** A message may quote a repository's text. */
