@@ -89,7 +89,7 @@ export function runFiles(bucket: Bucket, run: string) {
     /** The report to publish. */
     report: own('report', Report),
     routed: own('routed', Routed),
-    /** There once the clean-up of a stopped run has begun. */
+    /** There once the clean-up of a stopped run has begun, or a debt report has been given up. */
     stopped: own('stopped', z.object({})),
     checks: bucket.document(results + CHECKS_FILE, Report),
     result: (task: string) => bucket.document(`${results}${task}/result.json`, Result),

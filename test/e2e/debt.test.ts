@@ -5,7 +5,15 @@ import { ticksIn } from '../../lib/debt/render/markdown.ts';
 import { startDeployment } from '../../lib/local/deployment.ts';
 import { listBalances } from '../../lib/store/balances.ts';
 import { openBucket } from '../../lib/store/bucket.ts';
-import { debtBrief, debtFiles, debtRun, nightFiles, saveLeftOvers } from '../../lib/store/debt.ts';
+import {
+  claimNight,
+  debtBrief,
+  debtFiles,
+  debtRun,
+  nightFiles,
+  releaseNight,
+  saveLeftOvers,
+} from '../../lib/store/debt.ts';
 import { withdrawGrants } from '../../lib/store/grants.ts';
 import { listSpend } from '../../lib/store/spend.ts';
 import { openTable } from '../../lib/store/table.ts';
@@ -134,6 +142,18 @@ test('a night outlasts faults of ECS, a task without its grant sends nothing, an
   expect(aws.tasks.slice(tasks, tasks + 2).map(({ exitCode }) => exitCode)).toEqual([1, 0]);
   expect(await leftInTable(aws)).toEqual([]);
   expect(repo.issues[0].body).toContain('No report on');
+  const stopped = aws.executions[runs].name;
+  const visit = { run: stopped, night: stopped, repositoryId: repo.id };
+  expect(await aws.invoke('DebtFunction', { ...visit, step: 'admit' })).toEqual({ wanted: false });
+
+  const cleanUp = () =>
+    aws.invoke('DebtFunction', { ...visit, step: 'clean-up', detail: { name: stopped, input: '{}' } });
+  await releaseNight(table, stopped);
+  awsFault = ({ resource }) => (resource.endsWith('/debt.json') ? 'fail-before' : undefined);
+  await expect(cleanUp()).rejects.toThrow();
+  expect(await claimNight(table, 'another')).toBe(false);
+  awsFault = undefined;
+  await cleanUp();
 
   anthropic.batches.endAfterPolls = 1;
   const report = await (await night()).reportOf(repo);

@@ -125,7 +125,8 @@ test('a run that cannot be admitted says so, and "Re-run all checks" makes it go
 
 test('an answer that comes after the word that there is none withdraws no finding', { tags: 'slow' }, async () => {
   world.script = { ...finding([LAST]), answer: () => ({ body: 'You are right.', concedes: true }) };
-  const { pull } = await world.open(BASE, withBug(LAST));
+  const base = { ...BASE, '.github/assay.yml': 'conversation: { maxReplies: 1 }\n' };
+  const { pull } = await world.open(base, withBug(LAST));
   const [thread] = pull.threads;
   world.awsFault = ({ service, resource }) =>
     service === 'lambda' && /Respond/.test(resource) ? 'fail-before' : undefined;
@@ -134,6 +135,12 @@ test('an answer that comes after the word that there is none withdraws no findin
   await world.aws.invoke('RespondFunction', { run: runs[0].name, failure: null });
   expect(thread.comments.at(-1).body).toContain('could not be answered');
   expect(thread.resolvedBy).toBeUndefined();
+
+  // The thread has had its one answer, so there is no failure to tell of.
+  world.awsFault = ({ service, resource }) =>
+    service === 'lambda' && /Admit/.test(resource) ? 'fail-before' : undefined;
+  await world.during(() => pull.reply(thread, 'Thanks.'));
+  expect(thread.comments.at(-1).body).toBe('Thanks.');
 });
 
 test('every step can run twice', { tags: 'slow' }, async () => {

@@ -10,7 +10,7 @@ const OPENING = /^<!--.*?-->\s*(?:> ⚠️ \*\*No report .*\s*)?/;
 
 const causeOf = (trouble: Trouble): string =>
   trouble.kind === 'failed'
-    ? `Making it failed. Whoever runs Assay can look that night up as ${codeSpan(trouble.night)}.`
+    ? `Making it failed or was stopped. Whoever runs Assay can look that night up as ${codeSpan(trouble.night)}.`
     : `The configuration on ${codeSpan(trouble.branch)} is not valid. \`assay config\` says why.`;
 
 /**

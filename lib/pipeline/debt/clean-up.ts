@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { debtBrief, debtRun, nightFiles, type RosterEntry, releaseNight } from '../../store/debt.ts';
+import { claimNight, debtBrief, debtRun, nightFiles, type RosterEntry, releaseNight } from '../../store/debt.ts';
 import { type StepContext, StepInput } from '../step.ts';
 import { begunIn } from './moves.ts';
 import { collectReport, giveUp } from './visit.ts';
@@ -26,7 +26,11 @@ export async function cleanUp(context: StepContext, { detail }: z.infer<typeof C
   for (const place of roster ? begunIn(roster) : []) {
     await endReport(context, night, place).catch((error: unknown) => faults.push(error));
   }
+  if (faults.length > 0) {
+    // The next try writes to the issues again, so no other night may report before it.
+    await claimNight(context.table, night);
+    throw faults[0];
+  }
   await releaseNight(context.table, night);
-  if (faults.length > 0) throw faults[0];
   return {};
 }

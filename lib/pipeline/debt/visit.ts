@@ -14,6 +14,7 @@ import {
   nightFiles,
   type RosterEntry,
 } from '../../store/debt.ts';
+import { runFiles } from '../../store/runs.ts';
 import { TASK_OVERHEAD_SECONDS } from '../settings.ts';
 import { issueGrant, revokeTokens } from '../spending/accounts.ts';
 import { type StepContext, StepInput } from '../step.ts';
@@ -66,6 +67,8 @@ export async function admit(context: StepContext, { night, repositoryId }: z.inf
   const run = debtRun(night, repositoryId);
   const place = await placeOf(context, { night, repositoryId });
   if (!place || !(await claimNight(table, night))) return { wanted: false };
+  // A night can be redriven after its clean-up, when no money is held for the report any more.
+  if (await runFiles(bucket, run).stopped.find()) return { wanted: false };
 
   const brief = (await debtBrief(bucket, run).find()) ?? (await openReport(context, run, place));
   if (typeof brief === 'string') {
@@ -82,6 +85,7 @@ export async function admit(context: StepContext, { night, repositoryId }: z.inf
 export async function giveUp(context: StepContext, night: string, place: RosterEntry): Promise<void> {
   const run = debtRun(night, place.repositoryId);
   context.log(`${place.owner}/${place.repo} is given up for tonight.`);
+  await runFiles(context.bucket, run).stopped.write({});
   await releaseDebtAccount(context, run, place);
   const brief = await debtBrief(context.bucket, run).find();
   await showTrouble(context, place, { kind: 'failed', night }, brief !== undefined);

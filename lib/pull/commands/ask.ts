@@ -25,6 +25,17 @@ interface Asked {
   requested: boolean;
 }
 
+const repliesWith = ({ state }: PullHost, thread: ReviewThread, comment: string) => [
+  ...new Set([...(state.answered[thread.id] ?? []), comment]),
+];
+
+/** For a reply that could not be admitted. What kept it out may keep the configuration from being read too. */
+export async function mayBeAnswered(host: PullHost, thread: ReviewThread, comment: string): Promise<boolean> {
+  const loaded = await host.configOf(host.pull).catch(() => undefined);
+  if (host.state.paused || loaded instanceof ConfigError) return false;
+  return repliesWith(host, thread, comment).length <= (loaded?.config.conversation.maxReplies ?? 1);
+}
+
 /** Lets a question through to the model, or a reply in one of Assay's threads. */
 export async function admitQuestion(host: Admission, asked: Asked): Promise<Decision> {
   const { pull, state } = host;
@@ -41,7 +52,7 @@ export async function admitQuestion(host: Admission, asked: Asked): Promise<Deci
   }
   if (thread && !requested) {
     // Counted here and not in the thread, or a burst of replies would all be paid for before the first had its answer.
-    const replies = [...new Set([...(state.answered[thread.id] ?? []), comment])];
+    const replies = repliesWith(host, thread, comment);
     if (replies.length > loaded.config.conversation.maxReplies) return nothing('The thread has had its answers.');
     await host.save({ answered: { ...state.answered, [thread.id]: replies } });
   }

@@ -4,7 +4,7 @@ import { readThreads } from '../../github/pulls/threads.ts';
 import { type Decision, nothing } from '../admission/decision.ts';
 import type { CommentCause } from '../cause.ts';
 import type { Admission, PullHost } from '../host.ts';
-import { admitQuestion, MAX_QUESTION_CHARACTERS } from './ask.ts';
+import { admitQuestion, MAX_QUESTION_CHARACTERS, mayBeAnswered } from './ask.ts';
 import { tell } from './order.ts';
 import { lookUp } from './table.ts';
 
@@ -15,10 +15,10 @@ async function threadWith({ github, pull }: PullHost, { id, inThread }: CommentC
 
 /** Tells a maintainer that their command broke off, and whoever would have had an answer in a thread that there is none. */
 export async function reportUnobeyed(host: PullHost, sender: string, cause: CommentCause, problem: string) {
-  const { github, pull, state } = host;
+  const { github, pull } = host;
   const { id, command } = cause;
   const thread = await threadWith(host, cause);
-  if (!command && (!thread?.finding || state.paused)) return;
+  if (!command && !(thread?.finding && (await mayBeAnswered(host, thread, id)))) return;
   if ((command || sender !== pull.author) && !(await canWrite(github, pull, sender))) return;
   const text = command
     ? `Assay could not carry out this command. ${problem} Give it again to try once more.`
