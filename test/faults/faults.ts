@@ -117,6 +117,7 @@ await Promise.all(Array.from({ length: Math.min(mostLanes, count, waiting.length
 console.log(`\n${done} schedules in ${seconds()} s:`);
 for (const [kind, number] of Object.entries(tally)) console.log(`${String(number).padStart(6)} ${kind}`);
 if (tally['broke a promise'] > 0) {
-  console.log(`Replay one with: npm run faults -- --path ${flags.path} --seed ${flags.seed} --only NUMBER`);
+  console.log(`Replay one with: npm run faults -- --path ${flags.path} --seed ${flags.seed} --only NUMBER
+Where a call depends on timing the numbers can shift. Then use --match with the schedule's words.`);
   process.exitCode = 1;
 }

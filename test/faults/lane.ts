@@ -91,11 +91,20 @@ export async function startLane({ instances = 2, warmTasks = true } = {}) {
   const known = new Set();
   let repos = 0;
 
+  async function redeliver(rest) {
+    const arrived = ({ attempts }) => attempts.at(-1).status >= 200 && attempts.at(-1).status < 300;
+    if (github.webhooks.deliveries.every(arrived)) return;
+    await aws.fireSchedule('Redelivery');
+    await rest();
+  }
+
   async function play(schedule, path = PATHS.review) {
     const repo = await github.addRepo({ dir: tree.dir, name: `shop-${++repos}` });
     const stage = { repo, head, buggy: [head, nextHead] };
     await path.prepare?.(stage);
     await deployment.idle();
+    // On a busy machine, the first delivery to a cold function can time out.
+    await redeliver(deployment.idle);
     // A warm function has these answers in its cache, and would not make the call.
     for (const { service, name } of schedule) {
       if (name === 'GET /app') await aws.recycle();
@@ -140,14 +149,7 @@ export async function startLane({ instances = 2, warmTasks = true } = {}) {
     const restOrGiveUp = () => Promise.race([rest(), sleep(LONGEST_MS, undefined, { ref: false }).then(giveUp)]);
     await restOrGiveUp();
     meet = look;
-    if (
-      github.webhooks.deliveries.some(
-        ({ attempts }) => !(attempts.at(-1).status >= 200 && attempts.at(-1).status < 300),
-      )
-    ) {
-      await aws.fireSchedule('Redelivery');
-      await restOrGiveUp();
-    }
+    await redeliver(restOrGiveUp);
     meet = () => undefined;
     // A fault that never struck excuses nothing.
     const struck = schedule.filter((_, index) => strikes[index].struck > 0);

@@ -55,7 +55,8 @@ function fixOutcome({ repo, pull, head, early }, pushed) {
   if (commits === 1 && !said(/\*\*Committed|Assay committed/)) return 'a commit that nobody was told of';
   if (pushed && (said(/moved on/) || said(CI_PASSED))) return 'completed';
   if (said(CI_PASSED) && passes(check)) return pull.head === head ? 'a fix without a commit' : 'completed';
-  if (!said(FIX_FAILED) && !FAILED.test(marked(pull, 'summary')[0]?.body)) return 'a failure that nobody was told of';
+  if (!said(FIX_FAILED) && !FAILED.test(marked(pull, 'summary')[0]?.body))
+    return `no word of a failure, but ${JSON.stringify(replies.at(-1).slice(0, 200))}`;
   return saysWhatNext(check) ? 'failed visibly' : `the check "${check.title}"`;
 }
 
