@@ -76,12 +76,14 @@ async function endRun(context: Admitted, input: Input): Promise<void> {
   });
 }
 
+const asksForCheck = (cause: Trigger['cause']) =>
+  cause.kind === 'comment' && cause.command && lookUp(cause.command).setsCheck;
+
 /** If Admit itself failed or was never reached, nobody knows whether a review was due. Silence would look like one that is not. */
 async function reportUnadmitted(context: RunContext, { target, cause }: Trigger, problem: string): Promise<void> {
   if (cause.kind === 'queue') return setGroupCheck(context, target, cause, failedGroupCheck(cause, problem));
   if (cause.kind === 'fix') return withPullNow(context, target, (host) => abandonFix(host, cause.order, problem));
-  const asks = cause.kind === 'comment' && cause.command && lookUp(cause.command).setsCheck;
-  if (!asks && cause.kind !== 'rerun' && cause.kind !== 'change') return;
+  if (!asksForCheck(cause) && cause.kind !== 'rerun' && cause.kind !== 'change') return;
   await inTurn(context, target, async (turn) => {
     const pull = await readPull(context.github, target);
     if (pull.state !== 'open' || isCurrent(turn.state.claim, pull)) return;
@@ -119,7 +121,7 @@ export async function recover(step: StepContext, input: Input): Promise<void> {
   if (brief) await endRun({ ...bare, brief }, input);
   if (status === 'ABORTED' && brief) return;
   const { target, sender, cause } = trigger;
-  if (!brief && cause.kind === 'comment' && !(cause.command && lookUp(cause.command).setsCheck)) {
+  if (!brief && cause.kind === 'comment' && !asksForCheck(cause)) {
     return withPullNow(bare, target, (host) => reportUnobeyed(host, sender, cause, explain(input)));
   }
   await reportUnadmitted(bare, trigger, explain(input)).catch(async (error: unknown) => {

@@ -17,9 +17,9 @@ async function threadWith({ github, pull }: PullHost, { id, inThread }: CommentC
 export async function reportUnobeyed(host: PullHost, sender: string, cause: CommentCause, problem: string) {
   const { github, pull } = host;
   const { id, command } = cause;
+  if ((command || sender !== pull.author) && !(await canWrite(github, pull, sender))) return;
   const thread = await threadWith(host, cause);
   if (!command && !(thread?.finding && (await mayBeAnswered(host, thread, id)))) return;
-  if ((command || sender !== pull.author) && !(await canWrite(github, pull, sender))) return;
   const text = command
     ? `Assay could not carry out this command. ${problem} Give it again to try once more.`
     : `This could not be answered. ${problem}`;
