@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { finding } from '../support/model.ts';
-import { BASE, checkOf, LAST, summaryOf, summaryPost, useDeployment, withBug } from './world.ts';
+import { BASE, checkOf, failingStep, LAST, summaryOf, summaryPost, useDeployment, withBug } from './world.ts';
 
 const world = useDeployment();
 const open = (base = BASE) => world.during(() => world.open(base, withBug(LAST)));
@@ -105,8 +105,7 @@ test('the task after one that died pays for no finished pass, and the lost call 
 
 test('a run whose step keeps failing still publishes what was finished', { tags: 'slow' }, async () => {
   world.script = finding([LAST]);
-  world.awsFault = ({ service, resource }) =>
-    service === 'lambda' && /Aggregate/.test(resource) ? 'fail-before' : undefined;
+  world.awsFault = failingStep('Aggregate');
   const { pull, runs } = await open();
   expect(runs).toMatchObject([{ status: 'FAILED' }]);
   expect(pull.threads).toHaveLength(1);
@@ -114,8 +113,7 @@ test('a run whose step keeps failing still publishes what was finished', { tags:
 });
 
 test('a run that cannot be admitted says so, and "Re-run all checks" makes it good', { tags: 'slow' }, async () => {
-  world.awsFault = ({ service, resource }) =>
-    service === 'lambda' && /Admit/.test(resource) ? 'fail-before' : undefined;
+  world.awsFault = failingStep('Admit');
   const { pull } = await open();
   expectIncomplete(pull, /A step of the run failed/);
   expect(pull.checks()).toHaveLength(1);
@@ -128,8 +126,7 @@ test('an answer that comes after the word that there is none withdraws no findin
   const base = { ...BASE, '.github/assay.yml': 'conversation: { maxReplies: 1 }\n' };
   const { pull } = await world.open(base, withBug(LAST));
   const [thread] = pull.threads;
-  world.awsFault = ({ service, resource }) =>
-    service === 'lambda' && /Respond/.test(resource) ? 'fail-before' : undefined;
+  world.awsFault = failingStep('Respond');
   const { runs } = await world.during(() => pull.reply(thread, 'It is fine.'));
   world.awsFault = undefined;
   await world.aws.invoke('RespondFunction', { run: runs[0].name, failure: null });
@@ -137,8 +134,7 @@ test('an answer that comes after the word that there is none withdraws no findin
   expect(thread.resolvedBy).toBeUndefined();
 
   // The thread has had its one answer, so there is no failure to tell of.
-  world.awsFault = ({ service, resource }) =>
-    service === 'lambda' && /Admit/.test(resource) ? 'fail-before' : undefined;
+  world.awsFault = failingStep('Admit');
   await world.during(() => pull.reply(thread, 'Thanks.'));
   expect(thread.comments.at(-1).body).toBe('Thanks.');
 });

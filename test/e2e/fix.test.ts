@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { commitsOn, configured, mending, openFixing } from '../pull/fix-cases.ts';
 import { BUGGY } from '../pull/stage.ts';
-import { checkOf, LAST, repliesOn, useDeployment } from './world.ts';
+import { checkOf, failingStep, LAST, repliesOn, useDeployment } from './world.ts';
 
 const world = useDeployment();
 const slow = { tags: 'slow' };
@@ -119,8 +119,7 @@ test('a step that dies after the commit makes no second one', slow, async () => 
 
 test('a maintainer is told if a request or a reply cannot even be admitted, and a stranger is not', slow, async () => {
   const { pull, act } = await openFixing(world, configured('fix: { enabled: true }'), BUGGY);
-  world.awsFault = ({ service, resource }) =>
-    service === 'lambda' && /Admit/.test(resource) ? 'fail-before' : undefined;
+  world.awsFault = failingStep('Admit');
   await act(pull.comment('/review fix', 'visitor'));
   await act(pull.reply(pull.threads[0], '/review fix'));
   expect(repliesOn(pull)).toEqual([]);

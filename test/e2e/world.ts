@@ -82,6 +82,12 @@ export function useDeployment({ instances = 1, ...options } = {}) {
   return world;
 }
 
+/** An `awsFault` with which the function of one step cannot be called. */
+export const failingStep =
+  (name) =>
+  ({ service, resource }) =>
+    service === 'lambda' && resource.includes(name) ? 'fail-before' : undefined;
+
 const marked = (pull, purpose) => pull.comments.filter(({ body }) => readMarker(body, purpose) !== undefined);
 
 /** The one summary comment, if there is one. */
